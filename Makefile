@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+
+.PHONY: demo test lint wheel-demo clean
+
+demo: $(INSTALLED)
+	$(BIN)/geoquake demo demo
+
+test: $(INSTALLED)-dev
+	$(BIN)/pytest -q
+
+lint: $(INSTALLED)-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# The demo as a user gets it: from a wheel, in an empty environment, away from the checkout.
+wheel-demo: $(INSTALLED)-dev
+	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; \
+	$(BIN)/python -m build --wheel --outdir "$$away" .; \
+	$(PYTHON) -m venv "$$away/env"; cd "$$away"; \
+	env/bin/pip install --quiet --only-binary :all: geoquake-*.whl; \
+	env/bin/geoquake demo district; test -s district/result.gpkg
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+$(INSTALLED): pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --prefer-binary -e .
+	touch $@
+
+$(INSTALLED)-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --prefer-binary -e ".[dev]"
+	touch $(INSTALLED) $@
+
+clean:
+	rm -rf .venv demo build dist

@@ -1,0 +1,70 @@
+"""geoquake: what an earthquake will do to a city.
+
+Public are the names listed in an ``__all__`` of a module whose path has no leading underscore.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from geoquake._version import __version__
+from geoquake.errors import GeoquakeError, GeoquakeWarning, InputError, OutputError
+
+if TYPE_CHECKING:
+    from geoquake import assess, geo, hazard, inventory, io, models
+    from geoquake._ledger import Ledger
+    from geoquake.hazard._earthquake import Earthquake, Fault
+    from geoquake.hazard._given import Shaking
+    from geoquake.hazard._ground import Ground
+    from geoquake.inventory._defaults import Defaults
+    from geoquake.io._source import Layer
+    from geoquake.study._result import Result
+    from geoquake.study._study import Study
+
+__all__ = [
+    "Defaults",
+    "Earthquake",
+    "Fault",
+    "GeoquakeError",
+    "GeoquakeWarning",
+    "Ground",
+    "InputError",
+    "Layer",
+    "Ledger",
+    "OutputError",
+    "Result",
+    "Shaking",
+    "Study",
+    "__version__",
+    "assess",
+    "geo",
+    "hazard",
+    "inventory",
+    "io",
+    "models",
+]
+
+# Loaded on first use, so that importing geoquake costs nothing.
+_HOMES = {
+    "Defaults": "inventory._defaults",
+    "Earthquake": "hazard._earthquake",
+    "Fault": "hazard._earthquake",
+    "Ground": "hazard._ground",
+    "Layer": "io._source",
+    "Ledger": "_ledger",
+    "Result": "study._result",
+    "Shaking": "hazard._given",
+    "Study": "study._study",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name in _HOMES:
+            return getattr(import_module(f"geoquake.{_HOMES[name]}"), name)
+        if name in __all__:
+            return import_module(f"geoquake.{name}")
+        raise AttributeError(f"module 'geoquake' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

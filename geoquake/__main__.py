@@ -1,0 +1,6 @@
+"""``python -m geoquake``."""
+
+from geoquake.cli import app
+
+if __name__ == "__main__":
+    app(prog_name="geoquake")

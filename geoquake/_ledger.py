@@ -1,0 +1,122 @@
+"""The record of what a computation assumed, warned of and relied on."""
+
+import copy
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar, cast
+
+import numpy as np
+import pandas as pd
+
+from geoquake._arrays import floats
+from geoquake._settings import suggestion
+from geoquake.errors import GeoquakeWarning, InputError
+from geoquake.models import ModelInfo, catalogue
+from geoquake.models._catalogue import check_table, info_of
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+class Ledger:
+    """Collects assumptions, warnings and the models used, and holds the user's replacements for models.
+
+    A study keeps its own. Pass one to the step functions to see what they assumed.
+
+    Parameters
+    ----------
+    tables
+        Coefficient tables by model name, in place of the built-in ones.
+    functions
+        Functions by model name. Each is called with the keyword arguments of the model that it replaces.
+    """
+
+    def __init__(
+        self,
+        tables: Mapping[str, pd.DataFrame] | None = None,
+        functions: Mapping[str, Callable[..., Any]] | None = None,
+    ) -> None:
+        self.assumptions: list[str] = []
+        self.warnings: list[str] = []
+        self.models: dict[str, ModelInfo] = {}
+        self._files: dict[Path, None] = {}
+        self._loud = False
+        self._functions = dict(functions or {})
+        known = catalogue()
+        for name in [*(tables or {}), *self._functions]:
+            if name not in known:
+                raise InputError(f'There is no model "{name}" to replace. {suggestion(name, known)}')
+        self._tables = {name: check_table(known[name], table) for name, table in (tables or {}).items()}
+
+    def _assume(self, text: str) -> None:
+        if text not in self.assumptions:
+            self.assumptions.append(text)
+
+    def _warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+            if self._loud:
+                warnings.warn(text, GeoquakeWarning, stacklevel=3)
+
+    def _read(self, path: Path) -> None:
+        """Note an input file, so that it is hashed and never overwritten."""
+        self._files[path] = None
+
+    def _fork(self) -> "Ledger":
+        """A copy that goes on from here and leaves this one as it is."""
+        other = copy.copy(self)
+        other.assumptions, other.warnings = list(self.assumptions), list(self.warnings)
+        other.models, other._files = dict(self.models), dict(self._files)
+        return other
+
+    def _table(self, model: Callable[..., Any]) -> pd.DataFrame:
+        """The coefficients in force for a model."""
+        info = info_of(model)
+        return self._tables[info.name] if info.name in self._tables else info.table()
+
+    def _use(self, model: Callable[P, R]) -> Callable[P, R]:
+        """The model, or the user's replacement, recording each use and any use outside its range."""
+        info = info_of(model)
+        own = self._functions.get(info.name)
+        if own is not None:
+            name = getattr(own, "__qualname__", type(own).__name__)
+            self.models[info.name] = _as_users(info, f"The user's function {name}")
+            return cast(Callable[P, R], own)
+        table = self._tables.get(info.name)
+        self.models[info.name] = info if table is None else _as_users(info, "The user's table")
+
+        def call(*args: P.args, **keys: P.kwargs) -> R:
+            if table is None:
+                self._check_range(info, keys)
+            else:
+                keys["table"] = table
+            return model(*args, **keys)
+
+        return call
+
+    def _check_range(self, info: ModelInfo, arguments: Mapping[str, Any]) -> None:
+        for name, (low, high) in info.valid.items():
+            values = floats(arguments.get(name, np.nan))
+            outside = values[(values < low) | (values > high)]
+            if outside.size:
+                span = " to ".join(dict.fromkeys(f"{end:.4g}" for end in (outside.min(), outside.max())))
+                self._warn(f"{info.name} holds for {name} {low:g} to {high:g}, and was used at {span}.")
+
+
+def _as_users(info: ModelInfo, citation: str) -> ModelInfo:
+    return replace(info, citation=citation, standing="user", valid={}, scope="Not stated", note="")
+
+
+def or_loud(ledger: Ledger | None) -> Ledger:
+    """The caller's ledger, or one that raises its warnings through Python, so that none is lost."""
+    if ledger is None:
+        ledger = Ledger()
+        ledger._loud = True
+    return ledger
+
+
+def counted(count: int | np.integer[Any], noun: str) -> str:
+    """A count with its noun: ``1 row``, ``1,204 rows``."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

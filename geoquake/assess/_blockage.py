@@ -1,0 +1,167 @@
+"""Which streets debris blocks: Ieda's formula, with its terms from the buildings beside each street."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import shapely
+
+from geoquake._arrays import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    floats,
+    group_count,
+    group_mean,
+    group_sum,
+    ints,
+    ratio,
+    take,
+)  # fmt: skip
+from geoquake._ledger import Ledger, counted
+from geoquake._settings import Fraction, NonNegative, Positive, Settings
+from geoquake.geo._projection import centres
+from geoquake.geo._roadside import roadside
+from geoquake.inventory._buildings import Stock
+from geoquake.inventory._network import Network
+from geoquake.inventory._zones import Zones
+from geoquake.models import blockage
+
+
+class BlockageSettings(Settings):
+    """The ``[blockage]`` section.
+
+    Attributes
+    ----------
+    roadside_m
+        Depth of the contributing area, from each edge of the street.
+    min_ratio
+        Least share of wooden buildings, and of buildings from 1950 or before, that the formula is given.
+    cap
+        Whether blockage is held to the probability that any building beside the street collapses.
+    building_reach_m
+        A street with no building beside it is clear if one stands this near or in its zone. Otherwise it
+        is beyond the building data, and is not assessed.
+    """
+
+    roadside_m: Positive = 5.0
+    min_ratio: Fraction = 0.01
+    cap: bool = True
+    building_reach_m: NonNegative = 100.0
+
+
+@dataclass(frozen=True)
+class Frontage:
+    """What stands beside each street. A street is the links from one junction to the next."""
+
+    settings: BlockageSettings
+    network: Network
+    street: IntArray
+    """Per link."""
+    share: FloatArray
+    """Per link: its part of the built area beside its street."""
+    known: BoolArray
+    """Per link: whether the building data reaches it."""
+    buildings: IntArray
+    """Per link."""
+    pair_street: IntArray
+    pair_building: IntArray
+    pair_area_m2: FloatArray
+    building_zone: IntArray
+    terms: dict[str, FloatArray]
+    """Per street: those of the formula's arguments that no earthquake changes."""
+
+    @classmethod
+    def of(
+        cls,
+        network: Network,
+        stock: Stock,
+        zones: Zones | None,
+        building_zone: IntArray,
+        settings: BlockageSettings,
+        ledger: Ledger,
+    ) -> Self:
+        links, footprints = len(network.lines), stock.footprints(ledger)
+        open_air = np.where(network.tunnel, np.array(None), network.lines)
+        side = roadside(open_air, network.width_m, settings.roadside_m, footprints)
+        street = network.graph.chains()
+        streets = int(street.max()) + 1
+        key, pair = np.unique(street[side.link] * len(footprints) + side.footprint, return_inverse=True)
+        pair_street, pair_building = ints(key // len(footprints)), ints(key % len(footprints))
+        area = floats(np.bincount(pair, side.area_m2, minlength=len(key)))
+        built = np.bincount(side.link, side.area_m2, minlength=links)
+
+        whole = np.full(len(footprints), -1) if zones is None else take(zones.whole, building_zone, -1)
+        terms = {
+            "length_m": group_sum(street, network.length_m, streets),
+            "mean_storeys": group_mean(pair_street, stock.storeys[pair_building], streets, area),
+            "coverage": group_mean(street, np.nan_to_num(side.coverage), streets, network.length_m),
+            "wood_ratio": group_mean(pair_street, stock.wood[pair_building], streets, area),
+            "pre1950_ratio": group_mean(pair_street, _pre1950(stock, whole)[pair_building], streets, area),
+        }
+        known = (group_count(pair_street, streets) > 0)[street] | network.tunnel
+        bare = np.flatnonzero(~known)
+        middle = shapely.line_interpolate_point(network.lines[bare], 0.5, normalized=True)
+        near = shapely.STRtree(footprints).query_nearest(middle, max_distance=settings.building_reach_m + 1e-6)[0]
+        known[bare[near]] = True
+        if zones is not None:
+            known[bare] |= np.isin(zones.holding(*centres(middle)), building_zone[building_zone >= 0])
+
+        ledger._assume(
+            f"Street blockage comes from the buildings within {settings.roadside_m:g} m of each roadside, and "
+            "the share "
+            f"of buildings from 1950 or before in their {'study area' if zones is None else 'zone'}"
+            + (". It is capped at the chance that one of them collapses." if settings.cap else ".")
+        )
+        if crossed := len(side.on_centreline):
+            ledger._assume(
+                f"A street's centreline runs through {counted(crossed, 'footprint')}, so the lines are rough. "
+                "Buildings "
+                "that overlap a street count as standing beside it, and do not narrow it."
+            )
+        share = ratio(built, np.bincount(street, built)[street], 0)
+        return cls(
+            settings,
+            network,
+            street,
+            share,
+            known,
+            group_count(side.link, links),
+            pair_street,
+            pair_building,
+            area,
+            whole,
+            terms,
+        )
+
+    def blockage(self, p_collapse: FloatArray, required_width_m: float, ledger: Ledger) -> dict[str, FloatArray]:
+        """Per link: blockage with and without the cap, and the terms behind it."""
+        streets, street = len(self.terms["length_m"]), self.street
+        own, zone = p_collapse[self.pair_building], self.building_zone
+        zone_rate = take(group_mean(zone, p_collapse, int(zone.max()) + 1), zone[self.pair_building])
+        p = np.where(np.isnan(own), zone_rate, own)
+        collapse_ratio = group_mean(self.pair_street, p, streets, self.pair_area_m2)
+        p = np.where(np.isnan(p), collapse_ratio[self.pair_street], p)
+        if np.isnan(own[~np.isnan(p)]).any():
+            ledger._assume("A roadside building that was not assessed takes its zone's collapse rate, or its street's.")
+        with np.errstate(divide="ignore"):
+            p_any = -np.expm1(group_sum(self.pair_street, np.log1p(-p), streets))
+
+        terms = {name: values[street] for name, values in (self.terms | {"collapse_ratio": collapse_ratio}).items()}
+        whole = ledger._use(blockage.ieda_1997)(
+            width_m=self.network.width_m, required_width_m=required_width_m, min_ratio=self.settings.min_ratio, **terms
+        )
+
+        def shared(p_street: FloatArray) -> FloatArray:
+            # The links of a street stay open together exactly as often as the street would as one link.
+            return floats(np.where(self.known, np.where(self.share > 0, 1 - (1 - p_street) ** self.share, 0), np.nan))
+
+        del terms["length_m"]
+        capped = np.minimum(whole, p_any[street]) if self.settings.cap else whole
+        return {**terms, "p_blocked_uncapped": shared(whole), "p_blocked": shared(capped)}
+
+
+def _pre1950(stock: Stock, zone: IntArray) -> FloatArray:
+    """For each building, its zone's share of buildings from 1950 or before; outside zones, the whole study's."""
+    old = np.where(stock.usable, stock.ages.built_before(1951), np.nan)
+    return floats(take(group_mean(zone, old, int(zone.max()) + 1), zone, np.nanmean(old)))

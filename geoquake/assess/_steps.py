@@ -1,0 +1,124 @@
+"""The assessments as functions on GeoDataFrames. Keyword settings are the keys of the study file."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geoquake._ledger import Ledger, or_loud
+from geoquake.assess._blockage import BlockageSettings, Frontage
+from geoquake.assess._damage import DamageSettings, Exposure, zone_counts
+from geoquake.assess._evacuation import EvacuationSettings, Exits
+from geoquake.assess._streets import passage
+from geoquake.errors import InputError
+from geoquake.geo._projection import Plane, centres, corners
+from geoquake.inventory._buildings import build_stock
+from geoquake.inventory._defaults import Defaults
+from geoquake.inventory._network import Network
+from geoquake.inventory._zones import build_zones
+from geoquake.io._layer import column_or_nan, load, plane_for, require
+from geoquake.io._schemas import BUILDINGS, SITES, ZONES
+from geoquake.models.fragility import Damage
+
+
+def _network(links: gpd.GeoDataFrame) -> Network:
+    return Network.of(links, Plane.around(*corners(links.geometry.to_numpy(), links.crs)))
+
+
+def building_damage(
+    buildings: gpd.GeoDataFrame,
+    shaking: pd.DataFrame,
+    *,
+    fragility: str = "murao_yamazaki_2000",
+    defaults: Defaults | None = None,
+    ledger: Ledger | None = None,
+) -> gpd.GeoDataFrame:
+    """The buildings with ``p_collapse`` and ``p_half_or_worse``, on the same index.
+
+    ``shaking`` is on that index too, as `geoquake.hazard.shaking_at` gives it. Gaps in the buildings'
+    attributes are filled and marked.
+    """
+    ledger = or_loud(ledger)
+    layer = load(buildings, BUILDINGS, ledger)
+    stock = build_stock(layer, plane_for(layer), defaults or Defaults(), ledger)
+    exposure = Exposure.of(stock, DamageSettings._parse({"fragility": fragility}, "building_damage"), ledger)
+    require(shaking, "shaking", exposure.measure)
+    if not shaking.index.equals(layer.frame.index):
+        raise InputError("shaking must be on the same index as the buildings.")
+    motion = column_or_nan(shaking, exposure.measure)
+    status = np.where(stock.usable & np.isnan(motion), "no shaking data", layer.status)
+    damage = exposure.damage(motion, ledger)._asdict()
+    return layer.carry(
+        {**stock.columns(), exposure.measure: motion, **damage, "estimated": stock.estimated(), "status": status}
+    )
+
+
+def zone_damage(
+    zones: gpd.GeoDataFrame, buildings: gpd.GeoDataFrame, *, ledger: Ledger | None = None
+) -> gpd.GeoDataFrame:
+    """The zones with their numbers of buildings, collapsed and half collapsed, on the same index.
+
+    ``buildings`` is the result of `building_damage`.
+    """
+    ledger = or_loud(ledger)
+    require(buildings, "buildings (see building_damage)", *Damage._fields)
+    layer = load(zones, ZONES, ledger)
+    plane = plane_for(layer)
+    areas = build_zones(layer, plane, ledger)
+    zone = areas.holding(*centres(load(buildings, BUILDINGS, ledger).on(plane)))
+    counts = zone_counts(zone, len(areas), Damage(*(column_or_nan(buildings, name) for name in Damage._fields)))
+    status = np.where(np.isnan(counts["collapsed"]) & (layer.status == "ok"), "no building assessed", layer.status)
+    return layer.carry({**areas.columns(), **counts, "status": status})
+
+
+def street_blockage(
+    links: gpd.GeoDataFrame,
+    buildings: gpd.GeoDataFrame,
+    zones: gpd.GeoDataFrame | None = None,
+    *,
+    required_width_m: float = 3.5,
+    wide_street_m: float = 12.0,
+    defaults: Defaults | None = None,
+    ledger: Ledger | None = None,
+    **blockage: Any,
+) -> gpd.GeoDataFrame:
+    """The links with ``p_blocked`` and ``p_passable``, on the same index.
+
+    ``links`` is the result of `geoquake.inventory.street_links`, and ``buildings`` that of `building_damage`.
+    Other keywords are the keys of ``[blockage]``.
+    """
+    ledger, network = or_loud(ledger), _network(links)
+    require(buildings, "buildings (see building_damage)", "p_collapse")
+    widths = EvacuationSettings._parse(
+        {"required_width_m": required_width_m, "wide_street_m": wide_street_m}, "street_blockage"
+    )
+    stock = build_stock(load(buildings, BUILDINGS, ledger), network.plane, defaults or Defaults(), ledger)
+    areas = None if zones is None else build_zones(load(zones, ZONES, ledger), network.plane, ledger)
+    zone = np.full(len(stock.x), -1) if areas is None else areas.holding(stock.x, stock.y)
+    frontage = Frontage.of(network, stock, areas, zone, BlockageSettings._parse(blockage, "street_blockage"), ledger)
+    return network.with_results(passage(network, frontage, column_or_nan(buildings, "p_collapse"), widths, ledger))
+
+
+def evacuation(
+    links: gpd.GeoDataFrame, sites: Any = None, *, ledger: Ledger | None = None, **settings: Any
+) -> gpd.GeoDataFrame:
+    """A row per crossing, with ``p_reach_shortest`` and ``p_reach_best``.
+
+    ``links`` is the result of `street_blockage`. Other keywords are the keys of ``[evacuation]``; give the
+    same widths as there.
+    """
+    ledger, network = or_loud(ledger), _network(links)
+    require(links, "links (see street_blockage)", "p_passable")
+    layer = None if sites is None else load(sites, SITES, ledger)
+    exits = Exits.of(network, layer, EvacuationSettings._parse(settings, "evacuation"), ledger)
+    return crossing_layer(network, exits.reach(network.column("p_passable")))
+
+
+def crossing_layer(network: Network, columns: dict[str, Any]) -> gpd.GeoDataFrame:
+    crs = network.links.crs
+    points = network.plane.unproject(shapely.points(network.x, network.y), crs)
+    return gpd.GeoDataFrame(
+        {name: getattr(column, "array", column) for name, column in columns.items()}, geometry=points, crs=crs
+    )

@@ -1,0 +1,153 @@
+"""The ``geoquake`` command. Heavy libraries load only when a command needs them."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from geoquake._version import __version__
+from geoquake.errors import GeoquakeError, InputError
+
+__all__ = ["app"]
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+_StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file, in TOML.")]
+_QUIET_SECONDS = 3.0
+
+
+def _say(text: str, err: bool = False) -> None:
+    # A console that cannot show a Japanese name should still show the rest.
+    encoding = (sys.stderr if err else sys.stdout).encoding or "utf-8"
+    typer.echo(text.encode(encoding, "backslashreplace").decode(encoding), err=err)
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    """End on the error's own words and a non-zero exit, with no traceback."""
+    try:
+        yield
+    except GeoquakeError as error:
+        problems = error.problems if isinstance(error, InputError) else [str(error)]
+        for problem in problems:
+            _say(f"Error: {problem}", err=True)
+        if len(problems) > 1:
+            _say(f"{len(problems)} problems.", err=True)
+        raise typer.Exit(1) from None
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        _say(f"Error: {error}", err=True)
+        raise typer.Exit(1) from None
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str], None]]:
+    """A spinner in a terminal; in a log, a line per step once the work has proved long."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+
+        with Console(stderr=True).status("Starting") as status:
+            yield status.update
+        return
+    start = time.monotonic()
+
+    def log(step: str) -> None:
+        if (elapsed := time.monotonic() - start) > _QUIET_SECONDS:
+            _say(f"[{elapsed:4.0f} s] {step}", err=True)
+
+    yield log
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        _say(f"geoquake {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _main(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """What an earthquake will do to a city. Start with: geoquake demo demo"""
+
+
+@app.command("run")
+def _run(
+    study: _StudyFile,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="The GeoPackage to write. Default: result.gpkg beside the study."),
+    ] = None,
+    plot: Annotated[Path | None, typer.Option(help="Also save an overview of maps, as .png, .pdf or .svg.")] = None,
+) -> None:
+    """Run a study, write its GeoPackage and print a summary."""
+    output = output or study.with_name("result.gpkg")
+    with _explained(), _progress() as progress:
+        from geoquake.io._geopackage import check_geopackage_target
+        from geoquake.study._study import Study
+
+        loaded = Study.from_file(study)
+        check_geopackage_target(output, loaded._read(progress).ledger._files)
+        if plot is not None:
+            from geoquake.present._maps import check_picture_name
+
+            check_picture_name(plot)
+        result = loaded.run(progress=progress)
+        progress(f"Writing {output.name}")
+        written = [result.to_geopackage(output)]
+        if plot is not None:
+            progress("Drawing the maps")
+            written.append(result.to_picture(plot))
+    _say(f"{result}\n\nWrote {' and '.join(map(str, written))}")
+
+
+@app.command("check")
+def _check(study: _StudyFile) -> None:
+    """List every problem in a study's inputs. Computes nothing."""
+    with _explained(), _progress() as progress:
+        from geoquake.present._summary import bullets
+        from geoquake.study._study import Study
+
+        inputs = Study.from_file(study)._read(progress)
+    lines = ["No problems found."]
+    lines += bullets("Layers", [layer.describe(name) for name, layer in inputs.layers.items()])
+    lines += bullets("Warnings", inputs.ledger.warnings) + bullets("Assumptions", inputs.ledger.assumptions)
+    _say("\n".join(lines))
+
+
+@app.command("demo")
+def _demo(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where to write it.")]) -> None:
+    """Write a synthetic district and its study.toml, and run it."""
+    with _explained():
+        from geoquake.demo._write import write_demo
+
+        study = write_demo(folder)
+    _run(study, folder / "result.gpkg", folder / "overview.png")
+
+
+@app.command("models")
+def _models(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="Print this model's coefficients as CSV.")
+    ] = None,
+) -> None:
+    """List each model with its citation, range and standing."""
+    with _explained():
+        from geoquake._settings import suggestion
+        from geoquake.models import catalogue
+        from geoquake.present._summary import model_text
+
+        models = catalogue()
+        if name is None:
+            _say("\n\n".join(map(model_text, models.values())))
+        elif name not in models:
+            raise InputError(f'There is no model "{name}". {suggestion(name, models)}')
+        else:
+            _say(models[name].table().to_csv(index=False, lineterminator="\n").rstrip())

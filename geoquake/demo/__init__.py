@@ -1,0 +1,1 @@
+"""The synthetic district behind ``geoquake demo``."""

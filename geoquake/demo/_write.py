@@ -1,0 +1,41 @@
+"""Writing the demo's files."""
+
+from importlib.resources import files
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+
+from geoquake.demo import _land, _town
+from geoquake.errors import OutputError
+from geoquake.io._atomic import replacing
+from geoquake.io._geopackage import write_geopackage
+
+_DATA = "synthetic-district.gpkg"
+
+
+def district() -> dict[str, gpd.GeoDataFrame]:
+    """The demo's layers, the same every time."""
+    rng = np.random.default_rng(1923)
+    streets = _town.streets(rng)
+    buildings = _town.buildings(streets, rng)
+    plans = {"buildings": buildings, "zones": _town.zones(buildings), "streets": streets}
+    layers = {
+        name: _land.bent(dict(plan.drop(columns="geometry")), plan.geometry.to_numpy()) for name, plan in plans.items()
+    }
+    return layers | {"sites": _land.sites(), "ground": _land.ground()}
+
+
+def write_demo(folder: Path) -> Path:
+    """Write the district and its study file, and return the study's path. Nobody's own work is replaced."""
+    study, text = folder / "study.toml", (files("geoquake.demo") / "study.toml").read_bytes()
+    if study.exists() and study.read_bytes() != text:
+        raise OutputError(
+            f"{study} is not the demo's own, or was edited. Run it with `geoquake run`, or choose another folder."
+        )
+    if not study.exists() and (taken := [name for name in ("result.gpkg", "overview.png") if (folder / name).exists()]):
+        raise OutputError(f"{folder / taken[0]} is not the demo's own, and would be replaced. Choose another folder.")
+    write_geopackage(folder / _DATA, district())
+    with replacing(study) as draft:
+        draft.write_bytes(text)
+    return study

@@ -1,0 +1,149 @@
+"""The earthquake: where it is, how large, and the motion it brings to bedrock."""
+
+from typing import Any, Literal, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, field_validator, model_validator
+
+from geoquake._arrays import BoolArray, FloatArray, floats
+from geoquake._ledger import Ledger
+from geoquake._settings import Latitude, Longitude, Number, Positive, Settings
+from geoquake.geo import _distance
+from geoquake.models import amplification, ground_motion, magnitude
+
+
+class Fault(Settings):
+    """A rectangular fault segment.
+
+    ``lon`` and ``lat`` are the start of its top edge. The edge runs along ``strike_deg``, clockwise from
+    north, and the plane dips to the right of it.
+    """
+
+    lon: Longitude
+    lat: Latitude
+    strike_deg: Number = Field(ge=-360, le=360)
+    dip_deg: Number = Field(gt=0, le=90)
+    length_km: Number = Field(gt=0, le=2000)
+    width_km: Number = Field(gt=0, le=500)
+    top_depth_km: Number = Field(ge=0, le=800)
+
+    def corners(self) -> FloatArray:
+        """Longitude, latitude and depth in km of the four corners, top edge first."""
+        return _distance.rectangle_corners(
+            self.lon, self.lat, self.strike_deg, self.dip_deg, self.length_km, self.width_km, self.top_depth_km
+        )
+
+
+class Earthquake(Settings):
+    """A scenario earthquake: a hypocentre, or a fault of one or more segments.
+
+    Attributes
+    ----------
+    magnitude, scale
+        Moment magnitude, or JMA magnitude with ``scale="jma"``. Each model gets the scale it was fitted on.
+    lon, lat, depth_km
+        The hypocentre. With a fault they may be left out, and the depth is then the fault's mean depth.
+    kind
+        crustal, interface or intraslab.
+    model
+        si_midorikawa_1999 or molas_yamazaki_1995.
+    fault
+        A `Fault` or several. Distances are then to the nearest segment.
+    min_distance_km
+        Molas & Yamazaki only: places nearer than this are treated as this far, and marked ``near_source``.
+    intensity_model
+        How JMA intensity follows from PGV.
+    """
+
+    magnitude: Number = Field(ge=3, le=10)
+    lon: Longitude | None = None
+    lat: Latitude | None = None
+    depth_km: Number | None = Field(default=None, ge=0, le=800)
+    scale: Literal["moment", "jma"] = "moment"
+    kind: Literal["crustal", "interface", "intraslab"] = "crustal"
+    model: Literal["si_midorikawa_1999", "molas_yamazaki_1995"] = "si_midorikawa_1999"
+    fault: tuple[Fault, ...] = ()
+    min_distance_km: Positive = 10.0
+    intensity_model: Literal["fujimoto_midorikawa_2005", "midorikawa_1999"] = "fujimoto_midorikawa_2005"
+
+    @field_validator("fault", mode="before")
+    @classmethod
+    def _one_or_several(cls, given: Any) -> Any:
+        return given if isinstance(given, list | tuple) else () if given is None else (given,)
+
+    @model_validator(mode="after")
+    def _has_a_place(self) -> Self:
+        absent = [name for name in ("lon", "lat", "depth_km") if getattr(self, name) is None]
+        if absent and not self.fault:
+            raise ValueError(f"give {', '.join(absent)} for the hypocentre, or else a fault.")
+        return self
+
+    def _planes(self) -> list[FloatArray]:
+        return [segment.corners() for segment in self.fault]
+
+    def _outlines(self) -> list[FloatArray]:
+        """Corners of each segment, or the hypocentre as the only corner."""
+        return self._planes() or [np.array([[self.lon, self.lat, self.depth_km]], dtype=float)]
+
+    def distance_km(self, lon: ArrayLike, lat: ArrayLike) -> FloatArray:
+        """Shortest distance from points on the surface to the fault, or to the hypocentre if there is none."""
+        if planes := self._planes():
+            return floats(np.min([_distance.to_quadrilateral_km(lon, lat, plane) for plane in planes], axis=0))
+        return _distance.to_point_km(lon, lat, tuple(self._outlines()[0][0]))
+
+    def surface_distance_km(self, lon: ArrayLike, lat: ArrayLike) -> FloatArray:
+        """Distance to the ground above the fault (Joyner-Boore), or to the epicentre if there is none."""
+        return floats(np.min([_distance.to_outline_km(lon, lat, part) for part in self._outlines()], axis=0))
+
+    def _depth_km(self, ledger: Ledger) -> float:
+        if self.depth_km is not None:
+            return self.depth_km
+        areas = [segment.length_km * segment.width_km for segment in self.fault]
+        depth = float(np.average([plane[:, 2].mean() for plane in self._planes()], weights=areas))
+        ledger._assume(f"The earthquake's depth is the mean depth of its fault, {depth:.1f} km.")
+        return depth
+
+    def _magnitude_on(self, scale: Literal["moment", "jma"], ledger: Ledger) -> float:
+        if scale == self.scale:
+            return self.magnitude
+        convert = magnitude.takemura_1990 if self.kind == "crustal" else magnitude.subduction
+        converted = float(ledger._use(convert)(magnitude=self.magnitude, to=scale))
+        symbol = {"moment": "Mw", "jma": "MJ"}
+        ledger._assume(f"{symbol[self.scale]} {self.magnitude:g} is taken as {symbol[scale]} {converted:.2f}.")
+        return converted
+
+
+class Bedrock(NamedTuple):
+    """Motion on 600 m/s ground."""
+
+    pga_gal: FloatArray
+    pgv_cms: FloatArray
+    distance_km: FloatArray
+    near_source: BoolArray | None
+
+
+def bedrock_motion(quake: Earthquake, lon: FloatArray, lat: FloatArray, ledger: Ledger) -> Bedrock:
+    distance, depth = quake.distance_km(lon, lat), quake._depth_km(ledger)
+    if not quake._planes() and quake.magnitude >= 6.5:
+        ledger._assume(
+            f"The earthquake is a point. A magnitude {quake.magnitude:g} rupture is tens of km long or more, and "
+            "shakes places along it harder: give [earthquake.fault] if you can."
+        )
+    if quake.model == "si_midorikawa_1999":
+        pga, pgv = ledger._use(ground_motion.si_midorikawa_1999)(
+            magnitude=quake._magnitude_on("moment", ledger), distance_km=distance, depth_km=depth, kind=quake.kind
+        )
+        return Bedrock(*ledger._use(amplification.si_midorikawa_bedrock)(pga_gal=pga, pgv_cms=pgv), distance, None)
+    pga, pgv = ledger._use(ground_motion.molas_yamazaki_1995)(
+        magnitude=quake._magnitude_on("jma", ledger),
+        distance_km=distance,
+        depth_km=depth,
+        min_distance_km=quake.min_distance_km,
+    )
+    if (near := distance < quake.min_distance_km).any():
+        ledger._warn(
+            f"Molas & Yamazaki's equation has no limit near the source. Places within {quake.min_distance_km:g} km "
+            "of it are treated as that far away, and marked near_source."
+        )
+    return Bedrock(*ledger._use(amplification.molas_yamazaki_bedrock)(pga_gal=pga, pgv_cms=pgv), distance, near)

@@ -1,0 +1,103 @@
+"""From lines as they were drawn to links between numbered nodes."""
+
+from typing import Any, Literal
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geoquake._arrays import IntArray, ObjectArray, floats, take
+from geoquake._ledger import Ledger, counted
+from geoquake._settings import Positive
+from geoquake.errors import InputError
+from geoquake.geo._noding import split_at_junctions
+from geoquake.geo._projection import Plane, move
+from geoquake.inventory._defaults import Defaults, estimated_column
+from geoquake.inventory._widths import street_widths
+from geoquake.io._layer import Loaded, has_ranges
+from geoquake.io._osm import not_streets
+from geoquake.io._source import Layer
+
+
+class StreetLayer(Layer):
+    """A `Layer` of streets, with how its lines join.
+
+    Attributes
+    ----------
+    junctions
+        ``"vertices"``: lines join only where they share a vertex or one ends on another, as in OpenStreetMap.
+        ``"crossings"``: they also join wherever they cross on one level. The default is the first for
+        OpenStreetMap data and the second for anything else. A graph keeps its own nodes.
+    snap_m
+        Ends this near to each other, or to a line, are joined.
+    """
+
+    junctions: Literal["vertices", "crossings"] | None = None
+    snap_m: Positive = 0.2
+
+
+def _cut(
+    layer: Loaded, shapes: ObjectArray, spec: StreetLayer, ledger: Ledger
+) -> tuple[IntArray, ObjectArray, ObjectArray, ObjectArray]:
+    """Each link's input row, line, and start and end node."""
+    if layer.raw.nodes is not None:
+        row = np.flatnonzero(shapely.length(shapes) > 0)
+        return row, shapes[row], *(layer.raw.nodes[end].to_numpy()[row] for end in ("start", "end"))
+    values = layer.values
+    parts, row = shapely.get_parts(shapes, return_index=True)
+    parts, row = parts[shapely.length(parts) > 0], row[shapely.length(parts) > 0]
+    implied = values["bridge"].fillna(0).clip(0, 1) - values["tunnel"].fillna(0).clip(0, 1)
+    level = floats(values["level"].where(values["level"].fillna(0) != 0, implied))[row]
+    junctions = spec.junctions or ("vertices" if layer.raw.from_osm else "crossings")
+    links = split_at_junctions(parts, level, junctions == "crossings", spec.snap_m)
+    if links.crossings_added:
+        ledger._assume(
+            f"{layer.raw.origin}: lines cross with no shared vertex at {counted(links.crossings_added, 'place')}, "
+            'taken as junctions. Mark flyovers with a bridge or level column, or set junctions = "vertices".'
+        )
+    return row[links.source], links.geometry, links.start, links.end
+
+
+def _padded(values: ObjectArray, extra: int) -> Any:
+    """Values for the links, followed by nulls for the rows that gave no link."""
+    if not extra:
+        return values
+    series = pd.Series(values)
+    nullable = series.astype({"i": "Int64", "b": "boolean"}.get(values.dtype.kind, series.dtype))
+    return nullable.reindex(range(len(values) + extra))
+
+
+def build_links(
+    layer: Loaded, spec: StreetLayer, plane: Plane, defaults: Defaults, crs: Any, ledger: Ledger
+) -> gpd.GeoDataFrame:
+    """A row per link, followed by the input rows that gave none, each with a status that says why."""
+    shapes, status = layer.on(plane), layer.status.copy()
+    other = not_streets(layer.frame, layer.values["road_class"]) & (status == "ok")
+    shapes[other], status[other] = None, "not a street"
+    if not (shapely.length(shapes) > 4 * spec.snap_m).any():
+        raise InputError(f"{layer.raw.origin}: no row is a street longer than {4 * spec.snap_m:g} m. Is its CRS right?")
+    row, lines, start, end = _cut(layer, shapes, spec, ledger)
+    length = plane.length_m(lines)
+    ends = pd.factorize(np.append(start, end), sort=start.dtype != object)[0].reshape(2, -1)
+    order = np.lexsort((np.round(length, 3), ends.max(axis=0), ends.min(axis=0)))
+    row, lines, start, end, length = row[order], lines[order], start[order], end[order], length[order]
+
+    values = layer.values.iloc[row].reset_index(drop=True)
+    width, carriageway, guessed = street_widths(values, lines, defaults, ledger)
+    guessed |= layer.estimated_before("width_m")[row]
+    if has_ranges(layer, "width_m"):
+        ledger._assume("A street width that is given as a range is taken at its midpoint.")
+    left_out = np.setdiff1d(np.arange(len(shapes)), row)
+    status[left_out[status[left_out] == "ok"]] = "too short"
+    rows = np.append(row, left_out)
+    own = {"from_node": start, "to_node": end, "length_m": length, "width_m": width, "carriageway_width_m": carriageway}
+    columns = {
+        "link_id": np.arange(len(rows)),
+        **layer.values.iloc[rows],
+        **{name: _padded(column, len(left_out)) for name, column in own.items()},
+        "estimated": estimated_column({"width_m": np.append(guessed, np.zeros(len(left_out), dtype=bool))}),
+        "status": take(status, rows, None),
+    }
+    as_drawn = move(layer.frame.geometry.to_numpy()[left_out], layer.frame.crs, crs)
+    return layer.carry(columns, crs, rows, np.append(plane.unproject(lines, crs), as_drawn))

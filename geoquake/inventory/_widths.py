@@ -1,0 +1,68 @@
+"""Street widths where the data gives none, or gives only one half of a divided road."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geoquake._arrays import BoolArray, FloatArray, ObjectArray, floats, take
+from geoquake._ledger import Ledger, counted
+from geoquake.geo._roadside import opposite_line
+from geoquake.inventory._defaults import Defaults
+from geoquake.models import stock
+
+# Two one-way lanes of a lesser class have houses between them, not a median.
+_DIVIDED_CLASSES = ("motorway", "trunk", "primary", "secondary", "tertiary")
+_MAX_CARRIAGEWAY_GAP_M = 30.0
+
+
+def _by_class(road_class: pd.Series, defaults: Defaults, ledger: Ledger) -> FloatArray:
+    """A link of several classes is as wide as the narrowest."""
+    code, lists = pd.factorize(road_class)
+    if not len(lists):
+        return np.full(len(code), np.nan)
+    classes = pd.Series(lists, dtype=object).str.split(";").explode()
+    listed = pd.Series(ledger._use(stock.street_width)(road_class=classes.to_numpy()), classes.index)
+    own = classes.map(dict(defaults.street_width_m)).astype(float)
+    return floats(take(floats(listed.where(own.isna(), own).groupby(level=0).min()), code))
+
+
+def _other_carriageway(values: pd.DataFrame, lines: ObjectArray) -> tuple[np.typing.NDArray[np.int64], FloatArray]:
+    rows = np.flatnonzero((values["oneway"].abs() == 1) & values["road_class"].isin(_DIVIDED_CLASSES))
+    partner, gap = np.full(len(lines), -1), np.full(len(lines), np.nan)
+    if len(rows):
+        as_driven = np.where(values["oneway"].to_numpy()[rows] < 0, shapely.reverse(lines[rows]), lines[rows])
+        group = pd.factorize(values["road_class"].to_numpy()[rows])[0]
+        found, gap[rows] = opposite_line(as_driven, group, _MAX_CARRIAGEWAY_GAP_M)
+        partner[rows] = take(rows, found, -1)
+    return partner, gap
+
+
+def street_widths(
+    values: pd.DataFrame, lines: ObjectArray, defaults: Defaults, ledger: Ledger
+) -> tuple[FloatArray, FloatArray, BoolArray]:
+    """Each link's whole width, the width of its own carriageway if the road is divided, and which are estimates."""
+    given = floats(values["width_m"])
+    width, by_lanes = given.copy(), floats(values["lanes"]) * defaults.lane_width_m
+    for estimate, how in (
+        (
+            _by_class(values["road_class"].where(np.isnan(given)), defaults, ledger),
+            "by road class (stock.street_width)",
+        ),
+        (by_lanes, f"{defaults.lane_width_m:g} m a lane"),
+        (np.full(len(width), defaults.width_m), f"{defaults.width_m:g} m, for want of a known class"),
+    ):
+        if (gap := np.isnan(width) & ~np.isnan(estimate)).any():
+            width[gap] = estimate[gap]
+            ledger._assume(f"Width of {counted(gap.sum(), 'street link')}: {how}.")
+
+    partner, apart = _other_carriageway(values, lines)
+    divided = partner >= 0
+    own = np.where(np.isnan(given), np.nan_to_num(by_lanes, nan=defaults.lane_width_m), given)
+    if divided.any():
+        both = own + take(own, partner)
+        whole = np.where(np.isnan(given), np.maximum(width, apart + both / 2), both)
+        width[divided] = np.round(whole[divided], 1)
+        ledger._assume(
+            f"Width of {counted(divided.sum(), 'street link')} on divided roads: both carriageways as one street."
+        )
+    return width, floats(np.where(divided, own, np.nan)), np.isnan(given) | divided

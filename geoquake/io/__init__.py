@@ -1,0 +1,5 @@
+"""Readers and writers. All knowledge of encodings, column names and codes stops here."""
+
+from geoquake.io._layer import read_layer
+
+__all__ = ["read_layer"]

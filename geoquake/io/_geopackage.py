@@ -1,0 +1,94 @@
+"""The result GeoPackage."""
+
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+
+from geoquake._ledger import Ledger
+from geoquake.errors import InputError, OutputError
+from geoquake.io._atomic import check_target, replacing
+from geoquake.io._layer import safe_names
+from geoquake.io._source import existing
+from geoquake.io._vector import reading
+
+FORMAT_VERSION = 1
+_STORABLE = {"string", "boolean", "integer", "floating", "mixed-integer-float", "date", "datetime", "bytes"}
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, list | tuple | dict | np.ndarray):
+        return json.dumps(value.tolist() if isinstance(value, np.ndarray) else value, ensure_ascii=False, default=str)
+    return str(value)
+
+
+def _storable(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with names and types that a GeoPackage can hold. An index with a name becomes a column."""
+    spatial = isinstance(frame, gpd.GeoDataFrame)
+    table = pd.DataFrame(frame.drop(columns="geometry") if spatial else frame)
+    levels = [name for name in table.index.names if name is not None and name not in table]
+    labels = table.index.to_frame(index=False)[levels] if levels else None
+    table = pd.concat([table.reset_index(drop=True), labels], axis="columns")
+    table.columns = safe_names(table.columns, ["fid", "geom", "geometry", ""])
+    for name, column in table.items():
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            table[name] = column = column.astype(object)
+        if column.dtype.kind in "mc" or (
+            column.dtype.kind == "O" and pd.api.types.infer_dtype(column) not in _STORABLE
+        ):
+            table[name] = pd.Series(column.to_numpy(dtype=object)).map(_as_text, na_action="ignore").astype("string")
+    return gpd.GeoDataFrame(table, geometry=frame.geometry.array) if spatial else table
+
+
+def check_geopackage_target(path: Path, inputs: Iterable[Path]) -> None:
+    check_target(path, inputs)
+    if path.suffix.lower() != ".gpkg":
+        raise OutputError(f"{path}: a result is a GeoPackage, so its name must end in .gpkg.")
+
+
+def write_geopackage(path: Path, layers: Mapping[str, pd.DataFrame], inputs: Iterable[Path] = ()) -> None:
+    check_geopackage_target(path, inputs)
+    with replacing(path) as draft:
+        for name, frame in layers.items():
+            # QGIS 3.22 warns about version 1.4.
+            options = {} if draft.exists() else {"VERSION": "1.3"}
+            kinds = set(frame.geom_type.dropna()) if isinstance(frame, gpd.GeoDataFrame) else set()
+            mixed = len(kinds) == 2 and len({kind.removeprefix("Multi") for kind in kinds}) == 1
+            pyogrio.write_dataframe(
+                _storable(frame), draft, name, "GPKG", use_arrow=True, promote_to_multi=mixed, dataset_options=options
+            )
+    # A journal left by a program that had the old file open would be replayed onto the new one.
+    for journal in ("-wal", "-shm", "-journal"):
+        Path(f"{path.resolve()}{journal}").unlink(missing_ok=True)
+
+
+def read_geopackage(path: Path) -> dict[str, pd.DataFrame]:
+    with reading(existing(path).name, Ledger()):
+        names = [str(name) for name, _ in pyogrio.list_layers(path)]
+        if not {"summary", "provenance"} <= set(names):
+            raise InputError(f"{path.name} is not a geoquake result: it has no summary and provenance tables.")
+        layers = {name: _read_layer(path, name) for name in names}
+    stated = layers["provenance"].query("name == 'format_version'")["value"]
+    if len(stated) != 1 or not str(stated.iloc[0]).isdecimal():
+        raise InputError(f"{path.name}: its provenance table does not say which format version it has.")
+    if int(stated.iloc[0]) > FORMAT_VERSION:
+        raise InputError(
+            f"{path.name} has format version {stated.iloc[0]}, and this geoquake reads up to {FORMAT_VERSION}. "
+            "Upgrade geoquake."
+        )
+    return layers
+
+
+def _read_layer(path: Path, name: str) -> pd.DataFrame:
+    frame = pyogrio.read_dataframe(path, layer=name, use_arrow=True)
+    info = pyogrio.read_info(path, layer=name)
+    # Whole numbers and flags with gaps would come back as floats and objects.
+    for column, kind in zip(info["fields"], info["dtypes"], strict=True):
+        if kind.startswith(("int", "bool")) and frame[column].isna().any():
+            frame[column] = frame[column].astype("boolean" if kind == "bool" else "Int64")
+    return frame

@@ -1,0 +1,221 @@
+"""From any source to a layer with standard columns and usable geometry; and back to the user's rows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, bools
+from geoquake._ledger import Ledger, counted, or_loud
+from geoquake._settings import suggestion
+from geoquake.errors import InputError
+from geoquake.geo._projection import Plane, corners
+from geoquake.io import _archive, _networkx, _osm, _table, _vector
+from geoquake.io._geometry import OK, POSITION_COLUMNS, located, usable_geometry
+from geoquake.io._schema import Column, Schema, distinct, read_columns
+from geoquake.io._schemas import SCHEMAS
+from geoquake.io._source import Layer, Raw, existing
+from geoquake.io._text import key, plain
+from geoquake.io._values import is_range
+
+_SUFFIXES = (*_table.SUFFIXES, *_vector.SUFFIXES, *_vector.PARQUET_SUFFIXES, *_osm.SUFFIXES)
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A layer that has been read and understood. Every array has one entry per input row."""
+
+    raw: Raw
+    frame: gpd.GeoDataFrame
+    """The user's rows, untouched."""
+    values: pd.DataFrame
+    """The standard columns, null where the input does not say."""
+    sources: Mapping[str, list[str]]
+    geometry: ObjectArray
+    """Valid geometry in the frame's CRS; None where the status is not ok."""
+    status: ObjectArray
+
+    def on(self, plane: Plane) -> ObjectArray:
+        """The geometry in metres."""
+        return plane.project(self.geometry, self.frame.crs)
+
+    def corners(self) -> tuple[FloatArray, FloatArray]:
+        return corners(self.geometry, self.frame.crs)
+
+    def describe(self, name: str) -> str:
+        """How the layer was understood, in a line."""
+        found = [
+            f"{column} from {' and '.join(sources)} ({self.values[column].notna().sum():,} known)"
+            for column, sources in self.sources.items()
+            if sources
+        ]
+        return (
+            f"{name}: {counted(len(self.frame), 'row')} in {self.frame.crs.name}; "
+            f"{', '.join(found) or 'no known column'}."
+        )
+
+    @cached_property
+    def _marks(self) -> pd.DataFrame | None:
+        """Which attributes were estimated, if the layer is itself a result of geoquake's."""
+        if "estimated" not in self.frame or "status" not in self.frame:
+            return None
+        codes, lists = distinct(self.frame["estimated"])
+        marks = pd.Series(lists, dtype="string").str.get_dummies(",").astype(bool)
+        return marks.reindex(codes, fill_value=False) if set(marks) <= set(self.values) else None
+
+    def estimated_before(self, name: str) -> BoolArray:
+        """The rows whose value of an attribute is an earlier step's estimate, and so stays marked."""
+        if self._marks is None or name not in self._marks:
+            return np.zeros(len(self.frame), dtype=bool)
+        return bools(self._marks[name])
+
+    def _adds_nothing(self, own: pd.Series, result: Any) -> bool:
+        """Whether a user's column is an earlier result, or says only what the result of its name says."""
+        known = own.notna().to_numpy()
+        new = pd.Series(getattr(result, "array", result))[known].to_numpy(dtype=object, na_value=None)
+        return self._marks is not None or own[known].tolist() == new.tolist()
+
+    def carry(
+        self,
+        results: Mapping[str, Any],
+        crs: Any = None,
+        rows: IntArray | None = None,
+        geometry: ObjectArray | None = None,
+    ) -> gpd.GeoDataFrame:
+        """The user's rows with result columns added. A column of theirs that is in the way gets ``_input``.
+
+        With ``rows`` and ``geometry`` (in ``crs``), the output is pieces of those rows, on a new index.
+        """
+        own = pd.DataFrame(self.frame.drop(columns=self.frame.active_geometry_name))
+        if rows is None:
+            shapes = self.frame.geometry
+            geometry = (shapes if crs is None else shapes.to_crs(crs)).array
+        else:
+            own = own.iloc[rows].reset_index(drop=True)
+        own = own.drop(
+            columns=[name for name in results if name in own and self._adds_nothing(own[name], results[name])]
+        )
+        own.columns = safe_names(own.columns, [*results, "geometry"])
+        added = pd.DataFrame({name: getattr(column, "array", column) for name, column in results.items()}, own.index)
+        return gpd.GeoDataFrame(pd.concat([own, added], axis="columns"), geometry=geometry, crs=crs or self.frame.crs)
+
+
+def plane_for(*layers: Loaded) -> Plane:
+    return Plane.around(*np.hstack([layer.corners() for layer in layers]))
+
+
+def safe_names(names: Any, reserved: list[str]) -> list[str]:
+    """Names that clash neither with the reserved ones nor, in any case, with each other."""
+    taken = {name.lower() for name in reserved}
+    safe = []
+    for name in map(str, names):
+        while name.lower() in taken:
+            name += "_input"
+        taken.add(name.lower())
+        safe.append(name)
+    return safe
+
+
+def _read_file(path: Path, origin: str, spec: Layer, schema: Schema, ledger: Ledger) -> Raw:
+    suffix = path.suffix.lower()
+    if suffix == ".zip":
+        with _archive.unpacked(path, _SUFFIXES, spec.layer) as (member, layer):
+            return _read_file(member, origin, spec.replace(layer=layer), schema, ledger)
+    if suffix in _table.SUFFIXES:
+        known = [name for column in (*schema.columns, *POSITION_COLUMNS) for name in column.names]
+        return _table.read_table(path, origin, spec, {key(name) for name in (*known, *spec.columns.values())}, ledger)
+    if suffix in _vector.PARQUET_SUFFIXES:
+        return _vector.read_parquet(path, origin, ledger)
+    if suffix in _osm.SUFFIXES:
+        return _osm.read_osm(path, origin, schema, ledger)
+    return _vector.read_vector(path, origin, spec, schema, ledger)
+
+
+def read_raw(spec: Layer, schema: Schema, ledger: Ledger) -> Raw:
+    """The rows of any source, with or without positions."""
+    if spec.path is not None:
+        for path in (existing(spec.path), *_vector.side_files(spec.path).values()):
+            ledger._read(path)
+        raw = _read_file(spec.path, spec.path.name, spec, schema, ledger)
+    elif _networkx.is_graph(spec.data):
+        raw = _networkx.read_graph(spec.data, schema.name)
+    elif isinstance(spec.data, pd.DataFrame | gpd.GeoSeries):
+        frame = gpd.GeoDataFrame(geometry=spec.data) if isinstance(spec.data, gpd.GeoSeries) else spec.data.copy()
+        if frame.columns.has_duplicates:
+            raise InputError(f'{schema.name}: two columns are called "{frame.columns[frame.columns.duplicated()][0]}".')
+        raw = Raw(frame, schema.name, frame.index.to_numpy())
+    else:
+        raise InputError(f"{schema.name}: expected a path or a GeoDataFrame, not {type(spec.data).__name__}.")
+    if len(raw.frame) == 0:
+        raise InputError(f"{raw.origin} has no rows.")
+    return replace(raw, frame=_osm.unpack_tags(raw.frame, schema))
+
+
+def check_keys(spec: Layer, section: str, columns: tuple[Column, ...]) -> None:
+    """Refuse ``columns`` and ``values`` settings for columns that the layer does not have."""
+    known = dict.fromkeys(column.name for column in columns)
+    if problems := [
+        f'[{section}] {setting}: geoquake has no column "{name}" here. {suggestion(name, known)}'
+        for setting in ("columns", "values")
+        for name in getattr(spec, setting)
+        if name not in known
+    ]:
+        raise InputError(*problems)
+
+
+def load(source: Any, schema: Schema, ledger: Ledger) -> Loaded:
+    """Read a layer, reporting the faults of its positions and of its columns together."""
+    spec = source if isinstance(source, Layer) else Layer._parse(source, schema.name)
+    check_keys(spec, schema.name, (*schema.columns, *POSITION_COLUMNS))
+    raw = read_raw(spec, schema, ledger)
+    problems: list[str] = []
+    try:
+        frame = located(raw, spec, schema.name, ledger)
+    except InputError as error:
+        problems.extend(error.problems)
+    try:
+        values, sources = read_columns(raw, spec, schema.name, schema.columns, _osm.is_tagged(raw.frame), ledger)
+    except InputError as error:
+        problems.extend(error.problems)
+    if problems:
+        raise InputError(*problems)
+    geometry, status = usable_geometry(frame, values, raw.origin, schema, ledger)
+    if not (status == OK).any():
+        raise InputError(f"{raw.origin}: no row has a usable geometry.")
+    return Loaded(raw, frame, values, sources, geometry, status)
+
+
+def read_layer(
+    source: Any, kind: Literal["buildings", "zones", "streets", "sites"], *, ledger: Ledger | None = None
+) -> gpd.GeoDataFrame:
+    """Read a layer as a study would: the user's rows, with geoquake's columns and a ``status`` added.
+
+    ``source`` is a path, a GeoDataFrame or a `Layer`. Nothing is estimated: what the file lacks stays null.
+    """
+    if kind not in SCHEMAS:
+        raise InputError(f'There is no kind of layer "{kind}". {suggestion(kind, SCHEMAS)}')
+    layer = load(source, SCHEMAS[kind], or_loud(ledger))
+    return layer.carry({**layer.values, "status": layer.status})
+
+
+def require(frame: pd.DataFrame, what: str, *columns: str) -> None:
+    """Refuse a frame that lacks what an earlier step adds."""
+    if absent := [name for name in columns if name not in frame]:
+        raise InputError(f"{what} has no column {', '.join(absent)}.")
+
+
+def column_or_nan(frame: pd.DataFrame, name: str) -> FloatArray:
+    """A numeric column as floats, all NaN if the frame lacks it."""
+    if name not in frame:
+        return np.full(len(frame), np.nan)
+    return np.asarray(frame[name].to_numpy(dtype=float, na_value=np.nan), dtype=np.float64)
+
+
+def has_ranges(layer: Loaded, name: str) -> bool:
+    """Whether any value of a length column was written as a range."""
+    return any(is_range(plain(text)) for source in layer.sources[name] for text in distinct(layer.frame[source])[1])

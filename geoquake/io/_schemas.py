@@ -1,0 +1,102 @@
+"""The columns of each layer, under their standard Japanese and OpenStreetMap names."""
+
+from geoquake.io import _values
+from geoquake.io._schema import Column, Schema, categories, numbers
+
+# The numbers are PLATEAU's buildingStructureType codes.
+STRUCTURES = {
+    "wood": "w w造 wooden timber timber_framing 木 木造 木造・土蔵造 土蔵造 防火木造 601",
+    "rc": "rc造 src src造 concrete reinforced_concrete 鉄筋コンクリート 鉄筋コンクリート造 鉄骨鉄筋コンクリート造 "
+    "鉄骨鉄筋コンクリート 鉄筋 602 603",
+    "steel": "s s造 steel_frame 鉄骨 鉄骨造 重量鉄骨造 604",
+    "light_steel": "ls lgs ls造 light_gauge_steel 軽量鉄骨 軽量鉄骨造 605",
+    "non_wood": "nw non_wooden 非木造 cb cb造 brick masonry stone コンクリートブロック造 ブロック造 レンガ造 "
+    "れんが造 石造 "
+    "レンガ造・コンクリートブロック造・石造 606 610",
+    "unknown": "9999 611",
+}
+
+STRUCTURE = categories(
+    "structure", "構造 構造種別 建物構造 主体構造 buildingStructureType structure_type building:structure", STRUCTURES
+)
+STOREYS = numbers(
+    "storeys",
+    "stories floors levels 階数 地上階数 storeysAboveGround building:levels num_floors",
+    0.5,
+    200,
+    _values.least(_values.storeys),
+    unknown=(0, 999, 9999),
+)
+YEAR_BUILT = numbers(
+    "year_built",
+    "built construction_year 建築年 建築年次 建築年月 建築年月日 建設年 竣工年 yearOfConstruction start_date",
+    600,
+    2100,
+    _values.year,
+    unknown=(0, 1, 9999),
+)
+
+BUILDINGS = Schema(
+    "buildings",
+    ("polygon", "point"),
+    (
+        STRUCTURE,
+        STOREYS,
+        numbers(
+            "height_m", "height measuredHeight 高さ 高さm 計測高さ 建物高さ", 0.01, 1000, _values.length_m, (0, 9999)
+        ),
+        YEAR_BUILT,
+        numbers("footprint_m2", "建築面積 建築面積m2", 0.01, 1e7, _values.quantity("m2|平米"), (0, 9999)),
+        numbers(
+            "floor_area_m2",
+            "延床面積 延べ面積 延床面積m2 totalFloorArea",
+            0.01,
+            1e7,
+            _values.quantity("m2|平米"),
+            (0, 9999),
+        ),
+    ),
+    unique_shapes=True,
+)
+
+ZONES = Schema(
+    "zones",
+    ("polygon",),
+    (
+        Column("zone_id", "KEY_CODE 町丁目コード 町丁字コード 地域コード zone_code zone code id"),
+        Column("name", "MOJI S_NAME 町丁目名 町丁目 名称 zone_name"),
+        numbers("population", "JINKO 人口 総人口 人口総数 夜間人口 pop", 0, 2e9, _values.quantity("人")),
+        numbers("day_population", "昼間人口", 0, 2e9, _values.quantity("人")),
+        numbers("households", "SETAI 世帯数 世帯 世帯総数", 0, 2e9, _values.quantity("世帯")),
+    ),
+)
+
+WIDTH = numbers(
+    "width_m",
+    "width 幅員 幅員m 道路幅員 est_width yh:WIDTH 幅員区分 rnkWidth",
+    0.1,
+    300,
+    _values.least(_values.length_m),
+    unknown=(0, 999, 9999),
+)
+
+STREETS = Schema(
+    "streets",
+    ("line",),
+    (
+        WIDTH,
+        Column("road_class", "highway fclass", _values.words),
+        numbers("lanes", "車線数", 0.5, 30, _values.least(_values.quantity("車線")), unknown=(0, 9999)),
+        # Geofabrik's shapefiles write B for both ways, F for as drawn and T for against.
+        Column("oneway", "一方通行", _values.direction, (-1, 1), dialects={"b": {"f": "yes", "t": "-1"}}),
+        Column("bridge", "橋梁 高架", _values.flag, (-9, 9999)),
+        Column("tunnel", "トンネル", _values.flag, (-9, 9999)),
+        # QGIS writes the name of the source into a column called layer when it merges files.
+        Column("level", "layer 階層順 lvOrder", _values.level, (-20, 20), expected="Expected a whole number."),
+    ),
+    unique_shapes=True,
+)
+
+SITES = Schema("sites", ("point", "polygon"), (Column("name", "施設名 施設・場所名 名称 避難場所名"),))
+
+SCHEMAS = {schema.name: schema for schema in (BUILDINGS, ZONES, STREETS, SITES)}

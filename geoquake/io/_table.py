@@ -1,0 +1,183 @@
+"""CSV and Excel tables, as people save them."""
+
+import csv
+import io
+import itertools
+import re
+import zipfile
+from collections import Counter
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from geoquake._ledger import Ledger
+from geoquake.errors import InputError
+from geoquake.io._archive import refuse_inflation
+from geoquake.io._source import Layer, Raw
+from geoquake.io._text import key, read_text
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+_HEAD_ROWS = 60
+# No leading zero and at most 15 digits: anything else is a code, and stays text.
+_PLAIN_NUMBER = r"^-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d+)?$"
+_COMMA_NUMBER = r"^[-+]?(\d+|\d{1,3}([. \x{a0}\x{202f}]\d{3})+)(,\d+)?$"
+_ONLY_DECIMAL = r"^[-+]?(0MARK\d+|\d{4,}MARK\d+|[\d.,]*\dMARK(\d{1,2}|\d{4,}))$"
+
+
+def _filled(row: Sequence[str]) -> int:
+    return sum(bool(cell.strip()) for cell in row)
+
+
+def _find_header(rows: Sequence[Sequence[str]], known: Collection[str]) -> int:
+    """The row with the most known column names; failing that, the first that is wider than a title."""
+    hits = [len({key(cell) for cell in row}.intersection(known)) for row in rows]
+    if max(hits) > 0:
+        return hits.index(max(hits))
+    widest = max(map(_filled, rows))
+    return next(number for number, row in enumerate(rows) if _filled(row) > widest / 2)
+
+
+def _delimiter(head: str, known: Collection[str]) -> str:
+    def score(delimiter: str) -> tuple[int, int]:
+        rows = list(itertools.islice(csv.reader(io.StringIO(head), delimiter=delimiter), _HEAD_ROWS))
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        hits = max((len({key(cell) for cell in row}.intersection(known)) for row in rows), default=0)
+        return hits, max(widths.values(), default=0)
+
+    return max("\t;,|", key=score)
+
+
+def _columns(rows: Sequence[Sequence[str]]) -> list[pa.Array]:
+    return [pa.array(column, pa.string()) for column in itertools.zip_longest(*rows, fillvalue="")]
+
+
+def _split_csv(text: str, known: Collection[str]) -> tuple[int, list[pa.Array]]:
+    """The number of rows above the header, and the columns from the header down."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    delimiter = _delimiter(text[:100_000], known)
+    stream = io.StringIO(text[:1_000_000])
+    head, starts = [], [0]
+    for row in itertools.islice(csv.reader(stream, delimiter=delimiter, skipinitialspace=True), _HEAD_ROWS):
+        head.append(row)
+        starts.append(stream.tell())
+    above = _find_header(head, known)
+    body, names = text[starts[above] :], [str(number) for number in range(len(head[above]))]
+    if '"' not in body:
+        try:
+            table = pyarrow.csv.read_csv(
+                io.BytesIO(body.encode()),
+                pyarrow.csv.ReadOptions(column_names=names),
+                pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+                pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+            )
+            return above, table.columns
+        except pa.ArrowInvalid:
+            pass
+    # Quotes and ragged rows need the slower reader, which also notices a quote that is never closed.
+    body = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', body, flags=re.MULTILINE)
+    reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)
+    rows: list[list[str]] = []
+    try:
+        for row in reader:
+            if _filled(row[len(names) :]):
+                raise csv.Error(f"{len(row)} fields under a header of {len(names)}")
+            rows.append(row[: len(names)])
+    except csv.Error as error:
+        raise csv.Error(f"row {above + len(rows) + 1}: {error}") from None
+    return above, _columns(rows)
+
+
+def _split_workbook(path: Path, origin: str, sheet: str | None, known: Collection[str]) -> tuple[int, list[pa.Array]]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            refuse_inflation(archive.infolist(), origin)
+        book = openpyxl.load_workbook(path, read_only=True, data_only=True)
+    except (zipfile.BadZipFile, KeyError, OSError) as error:
+        raise InputError(f"{origin}: not an Excel workbook ({error}).") from None
+    try:
+        if sheet is not None and sheet not in book.sheetnames:
+            raise InputError(f'{origin}: no sheet "{sheet}". It has: {", ".join(book.sheetnames)}.')
+        found = {}
+        for page in [book[sheet]] if sheet else book.worksheets:
+            page.reset_dimensions()
+            rows = [["" if cell is None else str(cell) for cell in row] for row in page.values]
+            if any(map(_filled, rows)):
+                found[page.title] = rows
+    finally:
+        book.close()
+    fitting = [name for name, rows in found.items() if any(key(c) in known for row in rows[:_HEAD_ROWS] for c in row)]
+    names = fitting or list(found)
+    if not names:
+        raise InputError(f"{origin}: the workbook is empty.")
+    if len(names) > 1:
+        raise InputError(f'{origin} has several sheets: {", ".join(names)}. Choose one with layer = "...".')
+    above = _find_header(found[names[0]][:_HEAD_ROWS], known)
+    return above, _columns(found[names[0]][above:])
+
+
+def _matches(column: pa.Array, pattern: str) -> pa.Array:
+    return pc.match_substring_regex(column, pattern)
+
+
+def _settle_decimal_commas(columns: list[pa.Array]) -> list[pa.Array]:
+    """Rewrite decimal commas as points. ``1,234`` alone proves nothing, so the file's other numbers decide."""
+
+    def proves(column: pa.Array, mark: str) -> bool:
+        found = pc.any(pc.match_substring(column, mark)).as_py()
+        return bool(found and pc.any(_matches(column, _ONLY_DECIMAL.replace("MARK", re.escape(mark)))).as_py())
+
+    commas = [proves(column, ",") for column in columns]
+    if not any(commas):
+        return columns
+    everywhere = not any(proves(column, ".") for column in columns)
+    settled = []
+    for column, proven in zip(columns, commas, strict=True):
+        if proven or everywhere:
+            pointed = pc.replace_substring(pc.replace_substring_regex(column, r"[^\d,+-]", ""), ",", ".")
+            grouped = _matches(column, _COMMA_NUMBER if not proves(column, ".") else r"^[-+]?\d+,\d+$")
+            column = pc.if_else(grouped, pointed, column)
+        settled.append(column)
+    return settled
+
+
+def _typed(column: pa.Array) -> pd.Series:
+    if column.null_count < len(column) and pc.all(_matches(column, _PLAIN_NUMBER)).as_py():
+        whole = not pc.any(_matches(column, "[.eE]")).as_py()
+        numbers = column.cast(pa.int64() if whole else pa.float64())
+        return numbers.to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get if column.null_count else None)
+    return column.to_pandas()
+
+
+def read_table(path: Path, origin: str, spec: Layer, known: Collection[str], ledger: Ledger) -> Raw:
+    """Read a table. ``known`` holds the keys of column names, by which the header row is found."""
+    if path.suffix.lower().startswith(".xls"):
+        above, columns = _split_workbook(path, origin, spec.layer, known)
+    else:
+        text, encoding = read_text(path, spec.encoding, origin)
+        if not re.search(r"\w", text[:100_000]):
+            raise InputError(f"{origin}: the file is empty.")
+        if spec.encoding is None and not encoding.startswith("utf"):
+            ledger._assume(f"{origin} does not state its encoding, and was read as {encoding}.")
+        try:
+            above, columns = _split_csv(text, known)
+        except csv.Error as error:
+            raise InputError(f"{origin}, {error}. Look for a stray quote or separator there.") from None
+    trimmed = [pc.utf8_trim_whitespace(column) for column in columns]
+    names = [column[0].as_py().lstrip("# ") for column in trimmed]
+    cells = [pc.if_else(pc.equal(column, ""), None, column)[1:] for column in trimmed]
+    used = np.any([np.asarray(pc.is_valid(column)) for column in cells], axis=0)
+    cells = _settle_decimal_commas([column.filter(pa.array(used, pa.bool_())) for column in cells])
+    frame: dict[str, pd.Series] = {}
+    for number, (name, column) in enumerate(zip(names, cells, strict=True), start=1):
+        if name or column.null_count < len(column):
+            if name in frame and key(name) in known:
+                raise InputError(f'{origin}: two columns are called "{name}". Rename or remove one.')
+            frame[name if name and name not in frame else f"{name or 'column'}_{number}"] = _typed(column)
+    return Raw(pd.DataFrame(frame), origin, np.flatnonzero(used) + above + 2)

@@ -1,0 +1,76 @@
+"""Bytes to text, and text to a form that compares equal however it was typed."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from geoquake.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLE_BYTES = 4_000_000
+
+
+def plain(text: object) -> str:
+    """Lower case, half width, trimmed, with ordinary minus signs and no invisible characters."""
+    folded = unicodedata.normalize("NFKC", str(text)).casefold().replace("−", "-")
+    return re.sub("[\u200b-\u200f\ufeff]", "", folded).strip()
+
+
+def key(text: object) -> str:
+    """A header or category without its case, width, spaces and punctuation.
+
+    >>> key(" Ｈｅｉｇｈｔ (m) ") == key("height_m")
+    True
+    """
+    return re.sub(r"[\W_]+", "", plain(text))
+
+
+def _faults(data: bytes, encoding: str) -> int:
+    return codecs.getincrementaldecoder(encoding)("replace").decode(data).count("\ufffd")
+
+
+def detect_encoding(data: bytes) -> str:
+    """The encoding of text from Japan or the West that may carry no mark of it."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:2000]
+    if head.count(0) > len(head) // 8:
+        return "utf-16-le" if head[1::2].count(0) > head[0::2].count(0) else "utf-16-be"
+    if data.isascii() or not _faults(data, "utf-8"):
+        return "utf-8"
+    first = re.search(rb"[\x80-\xff]", data)
+    sample = data[first.start() if first else 0 :][:_SAMPLE_BYTES]
+    high = sum(map(len, re.findall(rb"[\x80-\xff]+", sample)))
+    # A few broken characters, as where a field was cut short, do not make it another encoding.
+    if _faults(sample, "utf-8") < high / 20:
+        return "utf-8"
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample))) > high / 2
+    if in_runs and not _faults(sample, "euc_jp"):
+        return "euc_jp"
+    # Kana and common kanji start with these bytes, where Western text has only rare punctuation.
+    common = len(re.findall(rb"[\x81-\x98][\x40-\xfc]", sample)) > high / 4
+    return "cp932" if (in_runs or common) and _faults(sample, "cp932") < high / 20 else "cp1252"
+
+
+def read_text(path: Path, encoding: str | None = None, origin: str | None = None) -> tuple[str, str]:
+    """A file's text, and the encoding that it was read in."""
+    origin = origin or path.name
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{origin}: cannot be read: {error.strerror}.") from None
+    chosen = encoding or detect_encoding(data)
+    try:
+        return data.decode(chosen).lstrip("\ufeff").rstrip("\x1a"), chosen
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{origin}, line {line}: this is not {chosen} text. Save the file as UTF-8, or state its encoding."
+        ) from None

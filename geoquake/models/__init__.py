@@ -1,0 +1,20 @@
+"""Published formulas: arrays in, arrays out.
+
+Each is ``geoquake.models.<topic>.<authors>_<year>``. Its arguments broadcast, and NaN in gives NaN out.
+`catalogue` lists them with citation, range and standing.
+"""
+
+from geoquake.models import amplification, blockage, fragility, ground_motion, intensity, magnitude, stock
+from geoquake.models._catalogue import ModelInfo, catalogue
+
+__all__ = [
+    "ModelInfo",
+    "amplification",
+    "blockage",
+    "catalogue",
+    "fragility",
+    "ground_motion",
+    "intensity",
+    "magnitude",
+    "stock",
+]

@@ -1,0 +1,137 @@
+"""What is known about each model, and access to its coefficient table."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from types import MappingProxyType
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from geoquake._arrays import FloatArray, floats, take
+from geoquake.errors import InputError
+
+Standing = Literal["published", "unconfirmed", "stand-in", "user"]
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class ModelInfo:
+    """A model's source, range and standing.
+
+    ``standing`` is ``published`` when the numbers were seen in print or in an independent implementation,
+    ``unconfirmed`` when they could not be checked against a source, ``stand-in`` when they only fill a gap,
+    and ``user`` in a result whose study replaced them.
+    """
+
+    name: str
+    summary: str
+    citation: str
+    standing: Standing
+    valid: Mapping[str, tuple[float, float]]
+    scope: str
+    note: str
+    has_table: bool
+
+    @property
+    def valid_range(self) -> str:
+        """Where the model holds, in words."""
+        limits = [f"{name} {low:g} to {high:g}" for name, (low, high) in self.valid.items()]
+        return "; ".join(part for part in [self.scope, *limits] if part)
+
+    def table(self) -> pd.DataFrame:
+        """A copy of the built-in coefficients, in the layout that a replacement must have."""
+        if not self.has_table:
+            raise InputError(f"{self.name} has no coefficient table. Replace it with a function instead.")
+        return _built_in(self.name).copy()
+
+
+_MODELS: dict[str, ModelInfo] = {}
+
+
+def _name(function: Callable[..., Any]) -> str:
+    return f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+
+
+def model(
+    citation: str,
+    standing: Standing,
+    scope: str = "",
+    valid: Mapping[str, tuple[float, float]] | None = None,
+    note: str = "",
+) -> Callable[[F], F]:
+    """Enter a function in the catalogue. One with a ``table`` argument has ``tables/<name>.csv``."""
+
+    def enter(function: F) -> F:
+        _MODELS[_name(function)] = ModelInfo(
+            name=_name(function),
+            summary=(function.__doc__ or "").partition("\n")[0],
+            citation=citation,
+            standing=standing,
+            valid=dict(valid or {}),
+            scope=scope,
+            note=note,
+            has_table="table" in inspect.signature(function).parameters,
+        )
+        return function
+
+    return enter
+
+
+def catalogue() -> Mapping[str, ModelInfo]:
+    """Every model, by its name ``<topic>.<function>``."""
+    return MappingProxyType(dict(sorted(_MODELS.items())))
+
+
+def info_of(function: Callable[..., Any]) -> ModelInfo:
+    return _MODELS[_name(function)]
+
+
+@cache
+def _built_in(name: str) -> pd.DataFrame:
+    with (files("geoquake.models") / "tables" / f"{name}.csv").open(encoding="utf-8") as file:
+        return pd.read_csv(file, keep_default_na=False, na_values=[""])
+
+
+def coefficients(function: Callable[..., Any], table: pd.DataFrame | None) -> pd.DataFrame:
+    """The given table, or the function's built-in one."""
+    return _built_in(_name(function)) if table is None else table
+
+
+def check_table(info: ModelInfo, table: pd.DataFrame) -> pd.DataFrame:
+    """The user's table with the built-in one's columns and types, or an error that says what differs."""
+    pattern = info.table()
+    where = f"Table for {info.name}"
+    table = table.rename(columns=lambda name: str(name).strip().lower()).reset_index(drop=True)
+    if absent := [name for name in pattern if name not in table]:
+        raise InputError(f"{where}: no column {', '.join(absent)}. `geoquake models {info.name}` prints the layout.")
+    if table.empty:
+        raise InputError(f"{where}: it has no rows.")
+    for name in pattern.select_dtypes("number"):
+        numbers = pd.to_numeric(table[name], errors="coerce")
+        bad = ~np.isfinite(numbers) & (table[name].notna() | pattern[name].notna().all())
+        if bad.any():
+            row = int(bad.idxmax())
+            raise InputError(f'{where}, column "{name}", row {row + 1}: "{table[name][row]}" is not a number.')
+        if name.startswith(("zeta", "sigma")) and (numbers <= 0).any():
+            raise InputError(f'{where}, column "{name}": a deviation must be above zero.')
+        table[name] = numbers
+    return table[list(pattern)]
+
+
+def lookup(table: pd.DataFrame, key: str, values: ArrayLike) -> dict[str, FloatArray]:
+    """The table's numeric columns for each of ``values``. A missing value gives NaN; an unknown one fails."""
+    if (repeated := table[key][table[key].duplicated()]).size:
+        raise InputError(f'The table has {key} "{repeated.iloc[0]}" in more than one row.')
+    wanted = np.asarray(values, dtype=object)
+    codes, distinct = pd.factorize(wanted.ravel())
+    rows = pd.Index(table[key], dtype=object).get_indexer(distinct)
+    if (rows < 0).any():
+        known = ", ".join(map(str, table[key]))
+        raise InputError(f'Unknown {key} "{distinct[rows < 0][0]}". Known: {known}.')
+    at = take(rows, codes, -1).reshape(wanted.shape)
+    return {name: floats(take(floats(table[name]), at)) for name in table.select_dtypes("number")}

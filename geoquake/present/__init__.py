@@ -1,0 +1,1 @@
+"""Maps and text made from a result's layers. Use them through ``geoquake.Result``."""

@@ -1,0 +1,55 @@
+"""A result's summary, and the list of models, as plain text."""
+
+import math
+import textwrap
+from collections.abc import Iterable
+
+import pandas as pd
+
+from geoquake.models import ModelInfo
+
+_WIDTH = 100
+# Units that the label beside the figure already names.
+_COUNTED = ("buildings", "crossings", "cells", "sites")
+_STANDINGS = {"unconfirmed": "Unconfirmed models", "stand-in": "Stand-in models", "user": "Your own models"}
+
+
+def figure_text(value: float, unit: str) -> str:
+    """A number with no more digits than it deserves."""
+    if math.isnan(value):
+        return "not assessed"
+    if unit == "share":
+        return f"{value * 100:.1f} %"
+    digits = 0 if abs(value) >= 100 or (value == int(value) and unit) else 1 if abs(value) >= 1 else 2
+    return f"{value:,.{digits}f} {'' if unit in _COUNTED else unit}".strip()
+
+
+def _wrapped(text: str, first: str, rest: str) -> str:
+    return textwrap.fill(
+        text, _WIDTH, initial_indent=first, subsequent_indent=rest, break_long_words=False, break_on_hyphens=False
+    )
+
+
+def bullets(heading: str, items: Iterable[str]) -> list[str]:
+    """A heading and its items; nothing if there are none."""
+    lines = [_wrapped(item, "  - ", "    ") for item in items]
+    return ["", heading, *lines] if lines else []
+
+
+def summary_text(summary: pd.DataFrame, title: str | None) -> str:
+    kinds = {kind: summary[summary["kind"] == kind] for kind in ("total", "warning", "assumption", "model")}
+    totals, models = kinds["total"], kinds["model"]
+    width = max(map(len, totals["text"]), default=0)
+    lines = [title, ""] if title else []
+    lines.append("Expected values, for planning. They say nothing about the safety of one building.")
+    lines += [f"  {row.text:<{width}}  {figure_text(row.value, row.unit)}" for row in totals.itertuples()]
+    lines += bullets("Warnings", kinds["warning"]["text"]) + bullets("Assumptions", kinds["assumption"]["text"])
+    for standing, heading in _STANDINGS.items():
+        lines += bullets(heading, models.loc[models["text"] == standing, "name"])
+    return "\n".join(lines)
+
+
+def model_text(info: ModelInfo) -> str:
+    facts = {"": info.summary, "Source: ": info.citation, "Range: ": info.valid_range, "Note: ": info.note}
+    lines = [_wrapped(label + text, "  ", "    ") for label, text in facts.items() if text]
+    return "\n".join([f"{info.name}  [{info.standing}]", *lines])

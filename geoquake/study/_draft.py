@@ -1,0 +1,43 @@
+"""A result while it is being put together."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geoquake._arrays import BoolArray
+from geoquake._ledger import Ledger
+from geoquake.study._prepared import Prepared
+
+
+@dataclass
+class Draft:
+    """What the steps of one run have found so far. Each step reads from it and adds to it."""
+
+    prepared: Prepared
+    ledger: Ledger
+    shaking: pd.DataFrame
+    """The field at every place of the study."""
+    layers: dict[str, pd.DataFrame] = field(default_factory=dict)
+    buildings: dict[str, Any] = field(default_factory=dict)
+    """Result columns of the buildings."""
+    zones: dict[str, Any] = field(default_factory=dict)
+    zone_gaps: dict[str, BoolArray] = field(default_factory=dict)
+    """The zones that lack some result, by the reason."""
+    totals: list[tuple[str, float, str, str]] = field(default_factory=list)
+
+    def shaking_of(self, part: str) -> pd.DataFrame:
+        return self.shaking.iloc[self.prepared.area.parts[part]].reset_index(drop=True)
+
+    def total(self, name: str, value: Any, unit: str, label: str) -> None:
+        self.totals.append((name, float(value), unit, label))
+
+    def summary(self) -> pd.DataFrame:
+        """Totals, then warnings, assumptions and the models that are not plainly published."""
+        ledger = self.ledger
+        rows: list[tuple[Any, ...]] = [("total", *total) for total in self.totals]
+        rows += [("warning", None, np.nan, None, text) for text in ledger.warnings]
+        rows += [("assumption", None, np.nan, None, text) for text in ledger.assumptions]
+        rows += [("model", name, np.nan, None, info.standing) for name, info in sorted(ledger.models.items())]
+        return pd.DataFrame(rows, columns=["kind", "name", "value", "unit", "text"])

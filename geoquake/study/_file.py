@@ -1,0 +1,84 @@
+"""Every section of a study, whether it comes from a file or from Python."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, Self
+
+from pydantic import field_validator, model_validator
+
+from geoquake._settings import Latitude, Longitude, PathOrData, Positive, Settings
+from geoquake.assess._blockage import BlockageSettings
+from geoquake.assess._damage import DamageSettings
+from geoquake.assess._evacuation import EvacuationSettings
+from geoquake.hazard._earthquake import Earthquake
+from geoquake.hazard._given import Shaking
+from geoquake.hazard._ground import Ground
+from geoquake.inventory._defaults import Defaults
+from geoquake.inventory._links import StreetLayer
+from geoquake.io._source import Crs, Layer
+
+STUDY_FILE_VERSION = 1
+
+
+class GridSettings(Settings):
+    """The ``[grid]`` section: the size of a cell, and a box in degrees to cover besides the layers."""
+
+    cell_m: Positive = 250
+    bounds: tuple[Longitude, Latitude, Longitude, Latitude] | None = None
+
+    @model_validator(mode="after")
+    def _is_a_box(self) -> Self:
+        if self.bounds and not (self.bounds[0] < self.bounds[2] and self.bounds[1] < self.bounds[3]):
+            raise ValueError("bounds are [west, south, east, north], in degrees.")
+        return self
+
+
+class OutputSettings(Settings):
+    """The ``[output]`` section: the CRS of all result layers, by default that of the first input layer."""
+
+    crs: Crs = None
+
+
+class Sections(Settings):
+    """The whole study file."""
+
+    version: int = STUDY_FILE_VERSION
+    title: str | None = None
+    earthquake: Earthquake | None = None
+    shaking: Shaking | None = None
+    ground: Ground = Ground()
+    buildings: Layer | None = None
+    zones: Layer | None = None
+    streets: StreetLayer | None = None
+    sites: Layer | None = None
+    defaults: Defaults = Defaults()
+    damage: DamageSettings = DamageSettings()
+    blockage: BlockageSettings = BlockageSettings()
+    evacuation: EvacuationSettings = EvacuationSettings()
+    grid: GridSettings = GridSettings()
+    output: OutputSettings = OutputSettings()
+    tables: Mapping[str, PathOrData] = {}
+    functions: Mapping[str, Callable[..., Any]] = {}
+
+    @field_validator("version")
+    @classmethod
+    def _readable(cls, version: int) -> int:
+        if not 1 <= version <= STUDY_FILE_VERSION:
+            raise ValueError(f"this geoquake reads study files up to version {STUDY_FILE_VERSION}, not {version}.")
+        return version
+
+    @field_validator("tables", mode="before")
+    @classmethod
+    def _dotted(cls, given: Any) -> Any:
+        """TOML reads an unquoted ``topic.model`` as a section with a key in it."""
+        if not isinstance(given, Mapping):
+            return given
+        flat = {name: value for name, value in given.items() if not isinstance(value, Mapping)}
+        return flat | {
+            f"{topic}.{name}": given[topic][name] for topic in given if topic not in flat for name in given[topic]
+        }
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.earthquake is not None and self.shaking is not None:
+            raise ValueError("give [earthquake] or [shaking], not both.")
+        return self

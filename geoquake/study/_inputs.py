@@ -1,0 +1,142 @@
+"""Reading everything that a study names, and finding every problem in one pass."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geoquake._arrays import FloatArray
+from geoquake._ledger import Ledger, counted
+from geoquake.errors import InputError
+from geoquake.geo._projection import LONLAT, move_points, wrap
+from geoquake.hazard._given import open_shaking
+from geoquake.hazard._ground import open_ground
+from geoquake.io._layer import Loaded, load
+from geoquake.io._maps import Map
+from geoquake.io._schemas import SCHEMAS
+from geoquake.io._source import Layer, existing
+from geoquake.io._table import read_table
+from geoquake.io._text import key
+from geoquake.models import catalogue
+from geoquake.study._file import Sections
+
+Progress = Callable[[str], None]
+# About 1 km: layers this near each other still belong to one study.
+_SLACK_DEG = 0.01
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The layers and maps of a study, and what was noted while reading them."""
+
+    layers: dict[str, Loaded]
+    ground: dict[str, Map]
+    shaking: dict[str, Map]
+    ledger: Ledger
+
+
+@contextmanager
+def collecting(problems: list[str]) -> Iterator[None]:
+    """Note an input error and go on."""
+    try:
+        yield
+    except InputError as error:
+        problems.extend(error.problems)
+
+
+def _coefficients(name: str, source: Any, ledger: Ledger) -> pd.DataFrame:
+    if isinstance(source, pd.DataFrame):
+        return source
+    if not isinstance(source, Path):
+        raise InputError(f"[tables] {name}: expected the path of a CSV file, not {source!r}.")
+    ledger._read(existing(source))
+    known = {key(column) for column in catalogue()[name].table()} if name in catalogue() else set()
+    return read_table(source, source.name, Layer(path=source), known, ledger).frame
+
+
+def _box(lon: FloatArray, lat: FloatArray) -> tuple[float, ...]:
+    lon = wrap(lon, lon[0])
+    return lon.min(), lat.min(), lon.max(), lat.max()
+
+
+def _apart(box: tuple[float, ...], other: tuple[float, ...]) -> bool:
+    west, south, east, north = box
+    middle = (other[0] + other[2]) / 2
+    turn = float(wrap(middle, (west + east) / 2)) - middle
+    gaps = (other[0] + turn - east, west - other[2] - turn, other[1] - north, south - other[3])
+    return not max(gaps) <= _SLACK_DEG
+
+
+def _swapped_box(layer: Loaded) -> tuple[float, ...]:
+    west, south, east, north = shapely.total_bounds(layer.geometry)
+    return _box(*move_points([south, north], [west, east], layer.frame.crs, LONLAT))
+
+
+def no_overlap(name: str, box: tuple[float, ...], other_name: str, other: tuple[float, ...], cause: str = "") -> str:
+    def extent(edges: tuple[float, ...]) -> str:
+        return f"longitude {edges[0]:.4f} to {edges[2]:.4f}, latitude {edges[1]:.4f} to {edges[3]:.4f}"
+
+    cause = cause or "Check that they are for the same place, and that each has the right CRS."
+    return f"{name} ({extent(box)}) and {other_name} ({extent(other)}) do not overlap. {cause}"
+
+
+def _overlap_problems(layers: list[Loaded], maps: list[Map]) -> Iterator[str]:
+    first, home = layers[0], _box(*layers[0].corners())
+    for layer in layers[1:]:
+        if _apart(home, box := _box(*layer.corners())):
+            swapped = [one for one, goal in ((layer, home), (first, box)) if not _apart(goal, _swapped_box(one))]
+            cause = ""
+            if len(swapped) == 1 or (swapped and first.frame.crs == layer.frame.crs):
+                which = swapped[0].raw.origin if len(swapped) == 1 else "one of them"
+                cause = f"They would if x and y of {which} were swapped: Japanese surveys write X for northing."
+            yield no_overlap(first.raw.origin, home, layer.raw.origin, box, cause)
+    for found in maps:
+        if found.box is not None and _apart(home, found.box):
+            yield no_overlap(first.raw.origin, home, found.origin, found.box)
+
+
+def read_inputs(sections: Sections, origin: Path | None, progress: Progress) -> Inputs:
+    """Read all inputs, or raise one error that holds every problem."""
+    problems: list[str] = []
+    notes, tables = Ledger(), {}
+    for name, source in sections.tables.items():
+        with collecting(problems):
+            table = _coefficients(name, source, notes)
+            Ledger({name: table})
+            tables[name] = table
+    ledger = Ledger(tables)
+    with collecting(problems):
+        ledger = Ledger(tables, sections.functions)
+    for path in [*filter(None, [origin]), *notes._files]:
+        ledger._read(path)
+
+    layers, ground, shaking = {}, {}, {}
+    for name, schema in SCHEMAS.items():
+        if (spec := getattr(sections, name)) is not None:
+            progress(f"Reading {name}")
+            with collecting(problems):
+                layers[name] = layer = load(spec, schema, ledger)
+                for status, rows in zip(
+                    *np.unique(layer.status[layer.status != "ok"], return_counts=True), strict=True
+                ):
+                    first = layer.raw.rows[np.argmax(layer.status == status)]
+                    ledger._warn(
+                        f"{layer.raw.origin}: {counted(rows, 'row')} not assessed: {status} (first: row {first})."
+                    )
+    with collecting(problems):
+        ground = open_ground(sections.ground, ledger)
+    if sections.shaking is not None:
+        with collecting(problems):
+            shaking = open_shaking(sections.shaking, ledger)
+    if layers:
+        problems.extend(_overlap_problems(list(layers.values()), [*ground.values(), *shaking.values()]))
+    if sections.evacuation.destinations in ("sites", "both") and sections.sites is None:
+        problems.append(f'[evacuation] destinations = "{sections.evacuation.destinations}" needs a [sites] layer.')
+    if problems:
+        raise InputError(*dict.fromkeys(problems))
+    return Inputs(layers, ground, shaking, ledger)

@@ -1,0 +1,132 @@
+"""The result of one run."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+import geopandas as gpd
+import pandas as pd
+
+from geoquake.assess._evacuation import follow_route
+from geoquake.errors import InputError
+from geoquake.io._atomic import replacing
+from geoquake.io._geopackage import read_geopackage, write_geopackage
+from geoquake.io._networkx import write_graph
+from geoquake.present._summary import summary_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+PathLike = str | os.PathLike[str]
+
+
+def _layer(name: str, doc: str) -> Any:
+    return property(lambda result: result.layers.get(name), doc=f"{doc} None if the study had no input for it.")
+
+
+class Result:
+    """Layers, totals and assumptions. ``print(result)`` gives the summary.
+
+    Results come from `Study.run` and `Result.from_geopackage`.
+    """
+
+    def __init__(self, layers: Mapping[str, pd.DataFrame], inputs: Iterable[Path] = ()) -> None:
+        self._layers, self._inputs = dict(layers), list(inputs)
+
+    shaking: gpd.GeoDataFrame = _layer("shaking", "Shaking per cell.")
+    buildings: gpd.GeoDataFrame = _layer("buildings", "The buildings with their damage, on the input's index.")
+    zones: gpd.GeoDataFrame = _layer("zones", "The zones with their totals, on the input's index.")
+    streets: gpd.GeoDataFrame = _layer("streets", "Street links with their blockage.")
+    crossings: gpd.GeoDataFrame = _layer("crossings", "Nodes of the streets with the chance of getting out.")
+    sites: gpd.GeoDataFrame = _layer("sites", "Evacuation sites with the crossing that each is joined to.")
+
+    @property
+    def layers(self) -> Mapping[str, pd.DataFrame]:
+        """Every table of the GeoPackage, by name."""
+        return MappingProxyType(self._layers)
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """Totals, warnings, assumptions and models, told apart by ``kind``."""
+        return self._layers["summary"]
+
+    @property
+    def provenance(self) -> pd.DataFrame:
+        """Versions, settings, input hashes and models, told apart by ``kind``."""
+        return self._layers["provenance"]
+
+    @property
+    def totals(self) -> dict[str, float]:
+        """The summary's figures by name."""
+        rows = self.summary[self.summary["kind"] == "total"]
+        return dict(zip(rows["name"], rows["value"].astype(float), strict=True))
+
+    @property
+    def assumptions(self) -> list[str]:
+        """Every default that was used."""
+        return list(self.summary.loc[self.summary["kind"] == "assumption", "text"])
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was left out, or used outside its range."""
+        return list(self.summary.loc[self.summary["kind"] == "warning", "text"])
+
+    @property
+    def models(self) -> pd.DataFrame:
+        """The models that were used, with standing, citation, range and note."""
+        return pd.DataFrame.from_dict(self._records("model"), orient="index")
+
+    def _records(self, kind: str) -> dict[str, Any]:
+        rows = self.provenance[self.provenance["kind"] == kind]
+        return {name: json.loads(value) for name, value in zip(rows["name"], rows["value"], strict=True)}
+
+    def _need_streets(self) -> None:
+        if "streets" not in self._layers:
+            raise InputError("This result has no streets.")
+
+    def route(self, node_id: Any, kind: Literal["shortest", "best"] = "shortest") -> gpd.GeoDataFrame:
+        """The links from a crossing to its destination, in order. ``best`` is the likeliest to be open."""
+        self._need_streets()
+        return follow_route(self.streets, self.crossings, node_id, kind)
+
+    def to_networkx(self) -> Any:
+        """The streets as a ``networkx.MultiGraph``, with every result column as an attribute."""
+        self._need_streets()
+        return write_graph(self.streets, self.crossings)
+
+    def to_geopackage(self, path: PathLike) -> Path:
+        """Write every layer. The file is replaced whole or not at all, and never if it is an input."""
+        write_geopackage(Path(path), self._layers, self._inputs)
+        return Path(path)
+
+    @classmethod
+    def from_geopackage(cls, path: PathLike) -> Self:
+        """Read a result that was saved by this or any earlier release."""
+        return cls(read_geopackage(Path(path)))
+
+    def plot(self, layer: str | None = None, column: str | None = None, *, ax: "Axes | None" = None) -> Any:
+        """Map one column of a layer and return the axes; with no layer, draw an overview and return its figure.
+
+        Each layer has a usual column. Rows without a result are drawn in grey.
+        """
+        from geoquake.present import _maps
+
+        if layer is None and column is None and ax is None:
+            return _maps.overview(self._layers, self._records("setting").get("title"))
+        return _maps.draw(self._layers, layer, column, ax)
+
+    def to_picture(self, path: PathLike) -> Path:
+        """Save the overview as PNG, PDF or SVG, by the path's suffix. It needs no display."""
+        from geoquake.present import _maps
+
+        figure: Figure = _maps.overview(self._layers, self._records("setting").get("title"), detached=True)
+        with replacing(Path(path), self._inputs) as draft:
+            _maps.save(figure, draft)
+        return Path(path)
+
+    def __repr__(self) -> str:
+        return summary_text(self.summary, self._records("setting").get("title"))

@@ -1,0 +1,72 @@
+"""Blocked streets and evacuation in one run, and their layers."""
+
+import numpy as np
+import pandas as pd
+
+from geoquake._arrays import known_sum
+from geoquake._ledger import counted
+from geoquake.assess._evacuation import zone_difficulty
+from geoquake.assess._steps import crossing_layer
+from geoquake.assess._streets import passage
+from geoquake.study._draft import Draft
+
+
+def add_streets(draft: Draft) -> None:
+    prepared = draft.prepared
+    if (network := prepared.network) is None:
+        return
+    settings = prepared.sections.evacuation
+    columns = passage(network, prepared.frontage, draft.buildings.get("p_collapse"), settings, draft.ledger)
+    draft.layers["streets"] = network.with_results(columns)
+
+    km, p_blocked = network.length_m / 1000, columns["p_blocked"][network.rows]
+    narrow = network.width_m < settings.required_width_m
+    draft.total("streets_km", km.sum(), "km", "Streets")
+    draft.total("streets_not_assessed_km", km[np.isnan(p_blocked)].sum(), "km", "Streets not assessed for debris")
+    draft.total("too_narrow_km", km[narrow].sum(), "km", f"Streets under {settings.required_width_m:g} m to begin with")
+    draft.total("blocked_km", known_sum((km * p_blocked)[~narrow]), "km", "Other streets blocked by debris")
+    if prepared.stock is None:
+        draft.ledger._warn("Debris on narrow streets was not assessed: that needs [buildings].")
+    _add_evacuation(draft, columns["p_passable"][network.rows])
+
+
+def _add_evacuation(draft: Draft, p_passable: np.typing.NDArray[np.float64]) -> None:
+    prepared, exits = draft.prepared, draft.prepared.exits
+    route, zones = exits.settings.route, prepared.zones
+    crossings = exits.reach(p_passable)
+    zone_id = np.full(len(prepared.node_zone), None) if zones is None else zones.ids_of(prepared.node_zone)
+    draft.layers["crossings"] = crossing_layer(exits.network, {"node_id": None, "zone_id": zone_id, **crossings})
+
+    overall = {
+        name: values[0]
+        for name, values in zone_difficulty(np.zeros_like(prepared.node_zone), 1, crossings, route).items()
+    }
+    draft.total("crossings", overall["crossings"], "crossings", "Crossings")
+    draft.total("crossings_not_assessed", overall["crossings_not_assessed"], "crossings", "Crossings not assessed")
+    draft.total("crossings_at_edge", overall["crossings_at_edge"], "crossings", "Crossings at the edge of the data")
+    draft.total(
+        "evacuation_difficulty", overall["evacuation_difficulty"], "share", f"Evacuation difficulty, {route} route"
+    )
+    draft.total(
+        "evacuation_difficulty_before",
+        overall["evacuation_difficulty_before"],
+        "share",
+        "The same before any earthquake",
+    )
+    if islands := (crossings["access"] == "disconnected").sum():
+        draft.ledger._warn(
+            f"No street joins {counted(islands, 'crossing')} to a destination, often because the data is cut there. "
+            'Their chance of getting out is 0, and their access is "disconnected".'
+        )
+    if exits.sites is not None:
+        draft.layers["sites"] = prepared.inputs.layers["sites"].carry(exits.sites, prepared.crs)
+        draft.total(
+            "sites_joined", pd.notna(exits.sites["node_id"]).sum(), "sites", "Evacuation sites joined to the streets"
+        )
+    if zones is not None:
+        difficulty = zone_difficulty(prepared.node_zone, len(zones), crossings, route)
+        draft.zones |= difficulty
+        draft.zone_gaps["no streets in the data"] = difficulty["crossings"] == 0
+        draft.zone_gaps["no crossing assessed"] = np.isnan(difficulty["evacuation_difficulty"]) & (
+            difficulty["crossings"] > 0
+        )

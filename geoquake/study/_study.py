@@ -1,0 +1,128 @@
+"""A study: layers and settings, prepared once and shaken as often as you like."""
+
+import os
+from pathlib import Path
+from typing import Any, Self
+
+from geoquake.errors import InputError
+from geoquake.hazard._earthquake import Earthquake
+from geoquake.hazard._given import Shaking, open_shaking
+from geoquake.io._toml import read_toml
+from geoquake.study._area import default_box
+from geoquake.study._building_part import add_building_layer, add_damage, add_zone_layer
+from geoquake.study._file import Sections
+from geoquake.study._inputs import Inputs, Progress, collecting, read_inputs
+from geoquake.study._prepared import Prepared
+from geoquake.study._provenance import input_hashes, provenance
+from geoquake.study._result import Result
+from geoquake.study._shaking_part import add_shaking, shake
+from geoquake.study._street_part import add_streets
+
+
+def _silent(step: str) -> None:
+    pass
+
+
+class Study:
+    """Layers and settings. The first run reads and prepares them; later runs only shake them.
+
+    The keywords are the sections of the study file: ``earthquake``, ``shaking``, ``ground``, ``buildings``,
+    ``zones``, ``streets`` and so on. A layer is a path, a GeoDataFrame, a `Layer` or (for streets) a networkx
+    graph. Any section can be a dict of its keys. ``functions`` maps names of models to your own functions.
+
+    >>> import geopandas as gpd
+    >>> houses = gpd.GeoDataFrame(
+    ...     {"structure": ["木造"], "year_built": ["昭和50年"]},
+    ...     geometry=gpd.points_from_xy([139.67], [35.75], crs="EPSG:6668"),
+    ... )
+    >>> result = Study(buildings=houses).run(Shaking(pgv_cms=100))
+    >>> round(float(result.buildings.p_collapse[0]), 4)
+    0.3706
+    """
+
+    def __init__(self, **sections: Any) -> None:
+        self._sections = Sections._parse({name: keys for name, keys in sections.items() if keys is not None}, "Study")
+        self._file: Path | None = None
+        self._inputs: Inputs | None = None
+        self._prepared: Prepared | None = None
+
+    @classmethod
+    def from_file(cls, path: str | os.PathLike[str]) -> Self:
+        """The study that a TOML file describes. Its paths start from the file's folder."""
+        file, study = Path(path).absolute(), cls()
+        keys, problems = read_toml(file), list[str]()
+        if "earthquake" not in keys and "shaking" not in keys:
+            problems.append(f"{file.name}: a study needs an [earthquake] or a [shaking] section.")
+        with collecting(problems):
+            study._sections, study._file = Sections._parse(keys, file.name, file.parent), file
+        if problems:
+            raise InputError(*problems)
+        return study
+
+    @property
+    def earthquake(self) -> Earthquake | None:
+        """The study's own earthquake. ``study.earthquake.replace(magnitude=7.0)`` makes a variant."""
+        return self._sections.earthquake
+
+    def replace(self, **sections: Any) -> Self:
+        """A new study with whole sections changed, or removed by None."""
+        study = type(self)(**(dict(self._sections) | sections))
+        study._file = self._file
+        return study
+
+    def _read(self, progress: Progress = _silent) -> Inputs:
+        if self._inputs is None:
+            self._inputs = read_inputs(self._sections, self._file, progress)
+        return self._inputs
+
+    def check(self) -> list[str]:
+        """Read the inputs and list every problem that would stop a run. No earthquake is computed."""
+        problems: list[str] = []
+        with collecting(problems):
+            self._read()
+        return problems
+
+    def _prepare(self, source: Earthquake | Shaking, progress: Progress) -> Prepared:
+        inputs, box = self._read(progress), self._sections.grid.bounds
+        if not inputs.layers.keys() - {"sites"} and box is None:
+            # With no layers the area follows the source, so nothing can be kept for the next run.
+            ledger = inputs.ledger._fork()
+            quake, maps = (source, {}) if isinstance(source, Earthquake) else (None, open_shaking(source, ledger))
+            around = default_box(quake, maps, ledger)
+            return Prepared(
+                self._sections, Inputs(inputs.layers, inputs.ground, inputs.shaking, ledger), around, progress
+            )
+        if self._prepared is None:
+            self._prepared = Prepared(self._sections, inputs, box, progress)
+        return self._prepared
+
+    def run(self, source: Earthquake | Shaking | None = None, *, progress: Progress | None = None) -> Result:
+        """Assess the study's own earthquake or shaking, or the one given.
+
+        ``progress`` is called with the name of each step as it starts; ``print`` will do.
+        """
+        source = self._sections.earthquake or self._sections.shaking if source is None else source
+        if not isinstance(source, Earthquake | Shaking):
+            raise InputError("Give the study, or run(), an Earthquake or a Shaking.")
+        progress = progress or _silent
+        prepared = self._prepare(source, progress)
+        progress("Shaking")
+        draft = shake(prepared, source)
+        add_shaking(draft)
+        progress("Assessing buildings")
+        add_damage(draft, source)
+        progress("Assessing streets and evacuation")
+        add_streets(draft)
+        add_building_layer(draft)
+        add_zone_layer(draft)
+
+        own = {"earthquake" if isinstance(source, Earthquake) else "shaking": source}
+        sections = self._sections.model_copy(update={"earthquake": None, "shaking": None, **own})
+        files = list(draft.ledger._files)
+        hashes = prepared.hashes | input_hashes(source, (path for path in files if path not in prepared.hashes))
+        record = provenance(sections, hashes, draft.ledger, self._file.parent if self._file else Path.cwd())
+        return Result({**draft.layers, "summary": draft.summary(), "provenance": record}, files)
+
+    def __repr__(self) -> str:
+        given = [name for name in Sections.model_fields if name in self._sections.model_fields_set]
+        return f"<geoquake.Study with {', '.join(given) or 'nothing'}>"
