@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, expand, floats, group_mean, ints
+from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, expand, floats, group_first, group_mean, ints
 from geoquake.geo._joins import components, rank_by_position
 
 
@@ -66,6 +66,35 @@ def _number_nodes(xy: FloatArray, snap_m: float) -> tuple[IntArray, FloatArray]:
     x, y = (group_mean(cluster, axis, size) for axis in (spots.real, spots.imag))
     rank = rank_by_position(x, y)
     return rank[cluster[spot]], np.column_stack([x, y])[np.argsort(rank)]
+
+
+def extend_loose_ends(
+    lines: ObjectArray, level: FloatArray, reach_m: FloatArray, snap_m: float
+) -> tuple[ObjectArray, int]:
+    """Lengthen each line that stops within another's ``reach_m`` on its level, up to the nearest such line.
+
+    Also gives the number of ends that were lengthened.
+    """
+    xy, line = shapely.get_coordinates(lines, return_index=True)
+    first = np.diff(line, prepend=-1) != 0
+    loose = np.flatnonzero((first | np.roll(first, -1)) & ~_shared(pd.factorize(xy[:, 0] + 1j * xy[:, 1])[0]))
+    points = shapely.points(xy[loose])
+    end, other = shapely.STRtree(lines).query(points, predicate="dwithin", distance=reach_m.max())
+    own, gap = line[loose[end]], np.round(shapely.distance(points[end], lines[other]), 4)
+    met = np.isin(end, end[(gap <= snap_m) & (own != other)])
+    # A stub that leaves a street ends near it too, but has no business joining it again.
+    near = (
+        ~met
+        & (gap <= reach_m[other])
+        & (level[own] == level[other])
+        & ~shapely.dwithin(lines[own], lines[other], snap_m)
+    )
+    nearest = group_first(end[near], len(loose), gap[near])
+    joined, target = nearest >= 0, other[near][nearest[nearest >= 0]]
+    foot = shapely.get_coordinates(shapely.shortest_line(points[joined], lines[target]))[1::2]
+    at = loose[joined]
+    order = np.argsort(np.append(np.arange(len(xy)), at + np.where(first[at], -0.25, 0.25)))
+    return shapely.linestrings(np.vstack([xy, foot])[order], indices=np.append(line, line[at])[order]), len(at)
 
 
 def split_at_junctions(lines: ObjectArray, level: FloatArray, join_crossings: bool, snap_m: float) -> Links:

@@ -121,3 +121,9 @@ def corners(geometry: ObjectArray, crs: Any) -> tuple[FloatArray, FloatArray]:
     outermost = np.append(np.nanargmin(box[:, :2], axis=0), np.nanargmax(box[:, 2:], axis=0))
     x, y = shapely.get_coordinates(geometry[outermost]).T
     return move_points(x, y, crs, LONLAT)
+
+
+def box_around(lon: FloatArray, lat: FloatArray) -> tuple[float, ...]:
+    """West, south, east and north of some points. Across the antimeridian, one of the edges passes 180."""
+    lon = wrap(lon, lon[0])
+    return lon.min(), lat.min(), lon.max(), lat.max()

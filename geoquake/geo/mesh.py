@@ -122,8 +122,8 @@ def _cells(codes: ArrayLike) -> tuple[FloatArray, FloatArray, FloatArray]:
 def bounds(codes: ArrayLike) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
     """West, south, east and north edges of cells. Codes are text or numbers, of any mix of levels.
 
-    >>> [round(float(edge), 5) for edge in bounds("5238337032")]
-    [138.37812, 34.97917, 138.38125, 34.98125]
+    >>> [round(float(edge), 6) for edge in bounds("5238337032")]
+    [138.378125, 34.979167, 138.38125, 34.98125]
     """
     row, column, side = _cells(codes)
     return 100 + column / _PER_LON, row / _PER_LAT, 100 + (column + side) / _PER_LON, (row + side) / _PER_LAT

@@ -9,12 +9,12 @@ import shapely
 
 from geoquake._arrays import IntArray, ObjectArray, floats, take
 from geoquake._ledger import Ledger, counted
-from geoquake._settings import Positive
+from geoquake._settings import NonNegative, Positive
 from geoquake.errors import InputError
-from geoquake.geo._noding import split_at_junctions
+from geoquake.geo._noding import extend_loose_ends, split_at_junctions
 from geoquake.geo._projection import Plane, move
 from geoquake.inventory._defaults import Defaults, estimated_column
-from geoquake.inventory._widths import street_widths
+from geoquake.inventory._widths import drawn_widths, street_widths
 from geoquake.io._layer import Loaded, has_ranges
 from geoquake.io._osm import not_streets
 from geoquake.io._source import Layer
@@ -31,14 +31,18 @@ class StreetLayer(Layer):
         OpenStreetMap data and the second for anything else. A graph keeps its own nodes.
     snap_m
         Ends this near to each other, or to a line, are joined.
+    loose_end_m
+        A street that stops on the surface of another, but short of its centreline by at most this, is joined
+        to it. 0 turns that off.
     """
 
     junctions: Literal["vertices", "crossings"] | None = None
     snap_m: Positive = 0.2
+    loose_end_m: NonNegative = 3.0
 
 
 def _cut(
-    layer: Loaded, shapes: ObjectArray, spec: StreetLayer, ledger: Ledger
+    layer: Loaded, shapes: ObjectArray, spec: StreetLayer, defaults: Defaults, ledger: Ledger
 ) -> tuple[IntArray, ObjectArray, ObjectArray, ObjectArray]:
     """Each link's input row, line, and start and end node."""
     if layer.raw.nodes is not None:
@@ -48,13 +52,20 @@ def _cut(
     parts, row = shapely.get_parts(shapes, return_index=True)
     parts, row = parts[shapely.length(parts) > 0], row[shapely.length(parts) > 0]
     implied = values["bridge"].fillna(0).clip(0, 1) - values["tunnel"].fillna(0).clip(0, 1)
-    level = floats(values["level"].where(values["level"].fillna(0) != 0, implied))[row]
+    level = floats(values["road_level"].where(values["road_level"].fillna(0) != 0, implied))[row]
+    reach = np.minimum(drawn_widths(values, defaults, ledger._fork())[row] / 2, spec.loose_end_m)
+    parts, extended = extend_loose_ends(parts, level, reach, spec.snap_m)
+    if extended:
+        ledger._assume(
+            f"{layer.raw.origin}: a street stops on another, short of its centreline, at "
+            f"{counted(extended, 'place')}. They were joined (loose_end_m)."
+        )
     junctions = spec.junctions or ("vertices" if layer.raw.from_osm else "crossings")
     links = split_at_junctions(parts, level, junctions == "crossings", spec.snap_m)
     if links.crossings_added:
         ledger._assume(
             f"{layer.raw.origin}: lines cross with no shared vertex at {counted(links.crossings_added, 'place')}, "
-            'taken as junctions. Mark flyovers with a bridge or level column, or set junctions = "vertices".'
+            'taken as junctions. Mark flyovers with a bridge or road_level column, or set junctions = "vertices".'
         )
     return row[links.source], links.geometry, links.start, links.end
 
@@ -77,7 +88,7 @@ def build_links(
     shapes[other], status[other] = None, "not a street"
     if not (shapely.length(shapes) > 4 * spec.snap_m).any():
         raise InputError(f"{layer.raw.origin}: no row is a street longer than {4 * spec.snap_m:g} m. Is its CRS right?")
-    row, lines, start, end = _cut(layer, shapes, spec, ledger)
+    row, lines, start, end = _cut(layer, shapes, spec, defaults, ledger)
     length = plane.length_m(lines)
     ends = pd.factorize(np.append(start, end), sort=start.dtype != object)[0].reshape(2, -1)
     order = np.lexsort((np.round(length, 3), ends.max(axis=0), ends.min(axis=0)))

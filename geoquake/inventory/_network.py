@@ -61,7 +61,7 @@ class Network:
         """The table with result columns, which include a new status. One of the user's in the way gets ``_input``."""
         own = self.links.drop(columns=["status", *(columns if "p_passable" in self.links else ())], errors="ignore")
         own.columns = safe_names(own.columns, list(columns))
-        return own.assign(**columns)
+        return own.assign(**columns).pipe(lambda table: table[[*table.columns.drop("geometry"), "geometry"]])
 
     @cached_property
     def link_id(self) -> IntArray:

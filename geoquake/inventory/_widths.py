@@ -37,10 +37,8 @@ def _other_carriageway(values: pd.DataFrame, lines: ObjectArray) -> tuple[np.typ
     return partner, gap
 
 
-def street_widths(
-    values: pd.DataFrame, lines: ObjectArray, defaults: Defaults, ledger: Ledger
-) -> tuple[FloatArray, FloatArray, BoolArray]:
-    """Each link's whole width, the width of its own carriageway if the road is divided, and which are estimates."""
+def drawn_widths(values: pd.DataFrame, defaults: Defaults, ledger: Ledger) -> FloatArray:
+    """The width of each line: as given, or else by class, by lanes or by default."""
     given = floats(values["width_m"])
     width, by_lanes = given.copy(), floats(values["lanes"]) * defaults.lane_width_m
     for estimate, how in (
@@ -54,10 +52,17 @@ def street_widths(
         if (gap := np.isnan(width) & ~np.isnan(estimate)).any():
             width[gap] = estimate[gap]
             ledger._assume(f"Width of {counted(gap.sum(), 'street link')}: {how}.")
+    return width
 
+
+def street_widths(
+    values: pd.DataFrame, lines: ObjectArray, defaults: Defaults, ledger: Ledger
+) -> tuple[FloatArray, FloatArray, BoolArray]:
+    """Each link's whole width, the width of its own carriageway if the road is divided, and which are estimates."""
+    given, width = floats(values["width_m"]), drawn_widths(values, defaults, ledger)
     partner, apart = _other_carriageway(values, lines)
     divided = partner >= 0
-    own = np.where(np.isnan(given), np.nan_to_num(by_lanes, nan=defaults.lane_width_m), given)
+    own = np.where(np.isnan(given), floats(values["lanes"].fillna(1)) * defaults.lane_width_m, given)
     if divided.any():
         both = own + take(own, partner)
         whole = np.where(np.isnan(given), np.maximum(width, apart + both / 2), both)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from geoquake._arrays import FloatArray, IntArray, ObjectArray, ints, take
 from geoquake._ledger import Ledger, counted
@@ -40,7 +41,10 @@ class Zones:
 
 
 def build_zones(layer: Loaded, plane: Plane, ledger: Ledger) -> Zones:
-    shapes, ids = layer.on(plane), np.array(layer.values["zone_id"], dtype=object)
+    drawn, crs = layer.geometry, layer.frame.crs
+    # A long edge along a parallel, as of a mesh cell, is a curve on the plane.
+    shapes = plane.project(shapely.segmentize(drawn, 0.002) if crs.is_geographic else drawn, crs)
+    ids = np.array(layer.values["zone_id"], dtype=object)
     if (unnamed := pd.isna(ids)).any():
         number = rank_by_position(*centres(shapes[unnamed])) + 1
         ids[unnamed] = np.char.add("zone-", number.astype(str))

@@ -126,7 +126,7 @@ def _repeats(frame: gpd.GeoDataFrame, geometry: ObjectArray, values: pd.DataFram
     suspects = box.index[box.duplicated(keep=False)]
     if suspects.empty:
         return np.array([], dtype=np.intp)
-    table = values.iloc[suspects].assign(shape=shapely.to_wkb(shapely.normalize(geometry[suspects])))
+    table = values.iloc[suspects].assign(shape=shapely.to_wkb(shapely.normalize(geometry[suspects]), hex=True))
     # Sorted by content, so that the copy that stays does not depend on the order of the rows.
     content = pd.DataFrame(frame.iloc[suspects]).drop(columns=frame.active_geometry_name).assign(_=0).astype(str)
     table = table.iloc[np.argsort(pd.util.hash_pandas_object(content, index=False).to_numpy(), kind="stable")]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 from pydantic import Field, WrapValidator
+from pyproj import CRS
 from scipy.spatial import KDTree
 
 from geoquake._arrays import FloatArray, ObjectArray, take
@@ -16,7 +17,7 @@ from geoquake._ledger import Ledger, counted
 from geoquake._settings import Positive
 from geoquake.errors import InputError
 from geoquake.geo._joins import holding_polygon
-from geoquake.geo._projection import EARTH_RADIUS_M, LONLAT, Plane, centres, move, unit_vectors
+from geoquake.geo._projection import EARTH_RADIUS_M, LONLAT, box_around, centres, move, move_points, unit_vectors, wrap
 from geoquake.io import _raster
 from geoquake.io._layer import load
 from geoquake.io._schema import Column, Schema
@@ -95,17 +96,21 @@ def _raster_map(spec: MapLayer, column: Column, ledger: Ledger) -> Map:
     return Map(origin, at, box, unit)
 
 
-def _polygon_sampler(shapes: ObjectArray, values: ObjectArray) -> Sampler:
+def _polygon_sampler(shapes: ObjectArray, values: ObjectArray, crs: CRS) -> Sampler:
+    """Places are taken to the map's own CRS, so that a national map is never reprojected."""
     tree = shapely.STRtree(shapes)
+    units_per_m = 1e-5 if crs.is_geographic else 1.0
+    middle = shapely.total_bounds(shapes)[0::2].mean()
 
     def at(lon: FloatArray, lat: FloatArray, ledger: Ledger) -> ObjectArray:
-        if np.isnan(lon).all():
-            return take(values, np.full(len(lon), -1))
-        # A national map is first cut down to the places asked for.
-        around = shapely.box(np.nanmin(lon) - 1e-6, np.nanmin(lat) - 1e-6, np.nanmax(lon) + 1e-6, np.nanmax(lat) + 1e-6)
-        near, plane = tree.query(around), Plane.around(lon, lat)
+        x, y = move_points(lon, lat, LONLAT, crs)
+        x = wrap(x, middle) if crs.is_geographic else x
+        if np.isnan(x).all():
+            return take(values, np.full(len(x), -1))
+        near = tree.query(shapely.box(np.nanmin(x), np.nanmin(y), np.nanmax(x), np.nanmax(y)).buffer(units_per_m))
         rank = pd.factorize(values[near], sort=True)[0]
-        return take(values[near], holding_polygon(*plane.xy(lon, lat), plane.project(shapes[near], LONLAT), rank))
+        in_metres = shapely.transform(shapes[near], lambda xy: xy / units_per_m)
+        return take(values[near], holding_polygon(x / units_per_m, y / units_per_m, in_metres, rank))
 
     return at
 
@@ -146,7 +151,7 @@ def read_map(spec: MapLayer | float, column: Column, section: str, ledger: Ledge
     known = layer.values[column.name].notna().to_numpy() & ~shapely.is_missing(layer.geometry)
     if not known.any():
         raise InputError(f"{origin}: no row has both a position and a value of {column.name}.")
-    shapes, values = (move(layer.geometry[known], layer.frame.crs, LONLAT), layer.values[column.name].to_numpy()[known])
+    shapes, values, crs = layer.geometry[known], layer.values[column.name].to_numpy()[known], layer.frame.crs
     if (shapely.get_dimensions(shapes) == 0).all():
-        return Map(origin, _point_sampler(shapes, values, origin, spec.max_distance_m))
-    return Map(origin, _polygon_sampler(shapes, values), tuple(shapely.total_bounds(shapes)))
+        return Map(origin, _point_sampler(move(shapes, crs, LONLAT), values, origin, spec.max_distance_m))
+    return Map(origin, _polygon_sampler(shapes, values, crs), box_around(*layer.corners()))

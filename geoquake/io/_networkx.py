@@ -47,8 +47,8 @@ def read_graph(graph: Any, origin: str) -> Raw:
         ends.loc[backwards, ["start", "end"]] = ends.loc[backwards, ["end", "start"]].to_numpy()
     keep = np.ones(len(ends), dtype=bool)
     if graph.is_directed():
-        forward = pd.Series(shapely.to_wkb(lines))
-        two_way = forward.isin(set(shapely.to_wkb(shapely.reverse(lines)))).to_numpy()
+        forward = pd.Series(shapely.to_wkb(lines, hex=True))
+        two_way = forward.isin(set(shapely.to_wkb(shapely.reverse(lines), hex=True))).to_numpy()
         keep = ~two_way | shapely.equals_exact(lines, shapely.normalize(lines))
         if "oneway" not in frame:
             frame["oneway"] = ~two_way

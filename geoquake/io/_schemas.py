@@ -92,7 +92,9 @@ STREETS = Schema(
         Column("bridge", "橋梁 高架", _values.flag, (-9, 9999)),
         Column("tunnel", "トンネル", _values.flag, (-9, 9999)),
         # QGIS writes the name of the source into a column called layer when it merges files.
-        Column("level", "layer 階層順 lvOrder", _values.level, (-20, 20), expected="Expected a whole number."),
+        Column(
+            "road_level", "layer level 階層順 lvOrder", _values.level, (-20, 20), expected="Expected a whole number."
+        ),
     ),
     unique_shapes=True,
 )

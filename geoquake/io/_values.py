@@ -105,6 +105,9 @@ def year(text: str) -> float:
     >>> year("昭和56年"), year("s56"), year("1981-06-01"), year("令和元年"), year("1970s")
     (1981.0, 1981.0, 1981.0, 2019.0, 1975.0)
     """
+    if re.search("before|after|pre|post|以前|以降|[<>]", text):
+        # A bound taken for the year would put the building on the wrong side of a change of code.
+        raise ValueError(text)
     if era := re.match(rf"({'|'.join(_ERAS)})\.?\s*(\d{{1,2}}|元)(?!\d)", text):
         return float(_ERAS[era[1]] + (1 if era[2] == "元" else int(era[2])) - 1)
     if decade := re.fullmatch(r"(\d{3}0)(s|年代)", text):
@@ -115,8 +118,7 @@ def year(text: str) -> float:
         return number(text)
     except ValueError:
         years = [int(found) for found in re.findall(r"(?<![\d.:+])[12]\d{3}(?!\d)|(?<=\d\.)[12]\d{3}$", text)]
-    # "Before 1981" is a bound: taking it for the year would put the building on the wrong side of a code.
-    if not 1 <= len(years) <= 2 or re.search("before|after|pre|post|以前|以降|[<>]", text):
+    if not 1 <= len(years) <= 2:
         raise ValueError(text)
     return float(sum(years) // len(years))
 

@@ -10,10 +10,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geoquake._arrays import FloatArray
 from geoquake._ledger import Ledger, counted
 from geoquake.errors import InputError
-from geoquake.geo._projection import LONLAT, move_points, wrap
+from geoquake.geo._projection import LONLAT, box_around, move_points, wrap
 from geoquake.hazard._given import open_shaking
 from geoquake.hazard._ground import open_ground
 from geoquake.io._layer import Loaded, load
@@ -59,11 +58,6 @@ def _coefficients(name: str, source: Any, ledger: Ledger) -> pd.DataFrame:
     return read_table(source, source.name, Layer(path=source), known, ledger).frame
 
 
-def _box(lon: FloatArray, lat: FloatArray) -> tuple[float, ...]:
-    lon = wrap(lon, lon[0])
-    return lon.min(), lat.min(), lon.max(), lat.max()
-
-
 def _apart(box: tuple[float, ...], other: tuple[float, ...]) -> bool:
     west, south, east, north = box
     middle = (other[0] + other[2]) / 2
@@ -74,7 +68,7 @@ def _apart(box: tuple[float, ...], other: tuple[float, ...]) -> bool:
 
 def _swapped_box(layer: Loaded) -> tuple[float, ...]:
     west, south, east, north = shapely.total_bounds(layer.geometry)
-    return _box(*move_points([south, north], [west, east], layer.frame.crs, LONLAT))
+    return box_around(*move_points([south, north], [west, east], layer.frame.crs, LONLAT))
 
 
 def no_overlap(name: str, box: tuple[float, ...], other_name: str, other: tuple[float, ...], cause: str = "") -> str:
@@ -86,9 +80,9 @@ def no_overlap(name: str, box: tuple[float, ...], other_name: str, other: tuple[
 
 
 def _overlap_problems(layers: list[Loaded], maps: list[Map]) -> Iterator[str]:
-    first, home = layers[0], _box(*layers[0].corners())
+    first, home = layers[0], box_around(*layers[0].corners())
     for layer in layers[1:]:
-        if _apart(home, box := _box(*layer.corners())):
+        if _apart(home, box := box_around(*layer.corners())):
             swapped = [one for one, goal in ((layer, home), (first, box)) if not _apart(goal, _swapped_box(one))]
             cause = ""
             if len(swapped) == 1 or (swapped and first.frame.crs == layer.frame.crs):

@@ -53,9 +53,16 @@ def _add_evacuation(draft: Draft, p_passable: np.typing.NDArray[np.float64]) -> 
         "share",
         "The same before any earthquake",
     )
+    if (narrow := (crossings["access"] == "too_narrow").mean()) > 0.25:
+        draft.ledger._warn(
+            f"{narrow:.0%} of the crossings have no way out of {exits.settings.required_width_m:g} m even "
+            "before an earthquake, as on footpaths and pavements. They count in evacuation_difficulty: compare "
+            "it with evacuation_difficulty_before."
+        )
     if islands := (crossings["access"] == "disconnected").sum():
         draft.ledger._warn(
-            f"No street joins {counted(islands, 'crossing')} to a destination, often because the data is cut there. "
+            f"No street joins {counted(islands, 'crossing')} to a destination, often because the data is cut "
+            "there or a line stops short. "
             'Their chance of getting out is 0, and their access is "disconnected".'
         )
     if exits.sites is not None:

@@ -1,0 +1,22 @@
+import matplotlib
+import pytest
+from hypothesis import settings
+
+import geoquake as gq
+from builders import SHARED, TOKYO_QUAKE, town
+
+matplotlib.use("agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not SHARED.is_dir():
+        pytest.skip("the public data in ../shared/data is not here")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def town_result():
+    return gq.Study(**town(seed=0), ground={"vs30": 180}, title="Town").run(TOKYO_QUAKE)

@@ -1,0 +1,87 @@
+import sqlite3
+from contextlib import closing
+
+import pandas as pd
+import pyogrio
+import pytest
+from geopandas.testing import assert_geodataframe_equal
+
+import geoquake as gq
+from builders import houses
+
+SHAKING = gq.Shaking(pgv_cms=80)
+
+
+def test_result_comes_back_whole(town_result, tmp_path):
+    saved = gq.Result.from_geopackage(town_result.to_geopackage(tmp_path / "new folder" / "r.gpkg"))
+    assert list(saved.layers) == list(town_result.layers)
+    assert repr(saved) == repr(town_result)
+    for name in ("shaking", "buildings", "zones", "streets", "crossings"):
+        assert_geodataframe_equal(saved.layers[name], town_result.layers[name], check_dtype=False)
+    node = saved.crossings.node_id[saved.crossings.length_best_m.idxmax()]
+    assert saved.route(node, "best").link_id.tolist() == town_result.route(node, "best").link_id.tolist()
+
+
+def test_version_is_one_that_qgis_3_22_accepts(town_result, tmp_path):
+    with closing(sqlite3.connect(town_result.to_geopackage(tmp_path / "r.gpkg"))) as database:
+        assert database.execute("pragma user_version").fetchone() == (10300,)
+
+
+def test_awkward_columns_are_kept_under_safe_names(tmp_path):
+    own = {
+        "fid": [7, 7],
+        "geom": ["a", "b"],
+        "p_collapse": [9, 9],
+        "Note": ["x", "y"],
+        "NOTE": [1, "z"],
+        "tags": [[1, 2], None],
+    }
+    buildings = houses([(0, 0), (20, 0)], **own, status=["sold", "let"]).set_axis(pd.Index(["p", "q"], name="key"))
+    path = gq.Study(buildings=buildings).run(SHAKING).to_geopackage(tmp_path / "r.gpkg")
+    row = pyogrio.read_dataframe(path, layer="buildings").iloc[0]
+    names = [
+        "fid_input",
+        "geom_input",
+        "p_collapse_input",
+        "Note",
+        "NOTE_input",
+        "tags",
+        "status_input",
+        "status",
+        "key",
+    ]
+    assert row[names].tolist() == [7, "a", 9, "x", "1", "[1, 2]", "sold", "ok", "p"]
+
+
+@pytest.mark.parametrize(
+    ("failure", "raised"), [(OSError(28, "No space left"), gq.OutputError), (KeyboardInterrupt(), KeyboardInterrupt)]
+)
+def test_failed_write_leaves_the_earlier_result_and_nothing_else(town_result, tmp_path, monkeypatch, failure, raised):
+    path = town_result.to_geopackage(tmp_path / "r.gpkg")
+    before, write = path.read_bytes(), pyogrio.write_dataframe
+
+    def fail_at_streets(frame, draft, name, *args, **keys):
+        if name == "streets":
+            raise failure
+        write(frame, draft, name, *args, **keys)
+
+    monkeypatch.setattr(pyogrio, "write_dataframe", fail_at_streets)
+    with pytest.raises(raised):
+        town_result.to_geopackage(path)
+    assert path.read_bytes() == before
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_input_is_never_overwritten_even_through_a_link(tmp_path):
+    houses([(0, 0)]).to_file(tmp_path / "b.gpkg")
+    (tmp_path / "link.gpkg").symlink_to(tmp_path / "b.gpkg")
+    with pytest.raises(gq.OutputError, match="input"):
+        gq.Study(buildings=tmp_path / "b.gpkg").run(SHAKING).to_geopackage(tmp_path / "link.gpkg")
+
+
+def test_result_from_a_later_format_is_refused(town_result, tmp_path):
+    path = town_result.to_geopackage(tmp_path / "r.gpkg")
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("update provenance set value = '99' where name = 'format_version'")
+    with pytest.raises(gq.InputError, match="Upgrade"):
+        gq.Result.from_geopackage(path)

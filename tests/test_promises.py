@@ -1,0 +1,99 @@
+"""What users rely on: public names, stored files and the manual's examples."""
+
+import importlib
+import inspect
+import pkgutil
+import re
+import tomllib
+
+import pandas as pd
+import pyogrio
+import pytest
+import typer
+from matplotlib import pyplot
+
+import geoquake as gq
+from builders import FIXTURES, ROOT
+from geoquake._settings import _sections
+from geoquake.cli import app
+from geoquake.demo._write import write_demo
+from geoquake.study._file import Sections
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def study_keys(section=Sections):
+    for name, field in section.model_fields.items():
+        yield name
+        for inner in _sections(field.annotation) if section is Sections or name != "data" else ():
+            yield from (f"{name}.{key}" for key in study_keys(inner))
+
+
+def described(name, thing):
+    if inspect.isfunction(thing):
+        return [f"{name}({', '.join(inspect.signature(thing).parameters)})"]
+    if not inspect.isclass(thing):
+        return [name]
+    own = {
+        key: value
+        for base in thing.__mro__
+        if base.__module__.startswith("geoquake")
+        for key, value in vars(base).items()
+    }
+    members = [
+        (key, getattr(value, "__func__", value)) for key, value in own.items() if not key.startswith(("_", "model_"))
+    ]
+    return [name, *(line for key, value in members for line in described(f"{name}.{key}", value))]
+
+
+def public_names():
+    modules = ["geoquake", *(found.name for found in pkgutil.walk_packages(gq.__path__, "geoquake."))]
+    for module in (importlib.import_module(name) for name in modules if "._" not in name):
+        for name in getattr(module, "__all__", ()):
+            yield from described(f"{module.__name__}.{name}", getattr(module, name))
+    yield from (f"study file: {key}" for key in study_keys())
+    for name, command in typer.main.get_command(app).commands.items():
+        yield from (f"command: {name} {' '.join(parameter.opts)}" for parameter in command.params)
+
+
+def test_public_names_are_exactly_the_listed_ones():
+    assert sorted(public_names()) == (FIXTURES / "public-names.txt").read_text().splitlines()
+
+
+@pytest.mark.parametrize("folder", sorted((FIXTURES / "formats").iterdir()), ids=lambda folder: folder.name)
+def test_stored_study_and_result_open_whole(folder):
+    stored, rerun = gq.Result.from_geopackage(folder / "result.gpkg"), gq.Study.from_file(folder / "study.toml").run()
+    for name, _ in pyogrio.list_layers(folder / "result.gpkg"):
+        raw = pyogrio.read_dataframe(folder / "result.gpkg", layer=name)
+        assert stored.layers[name][raw.columns].notna().equals(raw.notna())
+        assert set(raw.columns) <= set(rerun.layers[name].columns)
+    pd.testing.assert_series_equal(stored.buildings.p_collapse, rerun.buildings.p_collapse)
+
+
+def test_manual_names_every_key_of_the_study_file():
+    words = set(re.findall(r"\w+", " ".join(page.read_text(encoding="utf-8") for page in PAGES)))
+    assert {key.rpartition(".")[2] for key in study_keys()} - words == set()
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "toml")], ids=lambda page: page.name)
+def test_manuals_study_files_are_valid(page):
+    for block in blocks(page, "toml"):
+        sections = tomllib.loads(block)
+        if "earthquake" in sections:
+            sections["earthquake"].setdefault("magnitude", 7)
+        assert all(name in repr(gq.Study(**sections)) for name in sections)
+
+
+@pytest.mark.filterwarnings("ignore::geoquake.GeoquakeWarning")
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
+def test_manuals_python_runs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_demo(tmp_path / "demo")
+    names = {}
+    exec("\n".join(blocks(page, "python")), names)
+    pyplot.close("all")
+    assert names["gq"] is gq
