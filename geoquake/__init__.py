@@ -15,12 +15,18 @@ if TYPE_CHECKING:
     from geoquake.hazard._earthquake import Earthquake, Fault
     from geoquake.hazard._given import Shaking
     from geoquake.hazard._ground import Ground
+    from geoquake.hazard._liquefaction import Liquefaction
+    from geoquake.hazard._stations import Stations
     from geoquake.inventory._defaults import Defaults
+    from geoquake.io._composite import Composite
     from geoquake.io._source import Layer
+    from geoquake.study._boreholes import Boreholes
     from geoquake.study._result import Result
     from geoquake.study._study import Study
 
 __all__ = [
+    "Boreholes",
+    "Composite",
     "Defaults",
     "Earthquake",
     "Fault",
@@ -30,9 +36,11 @@ __all__ = [
     "InputError",
     "Layer",
     "Ledger",
+    "Liquefaction",
     "OutputError",
     "Result",
     "Shaking",
+    "Stations",
     "Study",
     "__version__",
     "assess",
@@ -45,14 +53,18 @@ __all__ = [
 
 # Loaded on first use, so that importing geoquake costs nothing.
 _HOMES = {
+    "Boreholes": "study._boreholes",
+    "Composite": "io._composite",
     "Defaults": "inventory._defaults",
     "Earthquake": "hazard._earthquake",
     "Fault": "hazard._earthquake",
     "Ground": "hazard._ground",
     "Layer": "io._source",
     "Ledger": "_ledger",
+    "Liquefaction": "hazard._liquefaction",
     "Result": "study._result",
     "Shaking": "hazard._given",
+    "Stations": "hazard._stations",
     "Study": "study._study",
 }
 

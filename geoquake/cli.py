@@ -86,6 +86,9 @@ def _run(
         typer.Option("--output", "-o", help="The GeoPackage to write. Default: result.gpkg beside the study."),
     ] = None,
     plot: Annotated[Path | None, typer.Option(help="Also save an overview of maps, as .png, .pdf or .svg.")] = None,
+    geotiffs: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Also save shaking and the maps of classes as GeoTIFFs.")
+    ] = None,
 ) -> None:
     """Run a study, write its GeoPackage and print a summary."""
     output = output or study.with_name("result.gpkg")
@@ -105,6 +108,9 @@ def _run(
         if plot is not None:
             progress("Drawing the maps")
             written.append(result.to_picture(plot))
+        if geotiffs is not None:
+            progress("Writing GeoTIFFs")
+            written += loaded.to_geotiffs(geotiffs)
     _say(f"{result}\n\nWrote {' and '.join(map(str, written))}")
 
 

@@ -86,3 +86,63 @@ def reference(name):
 def said(notes, *words):
     """Whether one note holds all the words."""
     return any(all(word in note for word in words) for note in notes)
+
+
+def jshis_hazard(path, codes, missing=None, scale=1):
+    """A synthetic hazard map in J-SHIS's layout, with the same motion in every cell."""
+    levels = {"T30_P03": 56, "T30_P06": 41, "T50_P02": 80, "T50_P05": 55, "T50_P10": 40, "T50_P39": 20}
+    names = ["T30_I45_PS", *(f"{level}_{suffix}" for level in levels for suffix in ("SI", "BV", "SV"))]
+    motions = [(round(2.68 + 1.72 * np.log10(pgv * scale), 1), pgv * scale / 2, pgv * scale) for pgv in levels.values()]
+    values = np.append(0.9, motions)
+    rows = [", ".join([code, *(f"{-9999 if code == missing else value:.6e}" for value in values)]) for code in codes]
+    path.write_text("\n".join(["#", "# VER. = 1.0", f"# CODE, {', '.join(names)}", *rows, ""]))
+    return path
+
+
+def shakemap_grid(version):
+    """A synthetic grid of 3 by 2 points, whose PGV rises by 5 a point eastward and by 40 southward."""
+    units = (
+        {"PGA": "pctg", "PGV": "cms", "MMI": "intensity"} if version == 3 else {"MMI": "", "PGA": "%g", "PGV": "cm/s"}
+    )
+    units = {"LON": "dd", "LAT": "dd", **units, "SVEL": "m/s"}
+    fields = [f'<grid_field index="{k}" name="{name}" units="{units[name]}"/>' for k, name in enumerate(units, 1)]
+    spots = [
+        {"LON": 139 + x / 2, "LAT": 36 - y, "PGA": 20, "PGV": 10 + 5 * x + 40 * y, "MMI": 7, "SVEL": 300}
+        for y in range(2)
+        for x in range(3)
+    ]
+    data = "\n".join(" ".join(str(spot[name]) for name in units) for spot in spots)
+    return (
+        '<?xml version="1.0"?><shakemap_grid xmlns="http://earthquake.usgs.gov/eqcenter/shakemap"><event '
+        'magnitude="7"/>'
+        '<grid_specification lon_min="139" lat_min="35" lon_max="140" lat_max="36" nlon="3" nlat="2"/>'
+        f"{''.join(fields)}<grid_data>\n{data}\n</grid_data></shakemap_grid>"
+    )
+
+
+def borehole_xml(version):
+    """A synthetic log with three strata and three tests, in the tags and units of one version."""
+
+    def element(name, prefix=True, **children):
+        tags = {f"{name}_{key}" if prefix else key: value for key, value in children.items()}
+        return f"<{name}>{''.join(f'<{tag}>{value}</{tag}>' for tag, value in tags.items())}</{name}>"
+
+    tag, bottom, soil = {
+        "2.00": ("地質区分", "深度", "地質名称1"),
+        "2.10": ("土質岩種区分", "下端深度", "土質岩種区分1"),
+        "3.00": ("岩石土区分", "下端深度", "岩石土名"),
+        "4.00": ("工学的地質区分名現場土質名", "下端深度", "工学的地質区分名現場土質名"),
+    }[version]
+    per_cm, dry = (10, -99.99) if version == "4.00" else (1, "")
+    place = {"経度_度": 139, "経度_分": 48, "経度_秒": 0, "緯度_度": 35, "緯度_分": 42, "緯度_秒": 0, "測地系": 1}
+    parts = [element("経度緯度情報", prefix=False, **place), "<ボーリング名>№①</ボーリング名>"]
+    parts += [element(tag, **{bottom: end, soil: name}) for end, name in ((2, "埋土"), (4, "シルト質砂"), (21, "粘土"))]
+    parts += [
+        element("標準貫入試験", 開始深度=depth, 合計打撃回数=blows, 合計貫入量=cm * per_cm)
+        for depth, blows, cm in ((1.15, 3, 45), (2.15, 8, 30), (3.15, 50, 10))
+    ]
+    parts += [
+        element("孔内水位", 測定年月日=f"2001-05-0{day}", 孔内水位=level) for day, level in enumerate((3, 1.2, dry), 1)
+    ]
+    head = '<?xml version="1.0" encoding="Shift_JIS"?><!DOCTYPE ボーリング情報 SYSTEM "BED.DTD">'
+    return f'{head}<ボーリング情報 DTD_version="{version}">{"".join(parts)}</ボーリング情報>'

@@ -11,6 +11,7 @@ from geoquake._ledger import Ledger, or_loud
 from geoquake.assess._blockage import BlockageSettings, Frontage
 from geoquake.assess._damage import DamageSettings, Exposure, zone_counts
 from geoquake.assess._evacuation import EvacuationSettings, Exits
+from geoquake.assess._sinking import Foundations
 from geoquake.assess._streets import passage
 from geoquake.errors import InputError
 from geoquake.geo._projection import Plane, centres, corners
@@ -32,13 +33,14 @@ def building_damage(
     shaking: pd.DataFrame,
     *,
     fragility: str = "murao_yamazaki_2000",
+    piles_from_storeys: float = 4,
     defaults: Defaults | None = None,
     ledger: Ledger | None = None,
 ) -> gpd.GeoDataFrame:
     """The buildings with ``p_collapse`` and ``p_half_or_worse``, on the same index.
 
-    ``shaking`` is on that index too, as `geoquake.hazard.shaking_at` gives it. Gaps in the buildings'
-    attributes are filled and marked.
+    ``shaking`` is on that index too, as `geoquake.hazard.shaking_at` gives it. If it has ``p_liquefaction``,
+    that damage is added. Gaps in the buildings' attributes are filled and marked.
     """
     ledger = or_loud(ledger)
     layer = load(buildings, BUILDINGS, ledger)
@@ -49,7 +51,12 @@ def building_damage(
         raise InputError("shaking must be on the same index as the buildings.")
     motion = column_or_nan(shaking, exposure.measure)
     status = np.where(stock.usable & np.isnan(motion), "no shaking data", layer.status)
-    damage = exposure.damage(motion, ledger)._asdict()
+    shaken = exposure.damage(motion, ledger)
+    damage = shaken._asdict()
+    if "p_liquefaction" in shaking:
+        damage = Foundations.of(stock, piles_from_storeys, ledger).added_to(
+            shaken, column_or_nan(shaking, "p_liquefaction")
+        )
     return layer.carry(
         {**stock.columns(), exposure.measure: motion, **damage, "estimated": stock.estimated(), "status": status}
     )
@@ -98,7 +105,8 @@ def street_blockage(
     areas = None if zones is None else build_zones(load(zones, ZONES, ledger), network.plane, ledger)
     zone = np.full(len(stock.x), -1) if areas is None else areas.holding(stock.x, stock.y)
     frontage = Frontage.of(network, stock, areas, zone, BlockageSettings._parse(blockage, "street_blockage"), ledger)
-    return network.with_results(passage(network, frontage, column_or_nan(buildings, "p_collapse"), widths, ledger))
+    shaken_down = column_or_nan(buildings, "p_collapse_shaking" if "p_collapse_shaking" in buildings else "p_collapse")
+    return network.with_results(passage(network, frontage, shaken_down, widths, ledger))
 
 
 def evacuation(

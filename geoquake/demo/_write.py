@@ -6,7 +6,7 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 
-from geoquake.demo import _land, _town
+from geoquake.demo import _land, _subsoil, _town
 from geoquake.errors import OutputError
 from geoquake.io._atomic import replacing
 from geoquake.io._geopackage import write_geopackage
@@ -23,7 +23,7 @@ def district() -> dict[str, gpd.GeoDataFrame]:
     layers = {
         name: _land.bent(dict(plan.drop(columns="geometry")), plan.geometry.to_numpy()) for name, plan in plans.items()
     }
-    return layers | {"sites": _land.sites(), "ground": _land.ground()}
+    return layers | {"sites": _land.sites(), "ground": _land.ground(), "sand": _subsoil.sand()}
 
 
 def write_demo(folder: Path) -> Path:
@@ -36,6 +36,10 @@ def write_demo(folder: Path) -> Path:
     if not study.exists() and (taken := [name for name in ("result.gpkg", "overview.png") if (folder / name).exists()]):
         raise OutputError(f"{folder / taken[0]} is not the demo's own, and would be replaced. Choose another folder.")
     write_geopackage(folder / _DATA, district())
+    tables = {"boreholes": _subsoil.boreholes(np.random.default_rng(1964)), "liquefaction-rules": _subsoil.RULES}
+    for name, table in tables.items():
+        with replacing(folder / f"synthetic-{name}.csv") as draft:
+            table.to_csv(draft, index=False)
     with replacing(study) as draft:
         draft.write_bytes(text)
     return study

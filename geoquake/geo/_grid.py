@@ -47,28 +47,47 @@ class Grid:
         if cell_m not in _MESH_LEVELS:
             sizes = ", ".join(f"{size:g}" for size in _MESH_LEVELS)
             raise InputError(f"grid.cell_m: Japan's standard mesh has no {cell_m:g} m cell. It has {sizes}.")
+        return cls.standard(cell_m)
+
+    @classmethod
+    def standard(cls, cell_m: float) -> Self:
         return cls(LONLAT, cell_m / 80_000, cell_m / 120_000, cell_m, _MESH_LEVELS[cell_m])
 
+    @classmethod
+    def of_pixels(cls, box: tuple[float, ...], pixel_m: float) -> Self:
+        """Pixels for a box in degrees. In Japan they divide the 1 km cell, at 5 m into 190 rows and 230 columns."""
+        lon, lat = floats([box[0] + box[2]]) / 2, floats([box[1] + box[3]]) / 2
+        japan = in_japan(lon, lat)
+        if not japan or pixel_m in _MESH_LEVELS or pixel_m > 1000:
+            return cls.for_plane(Plane.around(lon, lat), pixel_m, japan)
+        return cls(LONLAT, 1 / 80 / round(1150 / pixel_m), 1 / 120 / round(950 / pixel_m), pixel_m, None)
+
     def keys(self, lon: ArrayLike, lat: ArrayLike) -> IntArray:
-        x, y = (floats(lon), floats(lat)) if self.level else move_points(lon, lat, LONLAT, self.crs)
+        x, y = (floats(lon), floats(lat)) if self.crs == LONLAT else move_points(lon, lat, LONLAT, self.crs)
         known = ~(np.isnan(x) | np.isnan(y))
         # The nudge keeps a point on a cell's edge in the same cell after any reprojection.
         column, row = (ints(np.floor(np.where(known, v, 0) + 1e-6)) for v in (x / self.step_x, y / self.step_y))
         return ints(np.where(known, ((row + _OFFSET) << 31) + column + _OFFSET, -1))
 
-    def covering(self, box: tuple[float, ...], limit: int) -> IntArray:
-        """The cells that reach into a box in degrees: west, south, east, north."""
+    def span(self, box: tuple[float, ...], limit: int, cure: str) -> tuple[range, range]:
+        """The rows and columns that reach into a box in degrees: west, south, east, north."""
         outline = shapely.segmentize(shapely.box(*box), 0.05)
-        west, south, east, north = shapely.bounds(outline if self.level else move(outline, LONLAT, self.crs))
+        west, south, east, north = shapely.bounds(outline if self.crs == LONLAT else move(outline, LONLAT, self.crs))
         left, right = np.floor(west / self.step_x + 1e-6), np.ceil(east / self.step_x - 1e-6)
         bottom, top = np.floor(south / self.step_y + 1e-6), np.ceil(north / self.step_y - 1e-6)
         if not (count := (right - left) * (top - bottom)) <= limit:
             raise InputError(
-                f"The area to map needs {count:,.0f} cells of {self.cell_m:g} m, and the limit is {limit:,}. "
-                "Under [grid], set smaller bounds or a larger cell_m."
+                f"The area to map needs {count:,.0f} cells of {self.cell_m:g} m, and the limit is {limit:,}. {cure}"
             )
-        rows, columns = ints(np.arange(bottom, top)), ints(np.arange(left, right))
-        return ints(((rows[:, np.newaxis] + _OFFSET) << 31) + columns + _OFFSET).ravel()
+        return range(int(bottom), int(max(top, bottom + 1))), range(int(left), int(max(right, left + 1)))
+
+    def block(self, rows: range, columns: range) -> IntArray:
+        """The cells in some rows and columns, row by row."""
+        return ints(((ints(rows)[:, np.newaxis] + _OFFSET) << 31) + ints(columns) + _OFFSET).ravel()
+
+    def covering(self, box: tuple[float, ...], limit: int) -> IntArray:
+        """The cells that reach into a box in degrees."""
+        return self.block(*self.span(box, limit, "Under [grid], set smaller bounds or a larger cell_m."))
 
     def rows_and_columns(self, keys: IntArray) -> tuple[IntArray, IntArray]:
         return (keys >> 31) - _OFFSET, keys % 2**31 - _OFFSET
@@ -76,7 +95,7 @@ class Grid:
     def centres(self, keys: IntArray) -> tuple[FloatArray, FloatArray]:
         row, column = self.rows_and_columns(keys)
         x, y = (np.where(keys < 0, np.nan, v) for v in ((column + 0.5) * self.step_x, (row + 0.5) * self.step_y))
-        return (x, y) if self.level else move_points(x, y, self.crs, LONLAT)
+        return (x, y) if self.crs == LONLAT else move_points(x, y, self.crs, LONLAT)
 
     def polygons(self, keys: IntArray, crs: Any) -> ObjectArray:
         row, column = self.rows_and_columns(keys)

@@ -5,11 +5,12 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from geoquake._arrays import FloatArray, IntArray, ObjectArray, group_first, ints, take
+from geoquake._arrays import FloatArray, IntArray, ObjectArray, expand, floats, ints
 from geoquake.geo._projection import centres
 
 # A point this near a border is on it, whichever side a reprojection has put it.
 _BORDER_M = 0.001
+_BIN_POINTS = 48
 
 
 def rank_by_position(x: FloatArray, y: FloatArray, *first: FloatArray | IntArray) -> IntArray:
@@ -19,15 +20,35 @@ def rank_by_position(x: FloatArray, y: FloatArray, *first: FloatArray | IntArray
     return ints(np.argsort(order))
 
 
+def _points_in(x: FloatArray, y: FloatArray, polygons: ObjectArray) -> tuple[IntArray, IntArray]:
+    """Every pair of a polygon and a point in it. Points are binned, and a bin wholly inside needs no more tests."""
+    placed = np.flatnonzero(~np.isnan(x + y))
+    if not len(placed):
+        return placed, placed
+    xs, ys = x[placed], y[placed]
+    side = max(np.sqrt(np.ptp(xs) * np.ptp(ys) * _BIN_POINTS / len(xs)), (np.ptp(xs) + np.ptp(ys)) / len(xs), 1)
+    key = ints((ys - ys.min()) / side) << 31 | ints((xs - xs.min()) / side)
+    order = np.argsort(key)
+    starts = np.flatnonzero(np.diff(key[order], prepend=-1))
+    low, high = ([edge.reduceat(v[order], starts) for v in (xs, ys)] for edge in (np.minimum, np.maximum))
+    bins = shapely.box(*(floats(low) - _BORDER_M), *(floats(high) + _BORDER_M))
+    shapely.prepare(polygons)
+    polygon, near = shapely.STRtree(bins).query(polygons, predicate="intersects")
+    pair, place = expand(ints(np.diff(starts, append=len(xs))[near]))
+    inside = shapely.contains_properly(polygons[polygon], bins[near])[pair]
+    polygon, point = polygon[pair], placed[order[starts[near][pair] + place]]
+    inside[~inside] = shapely.intersects_xy(polygons[polygon[~inside]], x[point[~inside]], y[point[~inside]])
+    return polygon[inside], point[inside]
+
+
 def holding_polygon(x: FloatArray, y: FloatArray, polygons: ObjectArray, *tie_break: IntArray) -> IntArray:
     """Position of the polygon that holds each point, or -1. Of several, the smallest holds it."""
-    points = shapely.points(x, y)
-    points[np.isnan(x)] = None
-    grown = shapely.buffer(polygons, _BORDER_M, join_style="mitre")
-    polygon, point = shapely.STRtree(points).query(grown, predicate="intersects")
+    polygon, point = _points_in(x, y, shapely.buffer(polygons, _BORDER_M, join_style="mitre"))
     size = np.round(np.log1p(shapely.area(polygons)), 5)
     rank = rank_by_position(*centres(polygons), size, *tie_break)
-    return ints(take(polygon, group_first(point, len(x), rank[polygon]), -1))
+    best = np.full(len(x), len(rank))
+    np.minimum.at(best, point, rank[polygon])
+    return ints(np.append(np.argsort(rank), -1)[best])
 
 
 def components(size: int, first: IntArray, second: IntArray) -> IntArray:

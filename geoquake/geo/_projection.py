@@ -13,6 +13,7 @@ from geoquake._arrays import FloatArray, ObjectArray, floats
 from geoquake.errors import InputError
 
 LONLAT = "EPSG:4326"
+TOKYO_DATUM = "EPSG:4301"
 EARTH_RADIUS_M = 6_371_000.0
 MAX_HALF_WIDTH_KM = 3000
 

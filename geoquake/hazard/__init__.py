@@ -1,5 +1,5 @@
-"""The shaking that an earthquake brings to each place."""
+"""The shaking and liquefaction that an earthquake brings to each place."""
 
-from geoquake.hazard._steps import shaking_at
+from geoquake.hazard._steps import shaking_at, values_at
 
-__all__ = ["shaking_at"]
+__all__ = ["shaking_at", "values_at"]

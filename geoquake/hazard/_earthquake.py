@@ -1,5 +1,8 @@
 """The earthquake: where it is, how large, and the motion it brings to bedrock."""
 
+import math
+import os
+from pathlib import Path
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -8,8 +11,10 @@ from pydantic import Field, field_validator, model_validator
 
 from geoquake._arrays import BoolArray, FloatArray, floats
 from geoquake._ledger import Ledger
-from geoquake._settings import Latitude, Longitude, Number, Positive, Settings
+from geoquake._settings import Latitude, Longitude, Number, PathOrData, Positive, Settings
 from geoquake.geo import _distance
+from geoquake.io._jma import find_event
+from geoquake.io._usgs import read_rupture
 from geoquake.models import amplification, ground_motion, magnitude
 
 
@@ -50,13 +55,15 @@ class Earthquake(Settings):
         si_midorikawa_1999 or molas_yamazaki_1995.
     fault
         A `Fault` or several. Distances are then to the nearest segment.
+    rupture
+        A USGS ``rupture.json``. It gives the fault, and those of the four numbers that are not given here.
     min_distance_km
         Molas & Yamazaki only: places nearer than this are treated as this far, and marked ``near_source``.
     intensity_model
         How JMA intensity follows from PGV.
     """
 
-    magnitude: Number = Field(ge=3, le=10)
+    magnitude: Number = Field(default=math.nan, ge=3, le=10)
     lon: Longitude | None = None
     lat: Latitude | None = None
     depth_km: Number | None = Field(default=None, ge=0, le=800)
@@ -64,8 +71,16 @@ class Earthquake(Settings):
     kind: Literal["crustal", "interface", "intraslab"] = "crustal"
     model: Literal["si_midorikawa_1999", "molas_yamazaki_1995"] = "si_midorikawa_1999"
     fault: tuple[Fault, ...] = ()
+    rupture: PathOrData = None
     min_distance_km: Positive = 10.0
     intensity_model: Literal["fujimoto_midorikawa_2005", "midorikawa_1999"] = "fujimoto_midorikawa_2005"
+    _rupture_planes: tuple[tuple[tuple[float, ...], ...], ...] = ()
+
+    @classmethod
+    def from_jma(cls, path: str | os.PathLike[str], event: str, **settings: Any) -> Self:
+        """An earthquake of a JMA intensity bulletin, by its time in JST. The bulletin does not give its ``kind``."""
+        found = find_event(Path(path), event)[0]
+        return cls(**({key: found[key] for key in ("magnitude", "scale", "lon", "lat", "depth_km")} | settings))
 
     @field_validator("fault", mode="before")
     @classmethod
@@ -74,13 +89,27 @@ class Earthquake(Settings):
 
     @model_validator(mode="after")
     def _has_a_place(self) -> Self:
+        if self.rupture is not None:
+            self._read_rupture()
+        if math.isnan(self.magnitude):
+            raise ValueError("magnitude is required.")
         absent = [name for name in ("lon", "lat", "depth_km") if getattr(self, name) is None]
-        if absent and not self.fault:
+        if absent and not self._planes():
             raise ValueError(f"give {', '.join(absent)} for the hypocentre, or else a fault.")
         return self
 
+    def _read_rupture(self) -> None:
+        if self.fault or not isinstance(self.rupture, Path):
+            raise ValueError("rupture is the path of a file, and takes the place of fault.")
+        stated, planes = read_rupture(self.rupture)
+        origin = {name: value for name, value in stated.items() if name not in self.model_fields_set}
+        Earthquake._parse({"magnitude": 7, "lon": 0, "lat": 0, "depth_km": 0} | origin, self.rupture.name)
+        # Not marked as set, so that a copy with another rupture takes that file's numbers.
+        self.__dict__.update(origin)
+        self._rupture_planes = tuple(tuple(map(tuple, plane.tolist())) for plane in planes)
+
     def _planes(self) -> list[FloatArray]:
-        return [segment.corners() for segment in self.fault]
+        return [segment.corners() for segment in self.fault] or list(floats(self._rupture_planes))
 
     def _outlines(self) -> list[FloatArray]:
         """Corners of each segment, or the hypocentre as the only corner."""
@@ -99,7 +128,7 @@ class Earthquake(Settings):
     def _depth_km(self, ledger: Ledger) -> float:
         if self.depth_km is not None:
             return self.depth_km
-        areas = [segment.length_km * segment.width_km for segment in self.fault]
+        areas = [segment.length_km * segment.width_km for segment in self.fault] or None
         depth = float(np.average([plane[:, 2].mean() for plane in self._planes()], weights=areas))
         ledger._assume(f"The earthquake's depth is the mean depth of its fault, {depth:.1f} km.")
         return depth
@@ -120,6 +149,8 @@ class Bedrock(NamedTuple):
     pga_gal: FloatArray
     pgv_cms: FloatArray
     distance_km: FloatArray
+    sigma: FloatArray
+    """Total standard deviation of log10 PGV."""
     near_source: BoolArray | None
 
 
@@ -134,7 +165,10 @@ def bedrock_motion(quake: Earthquake, lon: FloatArray, lat: FloatArray, ledger: 
         pga, pgv = ledger._use(ground_motion.si_midorikawa_1999)(
             magnitude=quake._magnitude_on("moment", ledger), distance_km=distance, depth_km=depth, kind=quake.kind
         )
-        return Bedrock(*ledger._use(amplification.si_midorikawa_bedrock)(pga_gal=pga, pgv_cms=pgv), distance, None)
+        sigma = ledger._use(ground_motion.si_midorikawa_1999_sigma)(distance_km=distance, pgv_cms=pgv, kind=quake.kind)
+        return Bedrock(
+            *ledger._use(amplification.si_midorikawa_bedrock)(pga_gal=pga, pgv_cms=pgv), distance, sigma, None
+        )
     pga, pgv = ledger._use(ground_motion.molas_yamazaki_1995)(
         magnitude=quake._magnitude_on("jma", ledger),
         distance_km=distance,
@@ -146,4 +180,5 @@ def bedrock_motion(quake: Earthquake, lon: FloatArray, lat: FloatArray, ledger: 
             f"Molas & Yamazaki's equation has no limit near the source. Places within {quake.min_distance_km:g} km "
             "of it are treated as that far away, and marked near_source."
         )
-    return Bedrock(*ledger._use(amplification.molas_yamazaki_bedrock)(pga_gal=pga, pgv_cms=pgv), distance, near)
+    sigma = ledger._use(ground_motion.molas_yamazaki_1995_sigma)(pgv_cms=pgv)
+    return Bedrock(*ledger._use(amplification.molas_yamazaki_bedrock)(pga_gal=pga, pgv_cms=pgv), distance, sigma, near)

@@ -9,6 +9,7 @@ from geoquake.geo._grid import Places
 from geoquake.hazard._earthquake import Earthquake, bedrock_motion
 from geoquake.hazard._given import Shaking, given_motion
 from geoquake.hazard._ground import Site
+from geoquake.hazard._stations import Correction
 from geoquake.io._maps import Map
 from geoquake.models import intensity
 
@@ -48,13 +49,24 @@ def _table(motion: dict[str, FloatArray], places: Places, why_not: str) -> pd.Da
     return table
 
 
-def earthquake_field(quake: Earthquake, places: Places, site: Site, ledger: Ledger) -> pd.DataFrame:
+def earthquake_field(
+    quake: Earthquake, places: Places, site: Site, correction: Correction | None, ledger: Ledger
+) -> pd.DataFrame:
     """Bedrock motion at each cell's centre, amplified by the ground under each place itself."""
     bedrock = bedrock_motion(quake, places.cell_lon, places.cell_lat, ledger)
     surface = site.amplify(take(bedrock.pga_gal, places.cell), take(bedrock.pgv_cms, places.cell), ledger)
+    sigma = bedrock.sigma
+    if correction is not None:
+        (on_pgv, remaining), (on_pga, _) = (
+            fit.at(places.cell_lon, places.cell_lat) for fit in (correction.pgv, correction.pga)
+        )
+        surface["pgv_cms"] *= take(10**on_pgv, places.cell)
+        surface["pga_gal"] *= take(10**on_pga, places.cell)
+        sigma = sigma * np.sqrt(remaining)
     surface["jma_intensity"] = ledger._use(getattr(intensity, quake.intensity_model))(pgv_cms=surface["pgv_cms"])
     table = _table(_complete(surface, ledger), places, "no ground data")
     table["distance_km"], table["vs30"] = take(bedrock.distance_km, places.cell), surface["vs30"]
+    table["sigma_log10_pgv"] = np.where(table["status"] == "ok", take(sigma, places.cell), np.nan)
     if bedrock.near_source is not None:
         table["near_source"] = take(bedrock.near_source, places.cell, False)
     return table
@@ -69,7 +81,10 @@ def given_field(shaking: Shaking, maps: dict[str, Map], places: Places, ledger: 
 
 
 def presented(field: pd.DataFrame) -> pd.DataFrame:
-    """A field as users see it, with the JMA class and a plain-text status last."""
-    table = field.drop(columns="status").assign(status=field["status"].to_numpy(dtype=object))
+    """A field as users see it, with the JMA class, classes as plain text, and the status last."""
+    table = field[[*field.columns.drop("status"), "status"]]
+    for name in table.select_dtypes("category"):
+        classes = table[name].cat
+        table = table.assign(**{name: take(classes.categories.to_numpy(dtype=object), classes.codes.to_numpy(), None)})
     table.insert(3, "jma_class", intensity.jma_class(field["jma_intensity"]))
     return table

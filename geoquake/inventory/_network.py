@@ -51,9 +51,9 @@ class Network:
         """A numeric column, per link."""
         return column_or_nan(self.links, name)[self.rows]
 
-    def spread(self, values: FloatArray) -> FloatArray:
+    def spread(self, values: ObjectArray) -> ObjectArray:
         """Values per link as values per row of the table."""
-        spread = np.full(len(self.links), np.nan)
+        spread = np.full(len(self.links), None if values.dtype == object else np.nan)
         spread[self.rows] = values
         return spread
 

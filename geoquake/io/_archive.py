@@ -1,22 +1,30 @@
-"""Zip files."""
+"""Zip files, and the files in a folder or an archive."""
 
 import shutil
+import tarfile
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path, PurePosixPath
+from typing import IO
 
 from geoquake.errors import InputError
 
 MAX_BYTES = 32 * 2**30
 # Real data shrinks up to about a hundredfold.
 MAX_RATIO, _RATIO_FROM_BYTES = 300, 2**26
+_BROKEN = (zipfile.BadZipFile, tarfile.TarError, zlib.error, EOFError, RuntimeError)
 
 
 def refuse_inflation(members: Sequence[zipfile.ZipInfo], origin: str) -> None:
-    size, packed = (sum(getattr(member, name) for member in members) for name in ("file_size", "compress_size"))
+    _refuse_sizes(sum(member.file_size for member in members), sum(member.compress_size for member in members), origin)
+
+
+def _refuse_sizes(size: int, packed: int, origin: str) -> None:
     if size > MAX_BYTES or (size > _RATIO_FROM_BYTES and size > MAX_RATIO * packed):
         raise InputError(
             f"{origin} would unpack from {packed:,} to {size:,} bytes. The limits are {MAX_BYTES // 2**30} GiB "
@@ -42,7 +50,7 @@ def opened(path: Path, origin: str) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(path) as archive:
             yield archive
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+    except _BROKEN as error:
         raise InputError(f"{origin}: cannot be unzipped ({error}). Download or pack it again.") from None
 
 
@@ -71,3 +79,55 @@ def unpacked(path: Path, suffixes: Collection[str], wanted: str | None) -> Itera
             with archive.open(member) as source, Path(folder, f"data{name.suffix.lower()}").open("wb") as target:
                 shutil.copyfileobj(source, target)
         yield Path(folder, f"data{found[0].suffix.lower()}"), wanted
+
+
+@dataclass(frozen=True)
+class Member:
+    """A file in a folder or an archive. Called with a size, it gives that many of its first bytes; with -1, all."""
+
+    origin: str
+    open: Callable[[], IO[bytes] | None]
+
+    @contextmanager
+    def stream(self) -> Iterator[IO[bytes]]:
+        try:
+            file = self.open()
+            assert file is not None
+            with file:
+                yield file
+        except (*_BROKEN, OSError) as error:
+            raise InputError(f"{self.origin} cannot be read: {getattr(error, 'strerror', None) or error}.") from None
+
+    def __call__(self, size: int) -> bytes:
+        with self.stream() as file:
+            return file.read(size)
+
+
+def files_in(path: Path, suffixes: Collection[str]) -> Iterator[tuple[PurePosixPath, Member]]:
+    """The files with some suffixes: the path itself, or those in a zip, a tar.gz, or a folder and its archives."""
+
+    def wanted(name: PurePosixPath) -> bool:
+        return name.suffix.lower() in suffixes and not name.name.startswith("._")
+
+    if path.is_dir():
+        for inner in sorted(entry for entry in path.rglob("*") if entry.is_file()):
+            place = PurePosixPath(inner.relative_to(path).as_posix())
+            for name, member in files_in(inner, suffixes):
+                yield (place if wanted(place) else place / name), member
+    elif path.suffix.lower() == ".zip":
+        with opened(path, path.name) as archive:
+            members = {member_name(member): member for member in archive.infolist() if wanted(member_name(member))}
+            refuse_inflation(list(members.values()), path.name)
+            for name in sorted(members):
+                yield name, Member(path.name, partial(archive.open, members[name]))
+    elif path.name.lower().endswith((".tar.gz", ".tgz")):
+        try:
+            with tarfile.open(path) as bundle:
+                for entry in bundle:
+                    _refuse_sizes(entry.offset_data + entry.size, path.stat().st_size, path.name)
+                    if entry.isfile() and wanted(PurePosixPath(entry.name)):
+                        yield PurePosixPath(entry.name), Member(path.name, partial(bundle.extractfile, entry))
+        except (*_BROKEN, OSError) as error:
+            raise InputError(f"{path.name}: cannot be unpacked ({error}). Download or pack it again.") from None
+    elif wanted(PurePosixPath(path.name)):
+        yield PurePosixPath(path.name), Member(path.name, lambda: path.open("rb"))

@@ -80,7 +80,8 @@ def _check_range(raw: Raw, box: FloatArray, crs: CRS, section: str) -> None:
         )
 
 
-def _note_datum(origin: str, crs: CRS, box: FloatArray, ledger: Ledger) -> None:
+def note_datum(origin: str, crs: CRS | str, box: FloatArray, ledger: Ledger) -> None:
+    crs = CRS(crs)
     x, y = np.nanmedian(box[:, :2], axis=0)
     try:
         lon, _ = move_points(x, y, crs, LONLAT)
@@ -116,7 +117,7 @@ def located(raw: Raw, spec: Layer, section: str, ledger: Ledger) -> gpd.GeoDataF
             f'State it under [{section}], such as crs = "EPSG:6668" for degrees or "EPSG:6677" for Tokyo\'s plane.'
         )
     _check_range(raw, box, frame.crs, section)
-    _note_datum(raw.origin, frame.crs, box, ledger)
+    note_datum(raw.origin, frame.crs, box, ledger)
     return frame
 
 

@@ -168,11 +168,35 @@ def check_keys(spec: Layer, section: str, columns: tuple[Column, ...]) -> None:
         raise InputError(*problems)
 
 
-def load(source: Any, schema: Schema, ledger: Ledger) -> Loaded:
-    """Read a layer, reporting the faults of its positions and of its columns together."""
+def read_columns_of(
+    spec: Layer, section: str, columns: tuple[Column, ...], ledger: Ledger, required: tuple[str, ...] = ()
+) -> pd.DataFrame:
+    """The standard columns of a table with no positions. Its ``attrs`` hold its origin."""
+    check_keys(spec, section, columns)
+    raw = read_raw(spec, Schema(section, (), columns), ledger)
+    values, sources = read_columns(raw, spec, section, columns, False, ledger)
+    for name in required:
+        if not sources[name]:
+            raise InputError(
+                f"{raw.origin} has no column {name}. It has: {', '.join(map(str, raw.frame.columns[:20]))}. "
+                f'Name yours under [{section}]: columns = {{ {name} = "..." }}.'
+            )
+        if (blank := values[name].isna().to_numpy()).any():
+            raise InputError(
+                f"{raw.origin}: {counted(blank.sum(), 'row')} with no {name} (first: row {raw.rows[blank][0]})."
+            )
+    values.attrs["origin"] = raw.origin
+    return values
+
+
+def load(source: Any, schema: Schema, ledger: Ledger, raw: Raw | None = None) -> Loaded:
+    """Read a layer, reporting the faults of its positions and of its columns together.
+
+    ``raw`` is its rows, if a reader for a special format has them already.
+    """
     spec = source if isinstance(source, Layer) else Layer._parse(source, schema.name)
     check_keys(spec, schema.name, (*schema.columns, *POSITION_COLUMNS))
-    raw = read_raw(spec, schema, ledger)
+    raw = raw or read_raw(spec, schema, ledger)
     problems: list[str] = []
     try:
         frame = located(raw, spec, schema.name, ledger)

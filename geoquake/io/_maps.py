@@ -1,7 +1,8 @@
 """A quantity that varies from place to place: one number, a raster, polygons or points."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Real
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,10 +18,22 @@ from geoquake._ledger import Ledger, counted
 from geoquake._settings import Positive
 from geoquake.errors import InputError
 from geoquake.geo._joins import holding_polygon
-from geoquake.geo._projection import EARTH_RADIUS_M, LONLAT, box_around, centres, move, move_points, unit_vectors, wrap
-from geoquake.io import _raster
-from geoquake.io._layer import load
-from geoquake.io._schema import Column, Schema
+from geoquake.geo._projection import (
+    EARTH_RADIUS_M,
+    LONLAT,
+    TOKYO_DATUM,
+    box_around,
+    centres,
+    move,
+    move_points,
+    unit_vectors,
+    wrap,
+)
+from geoquake.io import _jshis, _raster, _usgs
+from geoquake.io._geometry import note_datum
+from geoquake.io._layer import Loaded, load
+from geoquake.io._quantities import LANDFORM, VS30
+from geoquake.io._schema import Column, Schema, understood
 from geoquake.io._source import Layer, existing
 from geoquake.io._text import key
 
@@ -65,6 +78,20 @@ class Map:
     box: tuple[float, ...] | None = None
     """West, south, east and north of all that it covers; None if it has no edge."""
     unit: str | None = None
+    magnitude: float | None = None
+    """Of the earthquake, if the map is of shaking and says so."""
+    classes: tuple[str, ...] = ()
+    pixel_m: float | None = None
+    points_box: tuple[float, ...] | None = None
+    """The box of its points, for a map that has no edge."""
+    vs30: "Map | None" = None
+    """For a map of landforms whose file gives Vs30 too."""
+
+    @property
+    def extent(self) -> tuple[float, ...]:
+        box = self.box or self.points_box
+        assert box is not None
+        return box
 
 
 def _check_limits(values: FloatArray, column: Column, origin: str) -> None:
@@ -74,8 +101,61 @@ def _check_limits(values: FloatArray, column: Column, origin: str) -> None:
         raise InputError(f"{origin}: {column.name} is {values[bad].flat[0]:g}. {column.expected}{cure}")
 
 
-def _raster_map(spec: MapLayer, column: Column, ledger: Ledger) -> Map:
-    ledger._read(existing(spec.path))
+def _coded(
+    read: Callable[[FloatArray, FloatArray], FloatArray],
+    column: Column,
+    origin: str,
+    spec: MapLayer | None = None,
+    names: dict[float, str] | None = None,
+) -> Sampler:
+    """A sampler for a source of numbers, which are checked, or else are the codes of classes."""
+
+    def at(lon: FloatArray, lat: FloatArray, ledger: Ledger) -> ObjectArray:
+        values = read(lon, lat)
+        values[np.isin(values, (-9999, *column.unknown))] = np.nan
+        if column.limits:
+            _check_limits(values, column, origin)
+            return values
+        index, codes = pd.factorize(values)
+        named = np.array([(names or {}).get(code, code) for code in codes], dtype=object)
+        return take(understood(named, column, spec.values.get(column.name, {}) if spec else {}, origin), index, None)
+
+    return at
+
+
+def jshis_maps(spec: MapLayer, columns: dict[str, Column], ledger: Ledger) -> dict[str, Map]:
+    """A map for each of some columns of a J-SHIS file, by the quantity that it holds."""
+    table, origin = _jshis.MeshTable.read(spec.path, list(columns)), spec.path.name
+    if table.tokyo_datum:
+        note_datum(origin, TOKYO_DATUM, np.array([table.box]), ledger)
+    units = {"pgv_cms": "cm/s"}
+    return {
+        column.name: Map(
+            origin, _coded(partial(table.at, name), column, origin, spec), table.box, units.get(column.name)
+        )
+        for name, column in columns.items()
+    }
+
+
+def _jshis_map(spec: MapLayer, held: list[str], column: Column, ledger: Ledger) -> Map:
+    def find(wanted: Column) -> dict[str, Column]:
+        names = [spec.columns[wanted.name]] if wanted.name in spec.columns else wanted.names
+        return next(({name.upper(): wanted} for name in names if name.upper() in held), {})
+
+    if not find(column):
+        raise InputError(f"{spec.path.name} has no column for {column.name}. It has: {', '.join(held)}.")
+    maps = jshis_maps(spec, find(column) | (find(VS30) if column is LANDFORM else {}), ledger)
+    return replace(maps[column.name], vs30=maps.get("vs30") if column is LANDFORM else None)
+
+
+def shakemap_map(grid: _usgs.ShakeMap, column: Column, origin: str) -> Map:
+    if column.name not in grid.values:
+        raise InputError(f"{origin} has no {column.name}. It has: {', '.join(grid.values) or 'nothing known'}.")
+    unit = {"pga_gal": "gal", "pgv_cms": "cm/s"}.get(column.name)
+    return Map(origin, _coded(partial(grid.at, column.name), column, origin), grid.box, unit)
+
+
+def _raster_map(spec: MapLayer, column: Column) -> Map:
     origin, band = spec.path.name, spec.band
     if band is None:
         bands = [key(name) for name in _raster.Raster(spec.path, 1, spec.crs).describe()[1]]
@@ -86,14 +166,7 @@ def _raster_map(spec: MapLayer, column: Column, ledger: Ledger) -> Map:
             )
     raster = _raster.Raster(spec.path, band or 1, spec.crs)
     unit, _, box = raster.describe()
-
-    def at(lon: FloatArray, lat: FloatArray, ledger: Ledger) -> FloatArray:
-        values = raster.at(lon, lat)
-        values[np.isin(values, (-9999, *column.unknown))] = np.nan
-        _check_limits(values, column, origin)
-        return values
-
-    return Map(origin, at, box, unit)
+    return Map(origin, _coded(raster.at, column, origin, spec, raster.class_names()), box, unit)
 
 
 def _polygon_sampler(shapes: ObjectArray, values: ObjectArray, crs: CRS) -> Sampler:
@@ -134,24 +207,46 @@ def _point_sampler(shapes: ObjectArray, values: ObjectArray, origin: str, reach_
     return at
 
 
-def read_map(spec: MapLayer | float, column: Column, section: str, ledger: Ledger) -> Map:
+def _vector_map(layer: Loaded, values: ObjectArray, spec: MapLayer) -> Map | None:
+    known = pd.notna(values) & ~shapely.is_missing(layer.geometry)
+    if not known.any():
+        return None
+    origin, shapes, crs, box = layer.raw.origin, layer.geometry[known], layer.frame.crs, box_around(*layer.corners())
+    if (shapely.get_dimensions(shapes) == 0).all():
+        nearest = _point_sampler(move(shapes, crs, LONLAT), values[known], origin, spec.max_distance_m)
+        return Map(origin, nearest, points_box=box)
+    return Map(origin, _polygon_sampler(shapes, values[known], crs), box)
+
+
+def read_map(
+    spec: MapLayer | float, column: Column, section: str, ledger: Ledger, outline_will_do: bool = False
+) -> Map:
     """Open a map of one quantity. ``section`` is its place in the study file, for messages."""
     if isinstance(spec, int | float):
         _check_limits(np.array(spec), column, section)
         return Map(section, lambda lon, lat, ledger: np.where(np.isnan(lon), np.nan, spec))
-    if spec.path is not None and spec.path.suffix.lower() in _raster.SUFFIXES:
-        return _raster_map(spec, column, ledger)
-    layer = load(spec, Schema(section, ("polygon", "point"), (column,)), ledger)
-    origin = layer.raw.origin
+    if spec.path is not None:
+        ledger._read(existing(spec.path))
+        if spec.path.suffix.lower() in _raster.SUFFIXES:
+            return _raster_map(spec, column)
+        if held := _jshis.columns_of(spec.path):
+            return _jshis_map(spec, held, column, ledger)
+        if (grid := _usgs.read_shakemap(spec.path)) is not None:
+            return shakemap_map(grid, column, spec.path.name)
+    layer = load(
+        spec, Schema(section, ("polygon", "point"), (column, VS30) if column is LANDFORM else (column,)), ledger
+    )
+    origin, values = layer.raw.origin, layer.values[column.name].to_numpy()
     if not layer.sources[column.name]:
-        raise InputError(
-            f"{origin} has no column {column.name}. It has: {', '.join(map(str, layer.frame.columns))}. Name yours in "
-            f'{section}: {{ path = "...", columns = {{ {column.name} = "..." }} }}.'
-        )
-    known = layer.values[column.name].notna().to_numpy() & ~shapely.is_missing(layer.geometry)
-    if not known.any():
+        if not outline_will_do:
+            raise InputError(
+                f"{origin} has no column {column.name}. It has: {', '.join(map(str, layer.frame.columns))}. Name "
+                f"yours in "
+                f'{section}: {{ path = "...", columns = {{ {column.name} = "..." }} }}.'
+            )
+        values = np.full(len(values), "present", dtype=object)
+    if (found := _vector_map(layer, values, spec)) is None:
         raise InputError(f"{origin}: no row has both a position and a value of {column.name}.")
-    shapes, values, crs = layer.geometry[known], layer.values[column.name].to_numpy()[known], layer.frame.crs
-    if (shapely.get_dimensions(shapes) == 0).all():
-        return Map(origin, _point_sampler(move(shapes, crs, LONLAT), values, origin, spec.max_distance_m))
-    return Map(origin, _polygon_sampler(shapes, values, crs), box_around(*layer.corners()))
+    return (
+        replace(found, vs30=_vector_map(layer, layer.values["vs30"].to_numpy(), spec)) if column is LANDFORM else found
+    )

@@ -16,6 +16,7 @@ from geoquake.geo._projection import LONLAT, move_points, wrap
 
 SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".vrt", ".nc", ".grd", ".bil", ".flt")
 WINDOW = 1024
+CLASS_TAG = "class_"
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,12 @@ class Raster:
             box = (west, min(south, north), east + 360 * (east < west), max(south, north))
             unit = dataset.units[self.band - 1] or dataset.tags(self.band).get("units") or dataset.tags().get("units")
             return unit, list(dataset.descriptions), box
+
+    def class_names(self) -> dict[float, str]:
+        """The name of each code, in a class map that geoquake wrote."""
+        with self.opened() as (dataset, _):
+            tags = {tag.removeprefix(CLASS_TAG): name for tag, name in dataset.tags(self.band).items()}
+        return {float(code): name for code, name in tags.items() if code.isdecimal()}
 
     def at(self, lon: FloatArray, lat: FloatArray) -> FloatArray:
         """The pixel under each point; NaN outside the raster and on nodata."""

@@ -121,6 +121,14 @@ def _convert(series: pd.Series, column: Column, translations: Mapping[Any, Any])
     return values, bad
 
 
+def understood(values: ObjectArray, column: Column, translations: Mapping[Any, Any], origin: str) -> ObjectArray:
+    """Classes that come from no table, such as a raster's, in the column's own words."""
+    found, bad = _convert(pd.Series(values, dtype=object), column, translations)
+    if bad.any():
+        raise InputError(f'{origin}: "{as_text(values[bad][0])}" is not a known {column.name}. {column.expected}')
+    return found
+
+
 def _complaint(raw: Raw, source: str, bad: BoolArray) -> str:
     codes, texts = distinct(raw.frame[source][bad])
     counts = np.bincount(codes)

@@ -1,17 +1,20 @@
 """Files that hold surface motion."""
 
 import re
+from dataclasses import replace
 
 from geoquake._ledger import Ledger
 from geoquake._settings import suggestion
 from geoquake.errors import InputError
-from geoquake.io import _raster
+from geoquake.io import _jshis, _raster, _usgs
 from geoquake.io._layer import read_raw
-from geoquake.io._maps import Map, MapLayer, read_map
+from geoquake.io._maps import Map, MapLayer, jshis_maps, read_map, shakemap_map
 from geoquake.io._quantities import MOTIONS
 from geoquake.io._schema import Schema
 from geoquake.io._source import existing
 from geoquake.io._text import key
+
+_JSHIS_MEASURES = {"SI": "jma_intensity", "SV": "pgv_cms"}
 
 
 def _measures_named(names: list[str | None]) -> list[str]:
@@ -19,13 +22,42 @@ def _measures_named(names: list[str | None]) -> list[str]:
     return [measure for measure, column in MOTIONS.items() if keys & set(map(key, column.names))]
 
 
+def _hazard_level(spec: MapLayer, columns: list[str], field: str | None, ledger: Ledger) -> dict[str, Map]:
+    origin, wanted = spec.path.name, (field or "").strip().upper()
+    surface = [name for name in columns if name[-3:] in ("_SI", "_SV")]
+    levels = list(dict.fromkeys(name[:-3] for name in surface))
+    if not levels:
+        raise InputError(f"{origin} is a J-SHIS file with no surface motion. Amplification belongs under [ground].")
+    if wanted.endswith("_BV"):
+        raise InputError(f'[shaking] field: {wanted} is motion on bedrock. Use "{wanted[:-3]}" for the surface.')
+    wanted = wanted or (levels[0] if len(levels) == 1 else "")
+    if not (chosen := [name for name in surface if wanted in (name, name[:-3])]):
+        raise InputError(
+            f'{origin}: choose a level under [shaking], as field = "{levels[-1]}". It has: {", ".join(levels)}.'
+        )
+    if years := _jshis.LEVELS.get(chosen[0][:-3]):
+        ledger._assume(
+            f"{origin} at {chosen[0][:-3]} is the motion that each cell exceeds about once in {years:,} years, from "
+            f"any "
+            "earthquake. No one earthquake brings it everywhere, so totals over a wide area overstate one."
+        )
+    return jshis_maps(spec, {name: MOTIONS[_JSHIS_MEASURES[name[-2:]]] for name in chosen}, ledger)
+
+
 def read_shaking(spec: MapLayer, field: str | None, ledger: Ledger) -> dict[str, Map]:
     """A map for each measure of motion that a file holds, or for the one that ``field`` names."""
+    ledger._read(existing(spec.path))
+    if columns := _jshis.columns_of(spec.path):
+        return _hazard_level(spec, columns, field, ledger)
+    if field is not None and not _measures_named([field]):
+        raise InputError(f'[shaking] field: "{field}" is not a measure of motion. {suggestion(field, MOTIONS)}')
+    if (grid := _usgs.read_shakemap(spec.path)) is not None:
+        held = _measures_named([field] if field else list(grid.values)) or ["pgv_cms"]
+        maps = {measure: shakemap_map(grid, MOTIONS[measure], spec.path.name) for measure in held}
+        return {measure: replace(found, magnitude=grid.magnitude) for measure, found in maps.items()}
     if field is not None:
         measures = _measures_named([field])
-        if not measures:
-            raise InputError(f'[shaking] field: "{field}" is not a measure of motion. {suggestion(field, MOTIONS)}')
-    elif existing(spec.path).suffix.lower() in _raster.SUFFIXES:
+    elif spec.path.suffix.lower() in _raster.SUFFIXES:
         bands = _raster.Raster(spec.path, spec.band or 1, spec.crs).describe()[1]
         measures = _measures_named(bands if spec.band is None else [bands[spec.band - 1]])
         if not measures and len(named := _measures_named([*re.split(r"[\W_]+", spec.path.stem)])) == 1:

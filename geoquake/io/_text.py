@@ -59,13 +59,8 @@ def detect_encoding(data: bytes) -> str:
     return "cp932" if (in_runs or common) and _faults(sample, "cp932") < high / 20 else "cp1252"
 
 
-def read_text(path: Path, encoding: str | None = None, origin: str | None = None) -> tuple[str, str]:
-    """A file's text, and the encoding that it was read in."""
-    origin = origin or path.name
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{origin}: cannot be read: {error.strerror}.") from None
+def decode(data: bytes, encoding: str | None, origin: str) -> tuple[str, str]:
+    """Text, and the encoding that it was read in."""
     chosen = encoding or detect_encoding(data)
     try:
         return data.decode(chosen).lstrip("\ufeff").rstrip("\x1a"), chosen
@@ -74,3 +69,12 @@ def read_text(path: Path, encoding: str | None = None, origin: str | None = None
         raise InputError(
             f"{origin}, line {line}: this is not {chosen} text. Save the file as UTF-8, or state its encoding."
         ) from None
+
+
+def read_text(path: Path, encoding: str | None = None, origin: str | None = None) -> tuple[str, str]:
+    """A file's text, and the encoding that it was read in."""
+    origin = origin or path.name
+    try:
+        return decode(path.read_bytes(), encoding, origin)
+    except OSError as error:
+        raise InputError(f"{origin}: cannot be read: {error.strerror}.") from None

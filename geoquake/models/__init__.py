@@ -4,7 +4,17 @@ Each is ``geoquake.models.<topic>.<authors>_<year>``. Its arguments broadcast, a
 `catalogue` lists them with citation, range and standing.
 """
 
-from geoquake.models import amplification, blockage, fragility, ground_motion, intensity, magnitude, stock
+from geoquake.models import (
+    amplification,
+    blockage,
+    fragility,
+    ground_motion,
+    intensity,
+    liquefaction,
+    magnitude,
+    soil,
+    stock,
+)
 from geoquake.models._catalogue import ModelInfo, catalogue
 
 __all__ = [
@@ -15,6 +25,8 @@ __all__ = [
     "fragility",
     "ground_motion",
     "intensity",
+    "liquefaction",
     "magnitude",
+    "soil",
     "stock",
 ]

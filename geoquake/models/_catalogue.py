@@ -127,8 +127,9 @@ def lookup(table: pd.DataFrame, key: str, values: ArrayLike) -> dict[str, FloatA
     """The table's numeric columns for each of ``values``. A missing value gives NaN; an unknown one fails."""
     if (repeated := table[key][table[key].duplicated()]).size:
         raise InputError(f'The table has {key} "{repeated.iloc[0]}" in more than one row.')
-    wanted = np.asarray(values, dtype=object)
+    wanted = values if isinstance(values, pd.Categorical) else np.asarray(values, dtype=object)
     codes, distinct = pd.factorize(wanted.ravel())
+    distinct = np.asarray(distinct, dtype=object)
     rows = pd.Index(table[key], dtype=object).get_indexer(distinct)
     if (rows < 0).any():
         known = ", ".join(map(str, table[key]))

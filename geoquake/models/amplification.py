@@ -1,5 +1,8 @@
 """How much more the surface shakes than ground of 600 m/s."""
 
+from typing import Any, NamedTuple
+
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
@@ -7,7 +10,23 @@ from geoquake._arrays import FloatArray, floats
 from geoquake.models._catalogue import coefficients, lookup, model
 from geoquake.models.ground_motion import PeakMotion
 
-__all__ = ["fujimoto_midorikawa_2006", "midorikawa_1994", "molas_yamazaki_bedrock", "si_midorikawa_bedrock"]
+__all__ = [
+    "LANDFORMS",
+    "Ratios",
+    "fujimoto_midorikawa_2006",
+    "midorikawa_1994",
+    "molas_yamazaki_bedrock",
+    "si_midorikawa_bedrock",
+    "yamazaki_2000",
+]
+
+LANDFORMS = (
+    "mountain", "mountain_footslope", "hill", "volcano", "volcanic_footslope", "volcanic_hill", "rock_terrace",
+    "gravel_terrace", "loam_terrace", "valley_bottom", "alluvial_fan", "natural_levee", "back_marsh",
+    "former_channel", "delta", "sand_bar", "dune", "interdune_lowland", "drained_land", "filled_land", "rocky_shore",
+    "dry_riverbed", "river_channel", "lake",
+)  # fmt: skip
+"""The classes of Wakamatsu & Matsuoka, in the order of their codes 1 to 24."""
 
 _PGV_SLOPE = 0.852
 
@@ -68,3 +87,36 @@ def molas_yamazaki_bedrock(pga_gal: ArrayLike, pgv_cms: ArrayLike, *, table: pd.
     """
     c = lookup(coefficients(molas_yamazaki_bedrock, table), "measure", ["pga", "pgv"])["c"]
     return PeakMotion(floats(pga_gal) * 10 ** c[0], floats(pgv_cms) * 10 ** c[1])
+
+
+class Ratios(NamedTuple):
+    """Surface motion over motion on the reference ground."""
+
+    pga: FloatArray
+    pgv: FloatArray
+
+
+def _landform_names(landform: Any) -> Any:
+    """Names for any codes among some landforms. Code 0 is the sea, and has none."""
+    if isinstance(landform, pd.Categorical):
+        return landform
+    given = np.asarray(landform, dtype=object)
+    names = dict(enumerate((None, *LANDFORMS)))
+    return pd.Series(given.ravel(), dtype=object).replace(names).to_numpy().reshape(given.shape)
+
+
+@model(
+    "Yamazaki, Wakamatsu, Onishi & Shabestari (2000), Soil Dyn. Earthq. Eng. 19",
+    "unconfirmed",
+    "Japan",
+    note="The paper has 11 groups. Which of the 24 landforms falls in which, and mountains as 600 m/s ground, "
+    "are stand-ins.",
+)
+def yamazaki_2000(landform: ArrayLike, *, table: pd.DataFrame | None = None) -> Ratios:
+    """Ratios of surface PGA and PGV to those on mountain ground, by landform name or code.
+
+    >>> yamazaki_2000(["filled_land", 1]).pgv.tolist()
+    [2.12, 1.0]
+    """
+    c = lookup(coefficients(yamazaki_2000, table), "landform", _landform_names(landform))
+    return Ratios(c["pga_ratio"], c["pgv_ratio"])

@@ -9,7 +9,16 @@ from numpy.typing import ArrayLike
 from geoquake._arrays import FloatArray, floats
 from geoquake.models._catalogue import coefficients, lookup, model
 
-__all__ = ["PeakMotion", "molas_yamazaki_1995", "si_midorikawa_1999", "si_midorikawa_1999_sigma"]
+__all__ = [
+    "PeakMotion",
+    "between_event_share",
+    "molas_yamazaki_1995",
+    "molas_yamazaki_1995_sigma",
+    "si_midorikawa_1999",
+    "si_midorikawa_1999_sigma",
+]
+
+GAL_PER_G = 980.665
 
 _SI_MIDORIKAWA = "Si & Midorikawa (1999), J. Struct. Constr. Eng. AIJ 523"
 
@@ -99,3 +108,15 @@ def molas_yamazaki_1995(
         return floats(10**exponent / distance)
 
     return PeakMotion(median("pga"), median("pgv"))
+
+
+@model("Molas & Yamazaki (1995), BSSA 85(5)", "unconfirmed", "As the median")
+def molas_yamazaki_1995_sigma(pgv_cms: ArrayLike) -> FloatArray:
+    """Total standard deviation of log10 PGV, which is 0.257 at any PGV."""
+    return 0.257 + 0 * floats(pgv_cms)
+
+
+@model("geoquake; near Molas & Yamazaki's 0.103 of 0.257", "stand-in", "Either ground-motion model")
+def between_event_share() -> float:
+    """The deviation from one earthquake to the next, over the total deviation."""
+    return 0.4

@@ -23,6 +23,7 @@ from geoquake.present._styles import NOT_ASSESSED, TITLES, USUAL_COLUMN, classif
 Layers = Mapping[str, pd.DataFrame]
 _OVERVIEW = (
     ("shaking", "jma_intensity"),
+    ("shaking", "liquefaction"),
     ("buildings", "p_collapse"),
     ("zones", "collapsed"),
     ("streets", "p_blocked"),
@@ -141,7 +142,8 @@ def draw(layers: Layers, layer: str | None, column: str | None, ax: Axes | None)
     if layer in ("crossings", "sites"):
         _paint(ax, layers["streets"].geometry.to_numpy(), "#c8c8c8", 0.5, 2)
     # Every map of a result shows the same area: that of the buildings, which streets often run beyond.
-    _frame(ax, next(layers[name] for name in ("buildings", "zones", "streets", "shaking") if name in layers))
+    view = next(layers[name] for name in ("buildings", "zones", "streets", "shaking") if name in layers)
+    _frame(ax, frame[frame["status"] == "ok"] if layer == "stations" else view)
     ax.set_title(TITLES.get(column, column), fontsize=11, parse_math=False)
     ax.legend(
         handles=handles,

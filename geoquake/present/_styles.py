@@ -30,6 +30,7 @@ _SAFE_TO_DANGEROUS = ("#4575b4", "#91bfdb", "#fed976", "#fd8d3c", "#e31a1c", "#8
 _CHANCES = (0.01, 0.03, 0.1, 0.3, 0.6)
 _LARGER_CHANCES = (0.05, 0.1, 0.25, 0.5, 0.75)
 _MAX_CATEGORIES = 20
+_FIXED: dict[str, tuple[float, ...]] = {"pl": (5, 15), "residual_pgv": (-0.3, -0.1, 0.1, 0.3)}
 
 USUAL_COLUMN = {
     "shaking": "jma_intensity",
@@ -38,12 +39,18 @@ USUAL_COLUMN = {
     "streets": "p_blocked",
     "crossings": "p_reach_shortest",
     "sites": "status",
+    "stations": "residual_pgv",
+    "boreholes": "pl",
 }
 TITLES = {
     "jma_intensity": "JMA intensity",
     "pgv_cms": "PGV (cm/s)",
     "pga_gal": "PGA (gal)",
     "mmi": "Modified Mercalli intensity",
+    "liquefaction": "Liquefaction",
+    "p_liquefaction": "Liquefied share of the ground",
+    "pl": "Liquefaction potential index PL",
+    "residual_pgv": "log10 of recorded over predicted PGV",
     "p_collapse": "Probability of total collapse",
     "p_half_or_worse": "Probability of half collapse or worse",
     "collapsed": "Totally collapsed buildings",
@@ -83,6 +90,11 @@ def _ramp(name: str, count: int) -> list[str]:
     return [to_hex(colour) for colour in colormaps[name](np.linspace(0.12, 1, count))]
 
 
+def _spread(count: int) -> list[str]:
+    """Colours from safe to dangerous."""
+    return [_SAFE_TO_DANGEROUS[step] for step in np.linspace(0, 4, count).round().astype(int)]
+
+
 def classify(values: pd.Series) -> Classes:
     """Fixed classes for intensities and probabilities, so that two scenarios can be compared."""
     name = str(values.name)
@@ -90,6 +102,11 @@ def classify(values: pd.Series) -> Classes:
         return Classes(_between(values, _JMA_BOUNDS), list(JMA_CLASSES), list(_JMA_COLOURS))
     if name == "jma_class":
         return Classes(ints(pd.Index(JMA_CLASSES).get_indexer(values)), list(JMA_CLASSES), list(_JMA_COLOURS))
+    if name == "liquefaction":
+        degrees = ["none", "partial", "total"]
+        return Classes(ints(pd.Index(degrees).get_indexer(values)), degrees, ["#deebf7", "#fdae61", "#d73027"])
+    if name in _FIXED:
+        return Classes(_between(values, _FIXED[name]), _labels(_FIXED[name]), _spread(len(_FIXED[name]) + 1))
     if values.dtype.kind not in "fiu":
         index, kinds = pd.factorize(values.astype("string"), sort=True)
         if len(kinds) > _MAX_CATEGORIES:
@@ -107,7 +124,7 @@ def classify(values: pd.Series) -> Classes:
     if name.startswith(("p_", "evacuation_difficulty")):
         bounds = _CHANCES if name.startswith("p_") else _LARGER_CHANCES
         return Classes(_between(values, bounds), _labels(bounds, 100, " %"), list(_SAFE_TO_DANGEROUS))
-    known = values.dropna()
+    known = values.replace(np.inf, np.nan).dropna()
     low, high = (known.min(), known.quantile(0.99)) if len(known) else (0, 1)
     bounds = tuple(MaxNLocator(6).tick_values(float(low), float(high))[1:-1]) if high > low else ()
     bounds = bounds or (float(high),)

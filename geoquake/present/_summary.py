@@ -10,7 +10,7 @@ from geoquake.models import ModelInfo
 
 _WIDTH = 100
 # Units that the label beside the figure already names.
-_COUNTED = ("buildings", "crossings", "cells", "sites")
+_COUNTED = ("buildings", "crossings", "cells", "sites", "stations")
 _STANDINGS = {"unconfirmed": "Unconfirmed models", "stand-in": "Stand-in models", "user": "Your own models"}
 
 
@@ -18,6 +18,8 @@ def figure_text(value: float, unit: str) -> str:
     """A number with no more digits than it deserves."""
     if math.isnan(value):
         return "not assessed"
+    if unit == "log10":
+        return f"{value:.3f}"
     if unit == "share":
         return f"{value * 100:.1f} %"
     digits = 0 if abs(value) >= 100 or (value == int(value) and unit) else 1 if abs(value) >= 1 else 2

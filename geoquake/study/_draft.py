@@ -8,6 +8,7 @@ import pandas as pd
 
 from geoquake._arrays import BoolArray
 from geoquake._ledger import Ledger
+from geoquake.hazard._hazard import Event
 from geoquake.study._prepared import Prepared
 
 
@@ -17,6 +18,7 @@ class Draft:
 
     prepared: Prepared
     ledger: Ledger
+    event: Event
     shaking: pd.DataFrame
     """The field at every place of the study."""
     layers: dict[str, pd.DataFrame] = field(default_factory=dict)
@@ -29,6 +31,11 @@ class Draft:
 
     def shaking_of(self, part: str) -> pd.DataFrame:
         return self.shaking.iloc[self.prepared.area.parts[part]].reset_index(drop=True)
+
+    @property
+    def p_shaken_down(self) -> Any:
+        """Each building's collapse by shaking. One that only sinks sheds no debris and kills nobody."""
+        return self.buildings.get("p_collapse_shaking", self.buildings.get("p_collapse"))
 
     def total(self, name: str, value: Any, unit: str, label: str) -> None:
         self.totals.append((name, float(value), unit, label))

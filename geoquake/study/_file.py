@@ -9,9 +9,12 @@ from geoquake._settings import Latitude, Longitude, PathOrData, Positive, Settin
 from geoquake.assess._blockage import BlockageSettings
 from geoquake.assess._damage import DamageSettings
 from geoquake.assess._evacuation import EvacuationSettings
+from geoquake.hazard._boreholes import BoreholeSettings
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking
 from geoquake.hazard._ground import Ground
+from geoquake.hazard._liquefaction import Liquefaction
+from geoquake.hazard._stations import Stations
 from geoquake.inventory._defaults import Defaults
 from geoquake.inventory._links import StreetLayer
 from geoquake.io._source import Crs, Layer
@@ -46,6 +49,9 @@ class Sections(Settings):
     earthquake: Earthquake | None = None
     shaking: Shaking | None = None
     ground: Ground = Ground()
+    liquefaction: Liquefaction | None = None
+    boreholes: BoreholeSettings | None = None
+    stations: Stations | None = None
     buildings: Layer | None = None
     zones: Layer | None = None
     streets: StreetLayer | None = None

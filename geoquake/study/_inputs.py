@@ -13,8 +13,12 @@ import shapely
 from geoquake._ledger import Ledger, counted
 from geoquake.errors import InputError
 from geoquake.geo._projection import LONLAT, box_around, move_points, wrap
+from geoquake.hazard._boreholes import Logs
 from geoquake.hazard._given import open_shaking
-from geoquake.hazard._ground import open_ground
+from geoquake.hazard._ground import Ground, GroundMaps
+from geoquake.hazard._hazard import Land
+from geoquake.hazard._liquefaction import LiquefactionMaps
+from geoquake.hazard._stations import Recordings
 from geoquake.io._layer import Loaded, load
 from geoquake.io._maps import Map
 from geoquake.io._schemas import SCHEMAS
@@ -34,8 +38,12 @@ class Inputs:
     """The layers and maps of a study, and what was noted while reading them."""
 
     layers: dict[str, Loaded]
-    ground: dict[str, Map]
+    land: Land
     shaking: dict[str, Map]
+    recordings: Recordings | None
+    logs: Logs | None
+    thresholds: pd.DataFrame | None
+    """The statistics of the boreholes on the base map."""
     ledger: Ledger
 
 
@@ -94,6 +102,25 @@ def _overlap_problems(layers: list[Loaded], maps: list[Map]) -> Iterator[str]:
             yield no_overlap(first.raw.origin, home, found.origin, found.box)
 
 
+def _read_land(
+    sections: Sections, ledger: Ledger, problems: list[str]
+) -> tuple[Land, Logs | None, pd.DataFrame | None]:
+    land, logs, thresholds, before = Land(GroundMaps(Ground(), {})), None, None, len(problems)
+    with collecting(problems):
+        land = Land(GroundMaps.open(sections.ground, ledger))
+        if sections.liquefaction is not None:
+            land = Land(land.ground, LiquefactionMaps.open(sections.liquefaction, land.ground, ledger))
+    if sections.boreholes is not None:
+        with collecting(problems):
+            logs = Logs.open(sections.boreholes, ledger)
+    if len(problems) == before and land.liquefaction is not None:
+        with collecting(problems):
+            if logs is not None and land.liquefaction.thresholds is None and "base_map" in land.liquefaction.maps:
+                thresholds = logs.thresholds(land.liquefaction.maps["base_map"].at(*logs.positions(), ledger), ledger)
+            land = land.with_thresholds(thresholds)
+    return land, logs, thresholds
+
+
 def read_inputs(sections: Sections, origin: Path | None, progress: Progress) -> Inputs:
     """Read all inputs, or raise one error that holds every problem."""
     problems: list[str] = []
@@ -109,7 +136,7 @@ def read_inputs(sections: Sections, origin: Path | None, progress: Progress) -> 
     for path in [*filter(None, [origin]), *notes._files]:
         ledger._read(path)
 
-    layers, ground, shaking = {}, {}, {}
+    layers, shaking = {}, {}
     for name, schema in SCHEMAS.items():
         if (spec := getattr(sections, name)) is not None:
             progress(f"Reading {name}")
@@ -122,15 +149,19 @@ def read_inputs(sections: Sections, origin: Path | None, progress: Progress) -> 
                     ledger._warn(
                         f"{layer.raw.origin}: {counted(rows, 'row')} not assessed: {status} (first: row {first})."
                     )
-    with collecting(problems):
-        ground = open_ground(sections.ground, ledger)
+    progress("Reading the ground")
+    land, logs, thresholds = _read_land(sections, ledger, problems)
+    recordings = None
+    if sections.stations is not None:
+        with collecting(problems):
+            recordings = Recordings.open(sections.stations, land.ground, ledger)
     if sections.shaking is not None:
         with collecting(problems):
             shaking = open_shaking(sections.shaking, ledger)
     if layers:
-        problems.extend(_overlap_problems(list(layers.values()), [*ground.values(), *shaking.values()]))
+        problems.extend(_overlap_problems(list(layers.values()), [*dict(land.maps()).values(), *shaking.values()]))
     if sections.evacuation.destinations in ("sites", "both") and sections.sites is None:
         problems.append(f'[evacuation] destinations = "{sections.evacuation.destinations}" needs a [sites] layer.')
     if problems:
         raise InputError(*dict.fromkeys(problems))
-    return Inputs(layers, ground, shaking, ledger)
+    return Inputs(layers, land, shaking, recordings, logs, thresholds, ledger)

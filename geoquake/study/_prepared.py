@@ -1,6 +1,5 @@
 """All of a study that no earthquake changes, worked out once."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,9 +8,9 @@ from geoquake._arrays import FloatArray, IntArray
 from geoquake.assess._blockage import Frontage
 from geoquake.assess._damage import Exposure
 from geoquake.assess._evacuation import Exits
+from geoquake.assess._sinking import Foundations
 from geoquake.geo._projection import LONLAT, Plane
 from geoquake.geo._sampling import Samples, along
-from geoquake.hazard._ground import Site
 from geoquake.inventory._buildings import Stock, build_stock
 from geoquake.inventory._links import build_links
 from geoquake.inventory._network import Network
@@ -20,6 +19,8 @@ from geoquake.study._area import Area, Box, zone_samples
 from geoquake.study._file import Sections
 from geoquake.study._inputs import Inputs, Progress
 from geoquake.study._provenance import input_hashes
+
+STREET_SPACING_M = 25.0
 
 
 class Prepared:
@@ -39,6 +40,7 @@ class Prepared:
         self.stock: Stock | None = None
         self.network: Network | None = None
         self.frontage: Frontage | None = None
+        self.foundations: Foundations | None = None
         if "zones" in layers:
             self._prepare_zones()
         if "buildings" in layers:
@@ -48,7 +50,11 @@ class Prepared:
             self._prepare_streets(progress)
         elif "sites" in layers:
             self.ledger._warn("[sites] was not used: evacuation needs [streets].")
+        if inputs.logs is not None:
+            self._points["boreholes"] = self.plane.xy(*inputs.logs.positions())
         self.area = Area.of(self.plane, sections.grid.cell_m, self._points, self._to_cover, box)
+        progress("Sampling the ground")
+        self.spots = inputs.land.at(self.area.places, self.ledger)
 
     def zone_of(self, x: FloatArray, y: FloatArray) -> IntArray:
         return np.full(len(x), -1) if self.zones is None else self.zones.holding(x, y)
@@ -67,6 +73,8 @@ class Prepared:
         )
         self.building_zone = self.zone_of(stock.x, stock.y)
         self.exposure = Exposure.of(stock, self.sections.damage, self.ledger)
+        if (liquefaction := self.sections.liquefaction) is not None:
+            self.foundations = Foundations.of(stock, liquefaction.piles_from_storeys, self.ledger)
         self._points["buildings"] = stock.x, stock.y
         self._to_cover.append((stock.x, stock.y))
 
@@ -81,10 +89,7 @@ class Prepared:
         if self.stock is not None:
             progress("Finding the buildings beside each street")
             self.frontage = Frontage.of(network, self.stock, self.zones, self.building_zone, sections.blockage, ledger)
+        if sections.liquefaction is not None:
+            self.street_points = along(network.lines, STREET_SPACING_M)
+            self._points["streets"] = self.street_points[1:]
         self._to_cover += [along(network.lines, sections.grid.cell_m / 2)[1:], (network.x, network.y)]
-
-    @cached_property
-    def site(self) -> Site:
-        """The ground under every place. Given shaking has no use for it."""
-        places = self.area.places
-        return Site.sample(self.sections.ground, self.inputs.ground, places.lon, places.lat, self.ledger)

@@ -43,6 +43,9 @@ class Result:
     streets: gpd.GeoDataFrame = _layer("streets", "Street links with their blockage.")
     crossings: gpd.GeoDataFrame = _layer("crossings", "Nodes of the streets with the chance of getting out.")
     sites: gpd.GeoDataFrame = _layer("sites", "Evacuation sites with the crossing that each is joined to.")
+    stations: gpd.GeoDataFrame = _layer("stations", "Recordings beside their predictions.")
+    boreholes: gpd.GeoDataFrame = _layer("boreholes", "Boreholes with their PL.")
+    thresholds: pd.DataFrame = _layer("thresholds", "The liquefaction thresholds that the boreholes gave.")
 
     @property
     def layers(self) -> Mapping[str, pd.DataFrame]:

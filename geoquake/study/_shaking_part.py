@@ -1,40 +1,50 @@
-"""The shaking of one run, and its layer."""
+"""The shaking and liquefaction of one run, and the layers of cells, stations and boreholes."""
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import group_mean
+from geoquake._arrays import floats, group_mean
+from geoquake._ledger import Ledger
 from geoquake.errors import InputError
 from geoquake.hazard._earthquake import Earthquake
-from geoquake.hazard._field import MEASURES, earthquake_field, given_field, presented
-from geoquake.hazard._given import Shaking, open_shaking
+from geoquake.hazard._field import MEASURES, presented
+from geoquake.hazard._given import Shaking
+from geoquake.hazard._hazard import Event
+from geoquake.hazard._stations import station_totals
+from geoquake.study._boreholes import borehole_layer
 from geoquake.study._draft import Draft
 from geoquake.study._inputs import no_overlap
 from geoquake.study._prepared import Prepared
 
 
-def shake(prepared: Prepared, source: Earthquake | Shaking) -> Draft:
-    places = prepared.area.places
-    if isinstance(source, Earthquake):
-        site, maps = prepared.site, prepared.inputs.ground
-        ledger = prepared.ledger._fork()
-        field = earthquake_field(source, places, site, ledger)
-    else:
-        ledger = prepared.ledger._fork()
-        maps = prepared.inputs.shaking if source is prepared.sections.shaking else open_shaking(source, ledger)
-        field = given_field(source, maps, places, ledger)
+def open_event(prepared: Prepared, source: Earthquake | Shaking, ledger: Ledger) -> Event:
+    inputs, own = prepared.inputs, prepared.sections.earthquake
+    recordings = inputs.recordings
+    if isinstance(source, Shaking):
         if not prepared.sections.ground._is_unknown():
             ledger._assume("The given shaking is at the surface, so the ground does not amplify it again.")
+        if source is prepared.sections.shaking and recordings is None:
+            return Event(source, inputs.shaking)
+    elif recordings and own and any(getattr(own, key) != getattr(source, key) for key in ("magnitude", "lon", "lat")):
+        ledger._warn("[stations] was not used: they recorded the study's own earthquake, and this is another.")
+        recordings = None
+    return Event.open(source, recordings, ledger)
+
+
+def shake(prepared: Prepared, source: Earthquake | Shaking) -> Draft:
+    places, ledger = prepared.area.places, prepared.ledger._fork()
+    event = open_event(prepared, source, ledger)
+    field = prepared.spots.field(event, ledger)
     if field["pgv_cms"].isna().all():
         here = (np.nanmin(places.lon), np.nanmin(places.lat), np.nanmax(places.lon), np.nanmax(places.lat))
         apart = [
             no_overlap("The study", here, found.origin, found.box, "Or the map is empty there.")
-            for found in maps.values()
+            for found in (event.maps or prepared.inputs.land.ground.maps).values()
             if found.box
         ]
         raise InputError(*apart or ["The map of ground or shaking has no value anywhere in the study."])
-    return Draft(prepared, ledger, field)
+    return Draft(prepared, ledger, event, field)
 
 
 def add_shaking(draft: Draft) -> None:
@@ -43,15 +53,23 @@ def add_shaking(draft: Draft) -> None:
     cells = presented(draft.shaking_of("cells"))
     if grid.level is not None:
         cells.insert(0, "mesh_code", grid.codes(keys))
+    if "liquefaction" not in cells:
+        cells.insert(len(cells.columns) - 1, "liquefaction", pd.Series(np.nan, cells.index, "str"))
     draft.layers["shaking"] = gpd.GeoDataFrame(cells, geometry=grid.polygons(keys, prepared.crs), crs=prepared.crs)
     if prepared.zones is not None:
         samples, owner = draft.shaking_of("zones"), prepared.zone_points.owner
-        draft.zones |= {name: group_mean(owner, samples[name], len(prepared.zones)) for name in MEASURES}
+        means = [name for name in (*MEASURES, "p_liquefaction") if name in samples]
+        draft.zones |= {name: group_mean(owner, samples[name], len(prepared.zones)) for name in means}
         draft.zone_gaps["no shaking data"] = np.isnan(draft.zones["pgv_cms"])
-    _add_totals(draft.shaking, draft)
+    _add_totals(draft)
+    if (correction := draft.event.correction) is not None and (recordings := prepared.inputs.recordings) is not None:
+        draft.layers["stations"] = recordings.layer.carry(correction.columns, prepared.crs)
+        draft.totals += station_totals(correction)
+    _add_boreholes(draft)
 
 
-def _add_totals(field: pd.DataFrame, draft: Draft) -> None:
+def _add_totals(draft: Draft) -> None:
+    field, cells = draft.shaking, draft.shaking_of("cells")
     for name, unit, label in (
         ("jma_intensity", "", "JMA intensity"),
         ("pgv_cms", "cm/s", "PGV"),
@@ -59,5 +77,26 @@ def _add_totals(field: pd.DataFrame, draft: Draft) -> None:
     ):
         draft.total(f"{name}_min", field[name].min(), unit, f"{label}, lowest")
         draft.total(f"{name}_max", field[name].max(), unit, f"{label}, highest")
-    if gaps := draft.shaking_of("cells")["pgv_cms"].isna().sum():
+    if gaps := cells["pgv_cms"].isna().sum():
         draft.total("cells_not_assessed", gaps, "cells", "Cells with no shaking or ground data")
+    if "liquefaction" in cells:
+        for degree in ("total", "partial"):
+            share = (cells["liquefaction"].dropna() == degree).mean()
+            draft.total(f"liquefaction_{degree}", share, "share", f"Cells with {degree} liquefaction")
+        if gaps := cells["liquefaction"].isna().sum():
+            draft.total("cells_liquefaction_not_assessed", gaps, "cells", "Cells not assessed for liquefaction")
+
+
+def _add_boreholes(draft: Draft) -> None:
+    inputs, ledger = draft.prepared.inputs, draft.ledger
+    if (logs := inputs.logs) is None:
+        return
+    here = presented(draft.shaking_of("boreholes"))
+    columns = {name: here[name] for name in ("base_map", "pga_gal") if name in here}
+    columns["pl"] = logs.pl(floats(here["pga_gal"])[:, np.newaxis], ledger)[:, 0]
+    for degree in ("partial", "total"):
+        columns[f"{degree}_pga_gal"] = logs.pga_at_pl(getattr(logs.settings, f"{degree}_pl"), ledger)
+    columns["status"] = logs.holes["status"].where(logs.holes["status"] != "ok", here["status"])
+    draft.layers["boreholes"] = borehole_layer(logs, columns, draft.prepared.crs)
+    if inputs.thresholds is not None:
+        draft.layers["thresholds"] = inputs.thresholds

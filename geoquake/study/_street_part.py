@@ -8,6 +8,7 @@ from geoquake._ledger import counted
 from geoquake.assess._evacuation import zone_difficulty
 from geoquake.assess._steps import crossing_layer
 from geoquake.assess._streets import passage
+from geoquake.hazard._liquefaction import liquefaction_along
 from geoquake.study._draft import Draft
 
 
@@ -16,7 +17,10 @@ def add_streets(draft: Draft) -> None:
     if (network := prepared.network) is None:
         return
     settings = prepared.sections.evacuation
-    columns = passage(network, prepared.frontage, draft.buildings.get("p_collapse"), settings, draft.ledger)
+    columns = passage(network, prepared.frontage, draft.p_shaken_down, settings, draft.ledger)
+    if "streets" in prepared.area.parts:
+        found = liquefaction_along(draft.shaking_of("streets"), prepared.street_points.owner, len(network.rows))
+        columns = {name: network.spread(values) for name, values in found.items()} | columns
     draft.layers["streets"] = network.with_results(columns)
 
     km, p_blocked = network.length_m / 1000, columns["p_blocked"][network.rows]

@@ -1,6 +1,7 @@
 """A study: layers and settings, prepared once and shaken as often as you like."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -15,7 +16,7 @@ from geoquake.study._inputs import Inputs, Progress, collecting, read_inputs
 from geoquake.study._prepared import Prepared
 from geoquake.study._provenance import input_hashes, provenance
 from geoquake.study._result import Result
-from geoquake.study._shaking_part import add_shaking, shake
+from geoquake.study._shaking_part import add_shaking, open_event, shake
 from geoquake.study._street_part import add_streets
 
 
@@ -82,6 +83,12 @@ class Study:
             self._read()
         return problems
 
+    def _source(self, given: Earthquake | Shaking | None) -> Earthquake | Shaking:
+        source = self._sections.earthquake or self._sections.shaking if given is None else given
+        if not isinstance(source, Earthquake | Shaking):
+            raise InputError("Give the study, or run(), an Earthquake or a Shaking.")
+        return source
+
     def _prepare(self, source: Earthquake | Shaking, progress: Progress) -> Prepared:
         inputs, box = self._read(progress), self._sections.grid.bounds
         if not inputs.layers.keys() - {"sites"} and box is None:
@@ -89,9 +96,7 @@ class Study:
             ledger = inputs.ledger._fork()
             quake, maps = (source, {}) if isinstance(source, Earthquake) else (None, open_shaking(source, ledger))
             around = default_box(quake, maps, ledger)
-            return Prepared(
-                self._sections, Inputs(inputs.layers, inputs.ground, inputs.shaking, ledger), around, progress
-            )
+            return Prepared(self._sections, replace(inputs, ledger=ledger), around, progress)
         if self._prepared is None:
             self._prepared = Prepared(self._sections, inputs, box, progress)
         return self._prepared
@@ -101,16 +106,13 @@ class Study:
 
         ``progress`` is called with the name of each step as it starts; ``print`` will do.
         """
-        source = self._sections.earthquake or self._sections.shaking if source is None else source
-        if not isinstance(source, Earthquake | Shaking):
-            raise InputError("Give the study, or run(), an Earthquake or a Shaking.")
-        progress = progress or _silent
+        source, progress = self._source(source), progress or _silent
         prepared = self._prepare(source, progress)
         progress("Shaking")
         draft = shake(prepared, source)
         add_shaking(draft)
         progress("Assessing buildings")
-        add_damage(draft, source)
+        add_damage(draft)
         progress("Assessing streets and evacuation")
         add_streets(draft)
         add_building_layer(draft)
@@ -122,6 +124,27 @@ class Study:
         hashes = prepared.hashes | input_hashes(source, (path for path in files if path not in prepared.hashes))
         record = provenance(sections, hashes, draft.ledger, self._file.parent if self._file else Path.cwd())
         return Result({**draft.layers, "summary": draft.summary(), "provenance": record}, files)
+
+    def to_geotiffs(
+        self,
+        folder: str | os.PathLike[str],
+        source: Earthquake | Shaking | None = None,
+        *,
+        pixel_m: float | None = None,
+    ) -> list[Path]:
+        """Write ``shaking.tif``, ``liquefaction.tif`` and each map of classes, over the study's area.
+
+        Pixels are those of the finest composite, or else the study's cells.
+        """
+        from geoquake.study._rasters import write_rasters
+
+        if pixel_m is not None and not pixel_m >= 1:
+            raise InputError(f"pixel_m should be 1 or more, not {pixel_m}.")
+        source = self._source(source)
+        prepared = self._prepare(source, _silent)
+        ledger = prepared.ledger._fork()
+        ledger._loud = True
+        return write_rasters(prepared, open_event(prepared, source, ledger), Path(folder), pixel_m, ledger)
 
     def __repr__(self) -> str:
         given = [name for name in Sections.model_fields if name in self._sections.model_fields_set]

@@ -1,10 +1,12 @@
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pytest
+import shapely
 from typer.testing import CliRunner
 
 import geoquake as gq
-from builders import said
+from builders import layer, said, write_raster
 from geoquake.cli import app
 
 QUAKE = "[earthquake]\nmagnitude = 7.3\nlon = 139.74\nlat = 35.60\ndepth_km = 49\nkind = 'intraslab'\n"
@@ -75,3 +77,26 @@ def test_helsinki_extract_gives_both_buildings_and_streets(tmp_path):
     assert (saved.buildings.status == "ok").sum() > 450
     assert saved.streets.query("name == 'Mannerheimintie' and road_class == 'primary'").width_m.median() >= 12
     assert saved.crossings.p_reach_best.between(0.01, 0.99).any()
+
+
+def test_nerima_runs_on_a_composite_microzone_map(shared, tmp_path):
+    box = (139.64, 35.73, 139.69, 35.77)
+    valley = shapely.LineString([(139.64, 35.745), (139.665, 35.75), (139.69, 35.76)]).buffer(0.002)
+    synthetic = layer([valley, shapely.box(*box) - valley], crs="EPSG:6668", landform=["谷底低地", "台地"])
+    synthetic.to_file(tmp_path / "landform.gpkg")
+    write_raster(tmp_path / "alluvium.tif", [[4, 4, 12, 12]], box)
+    (tmp_path / "rules.csv").write_text(
+        "landform,alluvium_m,class\n台地,,I\n谷底低地,<10,II\n谷底低地,>=10,III\n", "cp932"
+    )
+    (tmp_path / "factors.csv").write_text("class,pgv_factor\nI,1.2\nII,1.6\nIII,2.0\n")
+    (tmp_path / "study.toml").write_text(
+        '[earthquake]\nmagnitude = 7.3\nlon = 139.74\nlat = 35.6\ndepth_km = 49\nkind = "intraslab"\n'
+        f"[buildings]\npath = '{shared / 'japan/nerima/buildings.gpkg'}'\n"
+        '[ground]\nfactors = "factors.csv"\n[ground.microzone]\nrules = "rules.csv"\n'
+        'layers = { landform = "landform.gpkg", alluvium_m = "alluvium.tif" }\n'
+    )
+    buildings = gq.Study.from_file(tmp_path / "study.toml").run().buildings
+    assert (buildings.status == "ok").all()
+    means = buildings.groupby("microzone")[["pgv_cms", "p_collapse"]].mean()
+    np.testing.assert_allclose(means.pgv_cms / means.pgv_cms["I"], [1, 1.6 / 1.2, 2 / 1.2], rtol=0.02)
+    assert means.p_collapse.is_monotonic_increasing

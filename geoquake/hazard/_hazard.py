@@ -1,0 +1,97 @@
+"""All that turns a source into shaking and liquefaction at a set of places."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Self
+
+import pandas as pd
+
+from geoquake._ledger import Ledger
+from geoquake.errors import InputError
+from geoquake.geo._grid import Places
+from geoquake.hazard._earthquake import Earthquake
+from geoquake.hazard._field import earthquake_field, given_field
+from geoquake.hazard._given import Shaking, open_shaking
+from geoquake.hazard._ground import GROUND_CLASSES, GroundMaps, Site
+from geoquake.hazard._liquefaction import LiquefactionMaps, Soil
+from geoquake.hazard._stations import Correction, Recordings
+from geoquake.io._maps import Map
+
+
+@dataclass(frozen=True)
+class Event:
+    """A source with its files open: the maps of given shaking, or an earthquake's correction by recordings."""
+
+    source: Earthquake | Shaking
+    maps: dict[str, Map]
+    correction: Correction | None = None
+
+    @classmethod
+    def open(cls, source: Earthquake | Shaking, recordings: Recordings | None, ledger: Ledger) -> Self:
+        if isinstance(source, Shaking):
+            if recordings is not None:
+                ledger._warn(
+                    "[stations] was not used: recordings correct an earthquake's prediction, not given shaking."
+                )
+            return cls(source, open_shaking(source, ledger))
+        if source.rupture is not None:
+            ledger._read(source.rupture)
+        return cls(source, {}, None if recordings is None else recordings.correction(source, ledger))
+
+    def magnitude(self, stated: float | None, ledger: Ledger) -> float | None:
+        if isinstance(self.source, Earthquake):
+            return self.source._magnitude_on("moment", ledger)
+        return stated or next((found.magnitude for found in self.maps.values()), None)
+
+
+@dataclass(frozen=True)
+class Land:
+    """The ground and liquefaction maps, open."""
+
+    ground: GroundMaps
+    liquefaction: LiquefactionMaps | None = None
+
+    def maps(self) -> Iterator[tuple[str, Map]]:
+        yield from self.ground.maps.items()
+        yield from self.liquefaction.maps.items() if self.liquefaction else ()
+
+    def with_thresholds(self, table: pd.DataFrame | None) -> Self:
+        """With the table from boreholes, where the method needs one and the user gave none."""
+        if (
+            (found := self.liquefaction) is None
+            or found.settings._method != "thresholds"
+            or found.thresholds is not None
+        ):
+            return self
+        if table is None:
+            raise InputError(
+                "[liquefaction] base_map needs thresholds: give their table, or [boreholes] to make it from."
+            )
+        return replace(self, liquefaction=replace(found, thresholds=table))
+
+    def at(self, places: Places, ledger: Ledger) -> "Spots":
+        site = self.ground.at(places.lon, places.lat, ledger)
+        soil = None if self.liquefaction is None else self.liquefaction.at(places.lon, places.lat, site, ledger)
+        return Spots(places, site, soil)
+
+
+@dataclass(frozen=True)
+class Spots:
+    """Places with what lies under them, ready for any event."""
+
+    places: Places
+    site: Site
+    soil: Soil | None = None
+
+    def field(self, event: Event, ledger: Ledger) -> pd.DataFrame:
+        """One row per place: shaking, the ground's classes and liquefaction."""
+        if isinstance(event.source, Earthquake):
+            field = earthquake_field(event.source, self.places, self.site, event.correction, ledger)
+        else:
+            field = given_field(event.source, event.maps, self.places, ledger)
+        field = field.assign(**{name: self.site.values[name] for name in GROUND_CLASSES if name in self.site.values})
+        if (soil := self.soil) is None:
+            return field
+        magnitude = event.magnitude(soil.settings.magnitude, ledger) if soil.needs_magnitude else None
+        classes = {name: soil.values[name] for name in ("base_map", "susceptibility") if name in soil.values}
+        return field.assign(**classes, **soil.liquefy(field, magnitude, ledger))
