@@ -34,6 +34,14 @@ def take(values: ArrayLike, index: IntArray, missing: Any = np.nan) -> NDArray[A
     return np.append(values, [missing])[index]
 
 
+def texts(values: Any) -> Any:
+    """Categories as plain text, for output. Any other array is given back as it is."""
+    if not hasattr(values, "categories"):
+        return values
+    names = values.categories if len(values.categories) else values.categories.astype("str")
+    return names.array.take(values.codes, allow_fill=True)
+
+
 def group_count(group: IntArray, size: int) -> IntArray:
     """Members of each group. Group -1 is no group."""
     return ints(np.bincount(group[group >= 0], minlength=size))

@@ -1,6 +1,7 @@
 """The record of what a computation assumed, warned of and relied on."""
 
 import copy
+import re
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -42,7 +43,7 @@ class Ledger:
         self.warnings: list[str] = []
         self.models: dict[str, ModelInfo] = {}
         self._files: dict[Path, None] = {}
-        self._loud = False
+        self._loud = self._uncounted = False
         self._functions = dict(functions or {})
         known = catalogue()
         for name in [*(tables or {}), *self._functions]:
@@ -51,6 +52,8 @@ class Ledger:
         self._tables = {name: check_table(known[name], table) for name, table in (tables or {}).items()}
 
     def _assume(self, text: str) -> None:
+        if self._uncounted:
+            text = re.sub(r" \([\d,]+\)", "", re.sub(r"of [\d,]+ (building|row)s?", "of buildings that lack it", text))
         if text not in self.assumptions:
             self.assumptions.append(text)
 
@@ -70,6 +73,12 @@ class Ledger:
         other.assumptions, other.warnings = list(self.assumptions), list(self.warnings)
         other.models, other._files = dict(self.models), dict(self._files)
         return other
+
+    def _counting_rows(self) -> "Ledger":
+        """A view for work on sampling points, whose counts would mean nothing as numbers of buildings."""
+        view = copy.copy(self)
+        view._uncounted = True
+        return view
 
     def _table(self, model: Callable[..., Any]) -> pd.DataFrame:
         """The coefficients in force for a model."""

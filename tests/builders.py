@@ -146,3 +146,29 @@ def borehole_xml(version):
     ]
     head = '<?xml version="1.0" encoding="Shift_JIS"?><!DOCTYPE ボーリング情報 SYSTEM "BED.DTD">'
     return f'{head}<ボーリング情報 DTD_version="{version}">{"".join(parts)}</ボーリング情報>'
+
+
+def city_gml(uro, lod0):
+    """One synthetic building in PLATEAU's CityGML, with its storeys, year and fire resistance coded as unknown."""
+
+    def face(*corners):
+        ring = " ".join(f"{35.7 + y / 1e4:.4f} {139.7 + x / 1e4:.4f} {z}" for x, y, z in (*corners, corners[0]))
+        boundary = f"<gml:LinearRing><gml:posList>{ring}</gml:posList></gml:LinearRing>"
+        return f"<gml:Polygon><gml:exterior>{boundary}</gml:exterior></gml:Polygon>"
+
+    floor, roof = (face((0, 0, z), (1, 0, z), (1, 1, z), (0, 1, z)) for z in (3, 10))
+    details = "BuildingDetails" if uro < "2" else "BuildingDetailAttribute"
+    return (
+        '<?xml version="1.0" encoding="UTF-8"?><core:CityModel xmlns:core="c" xmlns:bldg="b" xmlns:gml="g" '
+        f'xmlns:uro="https://www.geospatial.jp/iur/uro/{uro}"><gml:Envelope srsName="http://www.opengis.net/def/crs/EPSG/0/6697"/>'
+        '<core:cityObjectMember><bldg:Building gml:id="b1"><bldg:usage>411</bldg:usage>'
+        "<bldg:measuredHeight>7.5</bldg:measuredHeight><bldg:storeysAboveGround>9999</bldg:storeysAboveGround>"
+        "<bldg:yearOfConstruction>0001</bldg:yearOfConstruction>"
+        + f"<bldg:lod0RoofEdge>{roof}</bldg:lod0RoofEdge>"
+        * lod0
+        + f"<bldg:lod1Solid>{face((0, 0, 3), (1, 0, 3), (1, 0, 10), (0, 0, 10))}{floor}{roof}</bldg:lod1Solid>"
+        f"<uro:{details}>"
+        '<uro:buildingStructureType codeSpace="../../codelists/structure.xml">601</uro:buildingStructureType>'
+        f"<uro:fireproofStructureType>1011</uro:fireproofStructureType></uro:{details}>"
+        "</bldg:Building></core:cityObjectMember></core:CityModel>"
+    )

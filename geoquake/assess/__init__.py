@@ -1,5 +1,6 @@
-"""One module per question: which buildings collapse, which streets are blocked, who can get out."""
+"""One function per question: damage, fire, casualties, blocked streets and evacuation."""
 
-from geoquake.assess._steps import building_damage, evacuation, street_blockage, zone_damage
+from geoquake.assess._steps import building_damage, evacuation, fire_and_casualties, street_blockage
+from geoquake.assess._units import aggregate
 
-__all__ = ["building_damage", "evacuation", "street_blockage", "zone_damage"]
+__all__ = ["aggregate", "building_damage", "evacuation", "fire_and_casualties", "street_blockage"]

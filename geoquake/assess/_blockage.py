@@ -77,11 +77,10 @@ class Frontage:
         network: Network,
         stock: Stock,
         zones: Zones | None,
-        building_zone: IntArray,
         settings: BlockageSettings,
         ledger: Ledger,
     ) -> Self:
-        links, footprints = len(network.lines), stock.footprints(ledger)
+        links, footprints, building_zone = len(network.lines), stock.footprints(ledger), stock.zone
         open_air = np.where(network.tunnel, np.array(None), network.lines)
         side = roadside(open_air, network.width_m, settings.roadside_m, footprints)
         street = network.graph.chains()

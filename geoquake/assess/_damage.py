@@ -7,12 +7,12 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import FloatArray, IntArray, floats, group_count, group_sum
+from geoquake._arrays import FloatArray, IntArray, floats
 from geoquake._ledger import Ledger, counted
 from geoquake._settings import Settings
 from geoquake.errors import InputError
 from geoquake.inventory._ages import YEARS
-from geoquake.inventory._buildings import Stock
+from geoquake.inventory._attributes import Attributes
 from geoquake.models import fragility
 from geoquake.models.fragility import Damage
 
@@ -45,10 +45,10 @@ class Exposure:
     groups: list[_Group]
 
     @classmethod
-    def of(cls, stock: Stock, settings: DamageSettings, ledger: Ledger) -> Self:
+    def of(cls, stock: Attributes, settings: DamageSettings, ledger: Ledger) -> Self:
         model = getattr(fragility, settings.fragility)
         table = ledger._table(model)
-        structure = stock.structure.copy()
+        structure = stock.classes("structure").copy()
         unspecific = stock.usable & (structure == "non_wood")
         if unspecific.any() and "non_wood" not in table["structure"].to_numpy():
             tall = stock.defaults.rc_from_storeys
@@ -56,10 +56,9 @@ class Exposure:
             ledger._assume(
                 f"Curves for {counted(unspecific.sum(), 'non-wooden building')}: RC from {tall:g} storeys, steel below."
             )
-        code, names = pd.factorize(np.where(stock.usable, structure, np.array(None)), sort=True)
         groups = []
-        for index, name in enumerate(names):
-            rows = np.flatnonzero(code == index)
+        for name in sorted(structure[stock.usable].unique()):
+            rows = np.flatnonzero(stock.usable & (structure == name))
             if f"fragility.{settings.fragility}" in ledger._functions:
                 # Where the user's function changes with the year is not known, so it is asked about each.
                 in_mix = YEARS[:-1][np.diff(stock.ages.share_before).any(axis=0)]
@@ -92,12 +91,12 @@ class Exposure:
         return Damage(*result)
 
 
-def _note_range(stock: Stock, structure: np.typing.NDArray[Any], settings: DamageSettings, ledger: Ledger) -> None:
+def _note_range(stock: Attributes, structure: np.typing.NDArray[Any], settings: DamageSettings, ledger: Ledger) -> None:
     name = f"fragility.{settings.fragility}"
     if name in ledger._functions or name in ledger._tables:
         return
     if settings.fragility == "murao_yamazaki_2000":
-        if newer := round((1 - stock.ages.built_before(1995))[stock.usable].sum()):
+        if newer := round(((1 - stock.ages.built_before(1995)) * stock.numbers("count"))[stock.usable].sum()):
             ledger._assume(
                 f"The curves end in 1994. The newest one is used for about {counted(newer, 'later building')}, "
                 "which overstates their damage."
@@ -106,13 +105,3 @@ def _note_range(stock: Stock, structure: np.typing.NDArray[Any], settings: Damag
         ledger._warn(
             f"{name} holds for steel to 4 storeys and RC to 6, and was used for {counted(tall, 'taller building')}."
         )
-
-
-def zone_counts(zone: IntArray, zones: int, damage: Damage) -> dict[str, Any]:
-    """Expected numbers of buildings per zone. They are null where no building could be assessed."""
-    return {
-        "buildings": group_count(zone, zones),
-        "buildings_not_assessed": group_count(zone[np.isnan(damage.p_collapse)], zones),
-        "collapsed": group_sum(zone, damage.p_collapse, zones),
-        "half_collapsed": group_sum(zone, damage.p_half_or_worse - damage.p_collapse, zones),
-    }

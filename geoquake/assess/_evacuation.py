@@ -62,7 +62,10 @@ def _join_sites(
     network: Network, sites: Loaded, open_nodes: IntArray, reach_m: float
 ) -> tuple[IntArray, dict[str, Any]]:
     """The nodes that count as reaching a site, and the sites' result columns."""
-    shapes = sites.on(network.plane)
+    flags = sites.values[["for_earthquake", "for_fire"]]
+    unfit = (sites.status == "ok") & flags.notna().any(axis=None) & ~(flags > 0).any(axis="columns").to_numpy()
+    shapes = np.where(unfit, np.array(None), sites.on(network.plane))
+    status = np.where(unfit, "not designated for earthquakes or fires", sites.status)
     tree = shapely.STRtree(shapely.points(network.x[open_nodes], network.y[open_nodes]))
     site, node = tree.query(shapes, predicate="dwithin", distance=reach_m)
     distance = np.round(shapely.distance(shapes[site], tree.geometries[node]), 3)
@@ -73,7 +76,7 @@ def _join_sites(
         **sites.values,
         "node_id": pd.Series(network.node_id).convert_dtypes().reindex(nearest),
         "distance_m": take(distance, first),
-        "status": np.where((nearest < 0) & (sites.status == "ok"), "too far from the streets", sites.status),
+        "status": np.where((nearest < 0) & (status == "ok"), "too far from the streets", status),
     }
     return np.union1d(nearest[nearest >= 0], around), columns
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from geoquake._arrays import FloatArray, floats
 from geoquake._ledger import Ledger
-from geoquake.inventory._buildings import Stock
+from geoquake.inventory._attributes import Attributes
 from geoquake.models import liquefaction
 from geoquake.models.fragility import Damage
 
@@ -21,7 +21,7 @@ class Foundations:
     p_lost: FloatArray
 
     @classmethod
-    def of(cls, stock: Stock, piles_from_storeys: float, ledger: Ledger) -> Self:
+    def of(cls, stock: Attributes, piles_from_storeys: float, ledger: Ledger) -> Self:
         old, new, shallow, piled = ledger._use(liquefaction.building_collapse)(foundation=_FOUNDATIONS)
         wooden = new + (old - new) * stock.ages.built_before(1961)
         ledger._assume(f"Non-wooden buildings of {piles_from_storeys:g} storeys or more stand on piles (a stand-in).")

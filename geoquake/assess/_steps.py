@@ -9,16 +9,18 @@ import shapely
 
 from geoquake._ledger import Ledger, or_loud
 from geoquake.assess._blockage import BlockageSettings, Frontage
-from geoquake.assess._damage import DamageSettings, Exposure, zone_counts
+from geoquake.assess._casualties import CasualtySettings, Occupancy
+from geoquake.assess._damage import DamageSettings, Exposure
 from geoquake.assess._evacuation import EvacuationSettings, Exits
+from geoquake.assess._fire import Conditions, FireSettings, Fuel
 from geoquake.assess._sinking import Foundations
 from geoquake.assess._streets import passage
 from geoquake.errors import InputError
-from geoquake.geo._projection import Plane, centres, corners
-from geoquake.inventory._buildings import build_stock
+from geoquake.geo._projection import Plane, corners
+from geoquake.inventory._buildings import Stock, Surroundings, build_stock
 from geoquake.inventory._defaults import Defaults
 from geoquake.inventory._network import Network
-from geoquake.inventory._zones import build_zones
+from geoquake.inventory._zones import Zones, build_zones
 from geoquake.io._layer import column_or_nan, load, plane_for, require
 from geoquake.io._schemas import BUILDINGS, SITES, ZONES
 from geoquake.models.fragility import Damage
@@ -26,6 +28,20 @@ from geoquake.models.fragility import Damage
 
 def _network(links: gpd.GeoDataFrame) -> Network:
     return Network.of(links, Plane.around(*corners(links.geometry.to_numpy(), links.crs)))
+
+
+def _stock(
+    buildings: Any, zones: Any, plane: Plane | None, defaults: Defaults | None, ledger: Ledger
+) -> tuple[Stock, Zones | None]:
+    layer = load(buildings, BUILDINGS, ledger)
+    plane = plane or plane_for(layer)
+    areas = None if zones is None else build_zones(load(zones, ZONES, ledger), plane, ledger)
+    return build_stock(layer, plane, defaults or Defaults(), ledger, Surroundings(areas)), areas
+
+
+def _check_index(shaking: pd.DataFrame, features: pd.DataFrame) -> None:
+    if not shaking.index.equals(features.index):
+        raise InputError("shaking must be on the same index as the buildings.")
 
 
 def building_damage(
@@ -43,12 +59,11 @@ def building_damage(
     that damage is added. Gaps in the buildings' attributes are filled and marked.
     """
     ledger = or_loud(ledger)
-    layer = load(buildings, BUILDINGS, ledger)
-    stock = build_stock(layer, plane_for(layer), defaults or Defaults(), ledger)
+    stock = _stock(buildings, None, None, defaults, ledger)[0]
+    layer = stock.layer
     exposure = Exposure.of(stock, DamageSettings._parse({"fragility": fragility}, "building_damage"), ledger)
     require(shaking, "shaking", exposure.measure)
-    if not shaking.index.equals(layer.frame.index):
-        raise InputError("shaking must be on the same index as the buildings.")
+    _check_index(shaking, layer.frame)
     motion = column_or_nan(shaking, exposure.measure)
     status = np.where(stock.usable & np.isnan(motion), "no shaking data", layer.status)
     shaken = exposure.damage(motion, ledger)
@@ -62,22 +77,37 @@ def building_damage(
     )
 
 
-def zone_damage(
-    zones: gpd.GeoDataFrame, buildings: gpd.GeoDataFrame, *, ledger: Ledger | None = None
+def fire_and_casualties(
+    buildings: gpd.GeoDataFrame,
+    shaking: pd.DataFrame,
+    zones: Any = None,
+    *,
+    conditions: Any = None,
+    fire: Any = None,
+    casualties: Any = None,
+    defaults: Defaults | None = None,
+    ledger: Ledger | None = None,
 ) -> gpd.GeoDataFrame:
-    """The zones with their numbers of buildings, collapsed and half collapsed, on the same index.
+    """The buildings with ``p_burn``, deaths, injuries, evacuees and debris, on the same index.
 
-    ``buildings`` is the result of `building_damage`.
+    ``buildings`` is the result of `building_damage`. ``zones`` give the residents that it lacks. ``conditions``,
+    ``fire`` and ``casualties`` are dicts of the keys of those sections.
     """
-    ledger = or_loud(ledger)
+    ledger, when = or_loud(ledger), Conditions._parse(conditions, "conditions")
     require(buildings, "buildings (see building_damage)", *Damage._fields)
-    layer = load(zones, ZONES, ledger)
-    plane = plane_for(layer)
-    areas = build_zones(layer, plane, ledger)
-    zone = areas.holding(*centres(load(buildings, BUILDINGS, ledger).on(plane)))
-    counts = zone_counts(zone, len(areas), Damage(*(column_or_nan(buildings, name) for name in Damage._fields)))
-    status = np.where(np.isnan(counts["collapsed"]) & (layer.status == "ok"), "no building assessed", layer.status)
-    return layer.carry({**areas.columns(), **counts, "status": status})
+    require(shaking, "shaking", "jma_intensity")
+    _check_index(shaking, buildings)
+    stock = _stock(buildings, zones, None, defaults, ledger)[0]
+    names = [name for name in (*Damage._fields, "p_collapse_shaking") if name in buildings]
+    found: dict[str, Any] = {name: column_or_nan(buildings, name) for name in names}
+    if (fuel := Fuel.of(stock, FireSettings._parse(fire, "fire"), when, ledger)) is not None:
+        found |= fuel.burn(column_or_nan(shaking, "jma_intensity"), ledger)
+        found |= {} if fuel.cluster is None else {"cluster_id": fuel.cluster_ids()}
+    found |= Occupancy.of(stock, CasualtySettings._parse(casualties, "casualties"), when, ledger).consequences(
+        found, ledger
+    )
+    marks = {"estimated": stock.estimated(), "status": buildings.get("status", stock.layer.status)}
+    return stock.layer.carry({**stock.columns(), **found, **marks})
 
 
 def street_blockage(
@@ -101,10 +131,8 @@ def street_blockage(
     widths = EvacuationSettings._parse(
         {"required_width_m": required_width_m, "wide_street_m": wide_street_m}, "street_blockage"
     )
-    stock = build_stock(load(buildings, BUILDINGS, ledger), network.plane, defaults or Defaults(), ledger)
-    areas = None if zones is None else build_zones(load(zones, ZONES, ledger), network.plane, ledger)
-    zone = np.full(len(stock.x), -1) if areas is None else areas.holding(stock.x, stock.y)
-    frontage = Frontage.of(network, stock, areas, zone, BlockageSettings._parse(blockage, "street_blockage"), ledger)
+    stock, areas = _stock(buildings, zones, network.plane, defaults, ledger)
+    frontage = Frontage.of(network, stock, areas, BlockageSettings._parse(blockage, "street_blockage"), ledger)
     shaken_down = column_or_nan(buildings, "p_collapse_shaking" if "p_collapse_shaking" in buildings else "p_collapse")
     return network.with_results(passage(network, frontage, shaken_down, widths, ledger))
 

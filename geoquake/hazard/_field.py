@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import FloatArray, take
+from geoquake._arrays import FloatArray, take, texts
 from geoquake._ledger import Ledger
 from geoquake.geo._grid import Places
 from geoquake.hazard._earthquake import Earthquake, bedrock_motion
@@ -84,7 +84,6 @@ def presented(field: pd.DataFrame) -> pd.DataFrame:
     """A field as users see it, with the JMA class, classes as plain text, and the status last."""
     table = field[[*field.columns.drop("status"), "status"]]
     for name in table.select_dtypes("category"):
-        classes = table[name].cat
-        table = table.assign(**{name: take(classes.categories.to_numpy(dtype=object), classes.codes.to_numpy(), None)})
+        table = table.assign(**{name: texts(table[name].array)})
     table.insert(3, "jma_class", intensity.jma_class(field["jma_intensity"]))
     return table

@@ -1,5 +1,6 @@
-"""Buildings, zones and streets, with their gaps filled and marked."""
+"""Buildings and streets with their gaps filled, and checks of those estimates."""
 
+from geoquake.inventory._accuracy import Accuracy, accuracy, cell_correlation
 from geoquake.inventory._steps import complete_buildings, street_links
 
-__all__ = ["complete_buildings", "street_links"]
+__all__ = ["Accuracy", "accuracy", "cell_correlation", "complete_buildings", "street_links"]

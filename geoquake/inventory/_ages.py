@@ -1,15 +1,17 @@
 """When buildings were built: a known year, or else a mix of years."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
-from geoquake._arrays import BoolArray, FloatArray, IntArray, floats, ints
+from geoquake._arrays import BoolArray, FloatArray, IntArray, floats, ints, ratio
 from geoquake._ledger import Ledger
+from geoquake.io._statistics import FIRST_YEAR, LAST_YEAR, Periods
 from geoquake.models import stock
 
-YEARS = np.arange(1800, 2102)
+YEARS = np.arange(FIRST_YEAR, LAST_YEAR + 2)
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ class Ages:
     year: FloatArray
     """NaN where it is unknown."""
     mix: IntArray
-    """For each building, its row of ``share_before``."""
+    """For each building, its row of ``share_before``. Rows 0 and 1 are the nation's non-wood and wood."""
     share_before: FloatArray
     """For each mix, the share built before each of `YEARS`."""
 
@@ -27,6 +29,49 @@ class Ages:
     def national(cls, year: FloatArray, wood: BoolArray, needed: bool, ledger: Ledger) -> Self:
         share_before = ledger._use(stock.share_built_before) if needed else stock.share_built_before
         return cls(year, ints(wood), floats([share_before(year=YEARS, wood=kind) for kind in (False, True)]))
+
+    @property
+    def on_national_mix(self) -> BoolArray:
+        return np.isnan(self.year) & (self.mix < 2)
+
+    def _within(self, wood: bool, first: FloatArray, last: FloatArray) -> FloatArray:
+        """A mix for each period, shaped like the nation's inside it, or even where the nation has none."""
+        curve = self.share_before[int(wood)] + 1e-9 * (YEARS - FIRST_YEAR)
+        low, high = (
+            curve[ints(np.clip(year, FIRST_YEAR, LAST_YEAR + 1)) - FIRST_YEAR, np.newaxis] for year in (first, last + 1)
+        )
+        return floats(np.clip(ratio(curve - low, high - low, 1), 0, 1))
+
+    def _with(self, rows: IntArray, line: IntArray, mixes: FloatArray) -> Self:
+        mix = self.mix.copy()
+        mix[rows] = len(self.share_before) + line
+        return replace(self, mix=mix, share_before=np.vstack([self.share_before, mixes]))
+
+    def between(self, spans: pd.Series, wood: BoolArray) -> Self:
+        """With the buildings held to their periods, each written as first-last."""
+        for kind in (False, True):
+            rows = np.flatnonzero(spans.notna() & (wood == kind))
+            line, found = pd.factorize(spans.iloc[rows])
+            ends = floats([span.split("-") for span in found]).reshape(-1, 2)
+            self = self._with(rows, ints(line), self._within(kind, *ends.T))
+        return self
+
+    def meeting(self, periods: dict[bool, Periods], area: IntArray, wood: BoolArray) -> Self:
+        """With each area's shares met: buildings of unknown age make up what those of known age leave."""
+        for kind, (first, last, counts) in periods.items():
+            counts = np.nan_to_num(counts)
+            rows = np.flatnonzero((wood == kind) & np.append(counts.sum(axis=1) > 0, False)[area])
+            line, areas = pd.factorize(area[rows])
+            shares, year = ratio(counts[areas], counts[areas].sum(axis=1, keepdims=True)), self.year[rows]
+            known, dated = np.zeros(shares.shape), ~np.isnan(year)
+            np.add.at(known, (line[dated], np.maximum(np.searchsorted(first, year[dated], "right") - 1, 0)), 1)
+            left = (
+                np.maximum(shares * np.bincount(line, minlength=len(areas))[:, np.newaxis] - known, 0) + 1e-12 * shares
+            )
+            mixes = left / left.sum(axis=1, keepdims=True) @ self._within(kind, first, last)
+            open_ = self.on_national_mix[rows]
+            self = self._with(rows[open_], ints(line[open_]), mixes)
+        return self
 
     def built_before(self, year: int) -> FloatArray:
         """Each building's probability of having been built before a year."""

@@ -1,13 +1,14 @@
 """What is assumed where the data is silent."""
 
 from collections.abc import Mapping
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 from pydantic import Field
 
-from geoquake._arrays import BoolArray, ObjectArray
-from geoquake._settings import NonNegative, Number, Positive, Settings
+from geoquake._arrays import BoolArray
+from geoquake._settings import Fraction, NonNegative, Number, Positive, Settings
 
 
 class Defaults(Settings):
@@ -29,6 +30,14 @@ class Defaults(Settings):
         One year for all unknown ones, in place of the mix of ages in ``stock.share_built_before``.
     footprint_m2
         For a building that is only a point.
+    house_max_storeys, house_max_footprint_m2, shed_max_footprint_m2
+        A building of unknown use is a shed below the last, and else a house within the first two.
+    business_reach_m
+        A point of interest belongs to the nearest building within this distance.
+    fire_resistance_method, seed
+        The standard shares for low buildings, ogawa_2013 or kato_2006, and the seed of the draw from them.
+    at_home_by_day
+        The share of residents who are at home at noon.
     street_width_m
         Widths by road class, on top of those in ``stock.street_width``.
     lane_width_m, width_m
@@ -46,16 +55,22 @@ class Defaults(Settings):
     rc_from_storeys: Positive = 4
     year_built: int | None = Field(default=None, ge=1800, le=2100)
     footprint_m2: Positive = 65.0
+    house_max_storeys: NonNegative = 3
+    house_max_footprint_m2: NonNegative = 150.0
+    shed_max_footprint_m2: NonNegative = 10.0
+    business_reach_m: NonNegative = 10.0
+    fire_resistance_method: Literal["ogawa_2013", "kato_2006"] = "ogawa_2013"
+    seed: int = Field(default=0, ge=0)
+    at_home_by_day: Fraction = 0.4
     street_width_m: Mapping[str, Positive] = {}
     lane_width_m: Positive = 3.0
     width_m: Positive = 4.5
 
 
-def estimated_column(filled: Mapping[str, BoolArray]) -> ObjectArray:
+def estimated_column(filled: Mapping[str, BoolArray]) -> Any:
     """Each row's filled-in attributes, joined by commas."""
     names = list(filled)
-    pattern, row = np.unique(
-        sum(mask.astype(np.int64) << bit for bit, mask in enumerate(filled.values())), return_inverse=True
-    )
-    lists = [",".join(name for bit, name in enumerate(names) if bits >> bit & 1) for bits in pattern]
-    return np.array(lists, dtype=object)[row]
+    row, pattern = pd.factorize(sum(mask.astype(np.int64) << bit for bit, mask in enumerate(filled.values())))
+    return pd.Index(
+        [",".join(name for bit, name in enumerate(names) if bits >> bit & 1) for bits in pattern]
+    ).array.take(row)

@@ -5,23 +5,43 @@ from typing import Any
 import geopandas as gpd
 
 from geoquake._ledger import Ledger, or_loud
-from geoquake.inventory._buildings import build_stock
+from geoquake.inventory._buildings import Surroundings, build_stock
 from geoquake.inventory._defaults import Defaults
 from geoquake.inventory._links import StreetLayer, build_links
+from geoquake.inventory._zones import build_zones
+from geoquake.io._census import read_census
 from geoquake.io._layer import load, plane_for
-from geoquake.io._schemas import BUILDINGS, STREETS
+from geoquake.io._schemas import BUILDINGS, COMMERCIAL_AREAS, POINTS_OF_INTEREST, STREETS, ZONES
+from geoquake.io._source import Layer
+from geoquake.io._statistics import read_housing
 
 
 def complete_buildings(
-    buildings: Any, defaults: Defaults | None = None, *, ledger: Ledger | None = None
+    buildings: Any,
+    defaults: Defaults | None = None,
+    *,
+    zones: Any = None,
+    census: Any = None,
+    housing: Any = None,
+    points_of_interest: Any = None,
+    commercial_areas: Any = None,
+    ledger: Ledger | None = None,
 ) -> gpd.GeoDataFrame:
-    """Buildings with storeys and structure filled in, on the same index. ``estimated`` lists what was filled.
+    """Buildings with their gaps filled, on the same index. ``estimated`` lists what was filled.
 
-    An unknown year stays null: such a building is assessed as a mix of ages.
+    The other inputs are as in a study. An unknown year stays null: such a building is assessed as a mix of ages.
     """
     ledger = or_loud(ledger)
     layer = load(buildings, BUILDINGS, ledger)
-    stock = build_stock(layer, plane_for(layer), defaults or Defaults(), ledger)
+    plane = plane_for(layer)
+    table = None if census is None else read_census(Layer._parse(census, "census"), ledger)
+    around = Surroundings(
+        None if zones is None else build_zones(load(zones, ZONES, ledger), plane, ledger, table),
+        None if housing is None else read_housing(Layer._parse(housing, "housing"), ledger),
+        None if points_of_interest is None else load(points_of_interest, POINTS_OF_INTEREST, ledger),
+        None if commercial_areas is None else load(commercial_areas, COMMERCIAL_AREAS, ledger),
+    )
+    stock = build_stock(layer, plane, defaults or Defaults(), ledger, around)
     return layer.carry({**stock.columns(), "estimated": stock.estimated(), "status": layer.status})
 
 

@@ -1,4 +1,4 @@
-"""Zones, such as Chocho-moku, and which of them holds a point."""
+"""Zones, such as Chocho-moku: their people, and which of them holds a point."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,11 +7,18 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geoquake._arrays import FloatArray, IntArray, ObjectArray, ints, take
+from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, floats, group_first, group_sum, ints
 from geoquake._ledger import Ledger, counted
+from geoquake.errors import InputError
 from geoquake.geo._joins import holding_polygon, rank_by_position
 from geoquake.geo._projection import Plane, centres
+from geoquake.inventory._defaults import estimated_column
+from geoquake.io._census import joinable
 from geoquake.io._layer import Loaded
+from geoquake.io._schemas import AGE_GROUPS, PEOPLE
+from geoquake.io._statistics import Periods, read_periods
+
+_ALWAYS = ("zone_id", "name", "population", "day_population", "households")
 
 
 @dataclass(frozen=True)
@@ -24,6 +31,11 @@ class Zones:
     ids: ObjectArray
     whole: IntArray
     """The same number for all parts of a zone."""
+    table: pd.DataFrame
+    """The standard columns with the census joined. Rows that share one census count have the same ``pool``, a row
+    number, and that row has the ``pool_`` totals."""
+    periods: dict[bool, Periods]
+    filled: dict[str, BoolArray]
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -32,15 +44,65 @@ class Zones:
         """The row that holds each point, or -1. A point counts once, however zones touch or overlap."""
         return holding_polygon(x, y, self.shapes, self.whole)
 
-    def ids_of(self, rows: IntArray) -> ObjectArray:
-        return take(self.ids, rows, None)
+    def ids_of(self, rows: IntArray) -> Any:
+        return pd.Index(self.ids).array.take(rows, allow_fill=True)
+
+    def age_shares(self) -> dict[str, FloatArray]:
+        """Each age group's share of the people, for the groups that any zone has."""
+        table = self.table
+        people = table["population"].fillna(table[list(AGE_GROUPS[:3])].sum(axis="columns", min_count=3))
+        pooled = table[list(AGE_GROUPS)].assign(all=people).groupby(table["pool"]).transform("sum", min_count=1)
+        return {name: floats(pooled[name] / pooled["all"]) for name in AGE_GROUPS if table[name].notna().any()}
 
     def columns(self) -> dict[str, Any]:
         """The standard columns for output."""
-        return {**self.layer.values, "zone_id": self.ids}
+        names = [name for name in self.layer.values if name in _ALWAYS or self.table[name].notna().any()]
+        marks = {"estimated": estimated_column(self.filled)} if self.filled else {}
+        return {name: self.table[name] for name in names} | marks
 
 
-def build_zones(layer: Loaded, plane: Plane, ledger: Ledger) -> Zones:
+def _with_census(table: pd.DataFrame, main: BoolArray, census: pd.DataFrame, ledger: Ledger) -> dict[str, BoolArray]:
+    """Fill the table's gaps, in the main part of each zone. Gives the values that are estimates."""
+    codes, origin = joinable(table["zone_id"]), census.attrs["origin"]
+    if not (found := codes.isin(census.index)).any():
+        raise InputError(
+            f'{origin}: no KEY_CODE matches the zones. It has "{census.index[-1]}", and they "{codes.iloc[0]}".'
+        )
+    if absent := (~found).sum():
+        ledger._warn(f"{origin} has no row for {counted(absent, 'zone')}.")
+    own = census.reindex(codes).reset_index(drop=True)
+    host = census.reindex(own["added_to"]).reset_index(drop=True)
+    hidden, counted_here = own["added_to"].notna().to_numpy(), table["population"].notna()
+    filled = {}
+    for name in (column.name for column in PEOPLE):
+        values = own[name].where(main | own[name].isna(), 0)
+        if name in AGE_GROUPS:
+            # A zone's own population stands. The table, which may add a neighbour to it, gives the shares.
+            source = own.mask(own["added_to"].notna(), host, axis="index")
+            values = (source[name] / source["population"] * table["population"]).where(counted_here).fillna(values)
+            filled[name] = (table[name].isna() & counted_here & values.notna()).to_numpy() & hidden
+        table[name] = table[name].fillna(values)
+    pools = pd.Series(table["pool"][main].to_numpy(), codes[main]).groupby(level=0).first()
+    receiver = pools.reindex(own["added_to"]).to_numpy(dtype=float)
+    if (merged := ~counted_here.to_numpy() & ~np.isnan(receiver)).any():
+        table.loc[merged, "pool"] = ints(receiver[merged])
+        ledger._assume(
+            f"The census suppresses {counted(merged.sum(), 'zone')}. Their people are counted with a neighbour's, and "
+            "are shared out over the buildings of both."
+        )
+    return {name: marks for name, marks in filled.items() if marks.any()}
+
+
+def _pool_totals(table: pd.DataFrame, whole: IntArray, ledger: Ledger) -> None:
+    for name in ("population", "day_population", "households"):
+        parts = table[name].groupby(whole)
+        repeated = (parts.transform("nunique") == 1) & (table[name] > 0) & table[name].groupby(whole).cumcount().gt(0)
+        if (repeated := repeated & (parts.transform("count") == parts.transform("size"))).any():
+            ledger._assume(f"Where all parts of a zone have the same {name}, it is that of the whole zone.")
+        table[f"pool_{name}"] = group_sum(ints(table["pool"]), table[name].mask(repeated), len(table))
+
+
+def build_zones(layer: Loaded, plane: Plane, ledger: Ledger, census: pd.DataFrame | None = None) -> Zones:
     drawn, crs = layer.geometry, layer.frame.crs
     # A long edge along a parallel, as of a mesh cell, is a curve on the plane.
     shapes = plane.project(shapely.segmentize(drawn, 0.002) if crs.is_geographic else drawn, crs)
@@ -55,4 +117,18 @@ def build_zones(layer: Loaded, plane: Plane, ledger: Ledger) -> Zones:
             f"{layer.raw.origin}: a zone_id is repeated in {counted(parts, 'row')}. Each row counts what stands in "
             "its own part of the zone."
         )
-    return Zones(layer, shapes, plane.area_m2(shapes), ids, ints(whole))
+    area = plane.area_m2(shapes)
+    pool = group_first(ints(whole), len(names), -np.nan_to_num(area))[whole]
+    table = layer.values.assign(zone_id=ids, pool=pool)
+    # e-Stat's codes have 9 or 11 digits, less any leading zero that was lost, and start with the municipality's five.
+    codes = pd.Series(ids, dtype="string")
+    odd = codes.where(codes.str.len() % 2 == 1, "0" + codes)
+    towns = odd.str[:5].where(
+        odd.str.fullmatch(r"[0-4]\d{8}(\d\d)?") & ((odd == codes) | ("KEY_CODE" in layer.sources["zone_id"]))
+    )
+    table["municipality"] = table["municipality"].where(
+        table["municipality"].notna(), towns.to_numpy(dtype=object, na_value=None)
+    )
+    filled = {} if census is None else _with_census(table, pool == np.arange(len(pool)), census, ledger)
+    _pool_totals(table, ints(whole), ledger)
+    return Zones(layer, shapes, area, ids, ints(whole), table, read_periods(layer.raw, "zones", ledger), filled)

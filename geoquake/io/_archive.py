@@ -103,16 +103,18 @@ class Member:
             return file.read(size)
 
 
-def files_in(path: Path, suffixes: Collection[str]) -> Iterator[tuple[PurePosixPath, Member]]:
+def files_in(
+    path: Path, suffixes: Collection[str], keep: Callable[[PurePosixPath], bool] | None = None
+) -> Iterator[tuple[PurePosixPath, Member]]:
     """The files with some suffixes: the path itself, or those in a zip, a tar.gz, or a folder and its archives."""
 
     def wanted(name: PurePosixPath) -> bool:
-        return name.suffix.lower() in suffixes and not name.name.startswith("._")
+        return name.suffix.lower() in suffixes and not name.name.startswith("._") and (keep is None or keep(name))
 
     if path.is_dir():
         for inner in sorted(entry for entry in path.rglob("*") if entry.is_file()):
             place = PurePosixPath(inner.relative_to(path).as_posix())
-            for name, member in files_in(inner, suffixes):
+            for name, member in files_in(inner, suffixes, keep):
                 yield (place if wanted(place) else place / name), member
     elif path.suffix.lower() == ".zip":
         with opened(path, path.name) as archive:

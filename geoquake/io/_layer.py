@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -15,7 +15,7 @@ from geoquake._ledger import Ledger, counted, or_loud
 from geoquake._settings import suggestion
 from geoquake.errors import InputError
 from geoquake.geo._projection import Plane, corners
-from geoquake.io import _archive, _networkx, _osm, _table, _vector
+from geoquake.io import _archive, _gml, _networkx, _osm, _table, _vector
 from geoquake.io._geometry import OK, POSITION_COLUMNS, located, usable_geometry
 from geoquake.io._schema import Column, Schema, distinct, read_columns
 from geoquake.io._schemas import SCHEMAS
@@ -123,6 +123,8 @@ def safe_names(names: Any, reserved: list[str]) -> list[str]:
 
 def _read_file(path: Path, origin: str, spec: Layer, schema: Schema, ledger: Ledger) -> Raw:
     suffix = path.suffix.lower()
+    if (raw := _gml.read_gml(path, schema.name, spec.encoding)) is not None:
+        return raw
     if suffix == ".zip":
         with _archive.unpacked(path, _SUFFIXES, spec.layer) as (member, layer):
             return _read_file(member, origin, spec.replace(layer=layer), schema, ledger)
@@ -174,6 +176,13 @@ def read_columns_of(
     """The standard columns of a table with no positions. Its ``attrs`` hold its origin."""
     check_keys(spec, section, columns)
     raw = read_raw(spec, Schema(section, (), columns), ledger)
+    return required_values(raw, spec, section, columns, required, ledger)
+
+
+def required_values(
+    raw: Raw, spec: Layer, section: str, columns: tuple[Column, ...], required: tuple[str, ...], ledger: Ledger
+) -> pd.DataFrame:
+    """The standard columns of a table, of which some must have a value in every row."""
     values, sources = read_columns(raw, spec, section, columns, False, ledger)
     for name in required:
         if not sources[name]:
@@ -214,12 +223,11 @@ def load(source: Any, schema: Schema, ledger: Ledger, raw: Raw | None = None) ->
     return Loaded(raw, frame, values, sources, geometry, status)
 
 
-def read_layer(
-    source: Any, kind: Literal["buildings", "zones", "streets", "sites"], *, ledger: Ledger | None = None
-) -> gpd.GeoDataFrame:
+def read_layer(source: Any, kind: str, *, ledger: Ledger | None = None) -> gpd.GeoDataFrame:
     """Read a layer as a study would: the user's rows, with geoquake's columns and a ``status`` added.
 
-    ``source`` is a path, a GeoDataFrame or a `Layer`. Nothing is estimated: what the file lacks stays null.
+    ``source`` is a path, a GeoDataFrame or a `Layer`, and ``kind`` its section of the study file, such as buildings.
+    Nothing is estimated: what the file lacks stays null.
     """
     if kind not in SCHEMAS:
         raise InputError(f'There is no kind of layer "{kind}". {suggestion(kind, SCHEMAS)}')

@@ -35,6 +35,11 @@ _SELECTIONS = {
     "buildings": ("multipolygons", "building IS NOT NULL AND building <> 'no'"),
     "streets": ("lines", "highway IS NOT NULL"),
     "zones": ("multipolygons", "boundary IS NOT NULL"),
+    "points_of_interest": (
+        "points",
+        " OR ".join(f"other_tags LIKE '%\"{tag}\"=>%'" for tag in ("amenity", "shop", "tourism")),
+    ),
+    "commercial_areas": ("multipolygons", "landuse IN ('commercial', 'retail')"),
     "sites": ("points", 'other_tags LIKE \'%"emergency"=>"assembly_point"%\''),
 }
 

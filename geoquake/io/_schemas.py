@@ -1,6 +1,8 @@
 """The columns of each layer, under their standard Japanese and OpenStreetMap names."""
 
-from geoquake.io import _values
+from dataclasses import replace
+
+from geoquake.io import _uses, _values
 from geoquake.io._schema import Column, Schema, categories, numbers
 
 # The numbers are PLATEAU's buildingStructureType codes.
@@ -35,6 +37,23 @@ YEAR_BUILT = numbers(
     _values.year,
     unknown=(0, 1, 9999),
 )
+MUNICIPALITY = Column(
+    "municipality",
+    "municipality_code city_code 市区町村コード 区市町村コード 全国地方公共団体コード 行政区域コード",
+    _values.municipality,
+)
+ZONE_ID = Column("zone_id", "KEY_CODE 町丁目コード 町丁字コード 地域コード zone_code zone code id")
+_HEADS, _HOUSEHOLDS = _values.quantity("人"), _values.quantity("世帯")
+PEOPLE = (
+    numbers("population", "JINKO 人口 総人口 人口総数 夜間人口 pop 総数、年齢「不詳」含む", 0, 2e9, _HEADS),
+    numbers("day_population", "昼間人口", 0, 2e9, _HEADS),
+    numbers("households", "SETAI 世帯数 世帯 世帯総数", 0, 2e9, _HOUSEHOLDS),
+    numbers("age_0_14", "総数15歳未満 15歳未満 年少人口", 0, 2e9, _HEADS),
+    numbers("age_15_64", "総数15～64歳 15～64歳 生産年齢人口", 0, 2e9, _HEADS),
+    numbers("age_65_plus", "総数65歳以上 65歳以上 老年人口", 0, 2e9, _HEADS),
+    numbers("age_75_plus", "総数75歳以上 75歳以上", 0, 2e9, _HEADS),
+)
+AGE_GROUPS = tuple(column.name for column in PEOPLE[3:])
 
 BUILDINGS = Schema(
     "buildings",
@@ -55,6 +74,15 @@ BUILDINGS = Schema(
             _values.quantity("m2|平米"),
             (0, 9999),
         ),
+        _uses.USE,
+        _uses.BUSINESS,
+        _uses.FIRE_RESISTANCE,
+        _uses.BUILDING_CLASS,
+        numbers("residents", "居住者数 居住人口 住民数", 0, 1e6, _HEADS, (9999,)),
+        numbers("day_occupants", "昼間人口", 0, 1e6, _HEADS, (9999,)),
+        numbers("households", "dwellings 世帯数 戸数 building:flats", 0, 1e5, _values.quantity("世帯|戸"), (9999,)),
+        numbers("value", "replacement_value 再調達価額 評価額", 0, 1e15, _values.quantity("円|¥|\\$")),
+        MUNICIPALITY,
     ),
     unique_shapes=True,
 )
@@ -63,11 +91,10 @@ ZONES = Schema(
     "zones",
     ("polygon",),
     (
-        Column("zone_id", "KEY_CODE 町丁目コード 町丁字コード 地域コード zone_code zone code id"),
+        ZONE_ID,
         Column("name", "MOJI S_NAME 町丁目名 町丁目 名称 zone_name"),
-        numbers("population", "JINKO 人口 総人口 人口総数 夜間人口 pop", 0, 2e9, _values.quantity("人")),
-        numbers("day_population", "昼間人口", 0, 2e9, _values.quantity("人")),
-        numbers("households", "SETAI 世帯数 世帯 世帯総数", 0, 2e9, _values.quantity("世帯")),
+        *PEOPLE,
+        MUNICIPALITY,
     ),
 )
 
@@ -99,6 +126,21 @@ STREETS = Schema(
     unique_shapes=True,
 )
 
-SITES = Schema("sites", ("point", "polygon"), (Column("name", "施設名 施設・場所名 名称 避難場所名"),))
+SITES = Schema(
+    "sites",
+    ("point", "polygon"),
+    (
+        Column("name", "施設名 施設・場所名 名称 避難場所名"),
+        Column("for_earthquake", "地震 災害種別_地震", _values.flag, (0, 1)),
+        Column("for_fire", "大規模な火事 災害種別_大規模な火事", _values.flag, (0, 1)),
+    ),
+)
 
-SCHEMAS = {schema.name: schema for schema in (BUILDINGS, ZONES, STREETS, SITES)}
+POINTS_OF_INTEREST = Schema(
+    "points_of_interest",
+    ("point", "polygon"),
+    (replace(_uses.BUSINESS, aliases="業種 業態 category kind type use 種別 amenity shop tourism fclass"),),
+)
+COMMERCIAL_AREAS = Schema("commercial_areas", ("polygon",), ())
+
+SCHEMAS = {schema.name: schema for schema in (BUILDINGS, ZONES, STREETS, SITES, POINTS_OF_INTEREST, COMMERCIAL_AREAS)}

@@ -97,8 +97,9 @@ def read_shakemap(path: Path) -> ShakeMap | None:
 
 
 def read_json(path: Path, encoding: str | None = None) -> Any:
+    text = read_text(existing(path), encoding)[0]
     try:
-        return json.loads(read_text(existing(path), encoding)[0])
+        return json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path.name} is not valid JSON: {error}.") from None
 

@@ -159,3 +159,12 @@ def level(text: str) -> float:
         return least(number)(text)
     except ValueError:
         return math.nan
+
+
+def municipality(text: str) -> str:
+    """A municipality's five digits, from a code that has lost its leading zero or has its check digit; or its name.
+
+    >>> municipality("4101"), municipality("131202"), municipality("練馬区")
+    ('04101', '13120', '練馬区')
+    """
+    return text.zfill(5)[:5] if re.fullmatch("[0-9]{4,6}", text) else text

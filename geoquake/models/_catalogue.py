@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from geoquake._arrays import FloatArray, floats, take
+from geoquake._arrays import FloatArray, IntArray, floats, ints, take
 from geoquake.errors import InputError
 
 Standing = Literal["published", "unconfirmed", "stand-in", "user"]
@@ -123,8 +123,8 @@ def check_table(info: ModelInfo, table: pd.DataFrame) -> pd.DataFrame:
     return table[list(pattern)]
 
 
-def lookup(table: pd.DataFrame, key: str, values: ArrayLike) -> dict[str, FloatArray]:
-    """The table's numeric columns for each of ``values``. A missing value gives NaN; an unknown one fails."""
+def rows_of(table: pd.DataFrame, key: str, values: ArrayLike) -> IntArray:
+    """The table's row for each of ``values``. A missing value gives -1; an unknown one fails."""
     if (repeated := table[key][table[key].duplicated()]).size:
         raise InputError(f'The table has {key} "{repeated.iloc[0]}" in more than one row.')
     wanted = values if isinstance(values, pd.Categorical) else np.asarray(values, dtype=object)
@@ -134,5 +134,10 @@ def lookup(table: pd.DataFrame, key: str, values: ArrayLike) -> dict[str, FloatA
     if (rows < 0).any():
         known = ", ".join(map(str, table[key]))
         raise InputError(f'Unknown {key} "{distinct[rows < 0][0]}". Known: {known}.')
-    at = take(rows, codes, -1).reshape(wanted.shape)
-    return {name: floats(take(floats(table[name]), at)) for name in table.select_dtypes("number")}
+    return ints(take(rows, codes, -1).reshape(wanted.shape))
+
+
+def lookup(table: pd.DataFrame, key: str, values: ArrayLike) -> dict[str, FloatArray]:
+    """The table's numeric columns for each of ``values``; NaN for a missing one."""
+    at = rows_of(table, key, values)
+    return {name: floats(take(floats(column), at)) for name, column in table.items() if column.dtype.kind in "fiu"}

@@ -25,7 +25,9 @@ _OVERVIEW = (
     ("shaking", "jma_intensity"),
     ("shaking", "liquefaction"),
     ("buildings", "p_collapse"),
+    ("buildings", "p_burn"),
     ("zones", "collapsed"),
+    ("zones", "deaths"),
     ("streets", "p_blocked"),
     ("crossings", "p_reach_shortest"),
     ("zones", "evacuation_difficulty"),
@@ -82,6 +84,19 @@ def _frame(ax: Axes, layer: gpd.GeoDataFrame) -> None:
     ax.plot([0.03, 0.03 + bar_m / across_m], [0.02, 0.02], color="black", lw=2, transform=ax.transAxes, zorder=30)
     label = f"{bar_m / 1000:g} km" if bar_m >= 1000 else f"{bar_m:g} m"
     ax.text(0.03, 0.03, label, fontsize=8, va="bottom", transform=ax.transAxes, zorder=30)
+
+
+def _view(layers: Layers) -> gpd.GeoDataFrame:
+    return next(
+        layers[name] for name in ("buildings", "zones", "streets", "pipes", "highways", "shaking") if name in layers
+    )
+
+
+def _tallness(layer: gpd.GeoDataFrame) -> float:
+    """A map's height over its width, within what suits a panel."""
+    west, south, east, north = layer.total_bounds
+    stretch = 1 / np.cos(np.radians(south)) if layer.crs.is_geographic else 1
+    return float(np.clip((north - south + 1e-9) * stretch / (east - west + 1e-9), 0.4, 1.3))
 
 
 def _choose(layers: Layers, layer: str | None, column: str | None) -> tuple[str, str]:
@@ -142,8 +157,7 @@ def draw(layers: Layers, layer: str | None, column: str | None, ax: Axes | None)
     if layer in ("crossings", "sites"):
         _paint(ax, layers["streets"].geometry.to_numpy(), "#c8c8c8", 0.5, 2)
     # Every map of a result shows the same area: that of the buildings, which streets often run beyond.
-    view = next(layers[name] for name in ("buildings", "zones", "streets", "shaking") if name in layers)
-    _frame(ax, frame[frame["status"] == "ok"] if layer == "stations" else view)
+    _frame(ax, frame[frame["status"] == "ok"] if layer == "stations" else _view(layers))
     ax.set_title(TITLES.get(column, column), fontsize=11, parse_math=False)
     ax.legend(
         handles=handles,
@@ -167,7 +181,10 @@ def overview(layers: Layers, title: str | None, detached: bool = False) -> Figur
     ]
     across = 2 if len(panels) == 4 else max(min(len(panels), 3), 1)
     down = max(-(-len(panels) // across), 1)
-    options: dict[str, Any] = {"figsize": (5.4 * across, 6.0 * down), "layout": "constrained"}
+    options: dict[str, Any] = {
+        "figsize": (5.4 * across, (5.2 * _tallness(_view(layers)) + 1.1) * down),
+        "layout": "constrained",
+    }
     if detached:
         figure = Figure(**options)
     else:

@@ -10,7 +10,7 @@ from geoquake.models import ModelInfo
 
 _WIDTH = 100
 # Units that the label beside the figure already names.
-_COUNTED = ("buildings", "crossings", "cells", "sites", "stations")
+_COUNTED = ("buildings", "crossings", "cells", "sites", "stations", "people", "fires")
 _STANDINGS = {"unconfirmed": "Unconfirmed models", "stand-in": "Stand-in models", "user": "Your own models"}
 
 

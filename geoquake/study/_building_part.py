@@ -1,88 +1,126 @@
-"""Building damage in one run, and the layers of buildings and zones."""
+"""Damage, fire and casualties in one run, and the layers of buildings, clusters and zones."""
 
+from typing import Any
+
+import geopandas as gpd
 import numpy as np
+import pandas as pd
 
-from geoquake._arrays import floats, group_sum, known_sum
+from geoquake._arrays import floats, group_mean, known_sum, texts
 from geoquake._ledger import counted
-from geoquake.assess._damage import zone_counts
+from geoquake.assess._sums import SUMS, sum_by, terms
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._field import earthquake_field, presented
 from geoquake.hazard._ground import DEFAULT_VS30, Ground, Site
-from geoquake.models.fragility import Damage
+from geoquake.inventory._buildings import Stock
+from geoquake.inventory._counts import Counts
+from geoquake.inventory._defaults import estimated_column
+from geoquake.io._layer import safe_names
 from geoquake.study._draft import Draft
 
 _FIRM_VS30 = 400.0
+# These columns are always there, and null if the study lacks what they need.
+_PROMISED = {
+    "buildings": ("p_burn", "deaths"),
+    "zones": (
+        "buildings",
+        "collapsed",
+        "half_collapsed",
+        "burned",
+        "deaths",
+        "injured",
+        "debris_t",
+        "evacuation_difficulty",
+    ),
+}
 
 
-def add_damage(draft: Draft) -> None:
+def add_buildings(draft: Draft) -> None:
     prepared, ledger = draft.prepared, draft.ledger
     if (stock := prepared.stock) is None:
         return
-    shaking = presented(draft.shaking_of("buildings"))
-    damage = prepared.exposure.damage(floats(shaking[prepared.exposure.measure]), ledger)
-    status = np.where(stock.usable, shaking.pop("status"), stock.layer.status)
-    status[(status == "ok") & np.isnan(damage.p_collapse)] = "no result from the fragility"
-    zone_id = np.full(len(status), None) if prepared.zones is None else prepared.zones.ids_of(prepared.building_zone)
-    columns = damage._asdict()
-    if prepared.foundations is not None:
-        columns = prepared.foundations.added_to(damage, floats(shaking["p_liquefaction"]))
-        damage = Damage(columns["p_collapse"], columns["p_half_or_worse"])
-    draft.buildings = {**stock.columns(), "zone_id": zone_id, **shaking, **columns, "status": status}
-
-    collapsed, left_out = known_sum(damage.p_collapse), status != "ok"
-    draft.total("buildings", len(status), "buildings", "Buildings")
-    draft.total("buildings_not_assessed", left_out.sum(), "buildings", "Buildings not assessed, and in no total")
-    draft.total("collapsed", collapsed, "buildings", "Totally collapsed")
-    if prepared.foundations is not None:
-        _add_liquefaction(draft)
-    draft.total("half_collapsed", known_sum(damage.p_half_or_worse) - collapsed, "buildings", "Half collapsed")
-    for reason, rows in zip(*np.unique(status[left_out & stock.usable], return_counts=True), strict=True):
-        ledger._warn(f"{counted(rows, 'building')} not assessed: {reason}.")
+    found = draft.buildings = prepared.chain.assess(draft.shaking_of("buildings"), ledger)
+    found["residents"] = stock.numbers("residents")
+    if prepared.cluster_id is not None:
+        found["cluster_id"] = prepared.cluster_id
+    _add_totals(draft)
     if (
         prepared.area.grid.level is None
         and ledger.models[f"fragility.{prepared.sections.damage.fragility}"].standing != "user"
     ):
         ledger._warn("The study is outside Japan, but the damage curves and the defaults describe Japanese buildings.")
     if isinstance(draft.event.source, Earthquake) and prepared.sections.ground._is_unknown():
-        _add_ground_sensitivity(draft, draft.event.source, known_sum(draft.p_shaken_down))
-
+        _add_ground_sensitivity(draft, draft.event.source)
     if prepared.zones is not None:
-        counts = zone_counts(prepared.building_zone, len(prepared.zones), damage)
-        draft.zones |= counts
-        if "p_collapse_liquefaction" in columns:
-            sunk = columns["p_collapse_liquefaction"]
-            draft.zones["collapsed_liquefaction"] = group_sum(prepared.building_zone, sunk, len(prepared.zones))
-        draft.zone_gaps["no buildings in the data"] = counts["buildings"] == 0
-        draft.zone_gaps["no building assessed"] = np.isnan(counts["collapsed"]) & (counts["buildings"] > 0)
-        if (outside := stock.usable & (prepared.building_zone < 0)).any():
-            draft.total("buildings_outside_zones", outside.sum(), "buildings", "Buildings outside every zone")
-            draft.total(
-                "collapsed_outside_zones",
-                known_sum(damage.p_collapse[outside]),
-                "buildings",
-                "Totally collapsed, of those",
-            )
+        _add_zone_sums(draft)
+    if isinstance(stock, Stock):
+        draft.layers["buildings"] = _building_layer(draft, stock)
+        if prepared.cluster_id is not None and prepared.cluster_id.notna().any():
+            draft.layers["clusters"] = _cluster_layer(draft)
+    elif isinstance(stock, Counts):
+        draft.layers["building_counts"] = _count_table(draft, stock)
 
 
-def _add_liquefaction(draft: Draft) -> None:
-    sunk = draft.buildings["p_collapse_liquefaction"]
-    draft.total("collapsed_liquefaction", known_sum(sunk), "buildings", "Of those, by liquefaction alone")
-    if gaps := (np.isnan(sunk) & (draft.buildings["status"] == "ok")).sum():
-        draft.total("buildings_liquefaction_not_assessed", gaps, "buildings", "Buildings not assessed for liquefaction")
-        draft.ledger._warn(
-            f"Liquefaction is unknown at {counted(gaps, 'building')}: their damage is from shaking alone."
+def _add_totals(draft: Draft) -> None:
+    found, count, ledger, stock = draft.buildings, draft.prepared.count, draft.ledger, draft.prepared.stock
+    assert stock is not None
+    each, left_out = stock.numbers("count"), np.isnan(found["p_collapse"])
+    draft.total("buildings", round(each.sum(), 6), "buildings", "Buildings")
+    draft.total("buildings_not_assessed", each[left_out].sum(), "buildings", "Buildings not assessed, and in no total")
+    for name, values in terms(found, count).items():
+        draft.total(name, known_sum(values), SUMS[name].unit, SUMS[name].label)
+    reasons = draft.shaking_of("buildings")["status"][left_out & stock.usable]
+    for reason, rows in pd.Series(each)[reasons.index].groupby(reasons, observed=True).sum().items():
+        ledger._warn(
+            f"{counted(round(rows), 'building')} not assessed: "
+            f"{'no result from the fragility' if reason == 'ok' else reason}."
         )
+    for column, name, text in (
+        (
+            "p_collapse_liquefaction",
+            "liquefaction",
+            "Liquefaction is unknown at {}: their damage is from shaking alone.",
+        ),
+        ("occupants", "casualties", "The people in {} are unknown, and are in no total of casualties."),
+    ):
+        if column in found and (gaps := round(each[np.isnan(found[column]) & ~left_out].sum())):
+            draft.total(f"buildings_{name}_not_assessed", gaps, "buildings", f"Buildings not assessed for {name}")
+            ledger._warn(text.format(counted(gaps, "building")))
 
 
-def _add_ground_sensitivity(draft: Draft, quake: Earthquake, collapsed: float) -> None:
+def _add_zone_sums(draft: Draft) -> None:
+    zones, stock, count = draft.prepared.zones, draft.prepared.stock, draft.prepared.count
+    assert zones is not None
+    assert stock is not None
+    sums = sum_by(stock.zone, len(zones), draft.buildings, count)
+    draft.zones |= sums
+    draft.zone_gaps["no buildings in the data"] = sums["buildings"] == 0
+    draft.zone_gaps["no building assessed"] = np.isnan(sums["collapsed"]) & (sums["buildings"] > 0)
+    if "occupants" in sums:
+        draft.zone_gaps["no population"] = np.isnan(sums["deaths"]) & ~np.isnan(sums["collapsed"])
+        for group, share in zones.age_shares().items():
+            for name in ("deaths", "evacuees"):
+                draft.zones[f"{name}_{group}"] = sums[name] * share
+            draft.ledger._assume("Deaths and evacuees fall on each age group by its share of the zone's people.")
+        housed = np.bincount(zones.table["pool"], np.nan_to_num(sums["residents"]), len(zones))
+        if (homeless := known_sum(np.maximum(zones.table["pool_population"] - housed, 0))) >= 0.5:
+            draft.total("residents_not_assessed", homeless, "people", "Residents with no building in the data")
+    if (outside := stock.usable & (stock.zone < 0)).any():
+        draft.total("buildings_outside_zones", outside.sum(), "buildings", "Buildings outside every zone")
+        collapsed = known_sum(draft.buildings["p_collapse"][outside])
+        draft.total("collapsed_outside_zones", collapsed, "buildings", "Totally collapsed, of those")
+
+
+def _add_ground_sensitivity(draft: Draft, quake: Earthquake) -> None:
     """Say how much hangs on the default ground, by trying a firmer one."""
     prepared, scratch = draft.prepared, draft.ledger._fork()
-    places, exposure = prepared.area.places, prepared.exposure
+    places, exposure = prepared.area.places, prepared.chain.exposure
     firm = Site(Ground(vs30=_FIRM_VS30), {"vs30": np.full(len(places.lon), _FIRM_VS30)})
-    motion = floats(earthquake_field(quake, places, firm, draft.event.correction, scratch)[exposure.measure])[
-        prepared.area.parts["buildings"]
-    ]
-    on_firm = known_sum(exposure.damage(motion, scratch).p_collapse)
+    field = earthquake_field(quake, places, firm, draft.event.correction, scratch)
+    motion = floats(field[exposure.measure])[prepared.area.parts["buildings"]]
+    collapsed, on_firm = (
+        known_sum(p * prepared.count) for p in (draft.p_shaken_down, exposure.damage(motion, scratch).p_collapse)
+    )
     draft.total("collapsed_on_vs30_400", on_firm, "buildings", f"Totally collapsed if Vs30 were {_FIRM_VS30:g} m/s")
     draft.ledger._warn(
         f"Much hangs on the ground, which was not given: {collapsed:,.1f} buildings collapse on the assumed Vs30 of "
@@ -90,11 +128,48 @@ def _add_ground_sensitivity(draft: Draft, quake: Earthquake, collapsed: float) -
     )
 
 
-def add_building_layer(draft: Draft) -> None:
-    if (stock := draft.prepared.stock) is not None:
-        columns = {name: values for name, values in draft.buildings.items() if name != "status"}
-        marks = {"estimated": stock.estimated(), "status": draft.buildings["status"]}
-        draft.layers["buildings"] = stock.layer.carry(columns | marks, draft.prepared.crs)
+def _with_promised(layer: str, columns: dict[str, Any], size: int) -> dict[str, Any]:
+    return columns | {name: np.full(size, np.nan) for name in _PROMISED[layer] if name not in columns}
+
+
+def _building_layer(draft: Draft, stock: Stock) -> gpd.GeoDataFrame:
+    zones, shaking = draft.prepared.zones, presented(draft.shaking_of("buildings"))
+    status = shaking.pop("status").where(stock.usable, stock.layer.status)
+    status = status.mask((status == "ok") & np.isnan(draft.buildings["p_collapse"]), "no result from the fragility")
+    zone_id = texts(pd.Categorical.from_codes(stock.zone, ["none"])) if zones is None else zones.ids_of(stock.zone)
+    columns = _with_promised(
+        "buildings", {**stock.columns(), "zone_id": zone_id, **shaking, **draft.buildings}, len(stock)
+    )
+    return stock.layer.carry(columns | {"estimated": stock.estimated(), "status": status}, draft.prepared.crs)
+
+
+def _cluster_layer(draft: Draft) -> gpd.GeoDataFrame:
+    prepared = draft.prepared
+    assert prepared.cluster_id is not None
+    group, outlines = prepared.cluster_id.fillna(0).to_numpy(dtype=np.int64) - 1, prepared.cluster_outlines
+    sums = sum_by(
+        group, len(outlines), {name: draft.buildings[name] for name in ("p_collapse", "p_outbreak", "residents")}
+    )
+    p_burn = group_mean(group, draft.buildings["p_burn"], len(outlines))
+    columns = {
+        "cluster_id": np.arange(len(outlines)) + 1,
+        **{name: sums[name] for name in ("buildings", "residents", "outbreaks")},
+    }
+    columns |= {"p_burn": p_burn, "burned": p_burn * (sums["buildings"] - sums["buildings_not_assessed"])}
+    status = np.where(np.isnan(p_burn), "no building assessed", "ok")
+    return gpd.GeoDataFrame(columns | {"status": status}, geometry=outlines, crs=prepared.crs)
+
+
+def _count_table(draft: Draft, stock: Counts) -> pd.DataFrame:
+    size = len(stock.status)
+    sums = sum_by(stock.row, size, draft.buildings, draft.prepared.count)
+    empty = (stock.status == "ok") & (sums["buildings"] == 0)
+    columns = {name: np.where(empty, 0, values) for name, values in sums.items() if name in SUMS}
+    marks = {name: np.bincount(stock.row, gap, size) > 0 for name, gap in stock.filled.items()}
+    status = np.where((stock.status == "ok") & np.isnan(columns["collapsed"]), "no shaking data", stock.status)
+    columns |= {"estimated": estimated_column(marks), "status": status}
+    own = pd.DataFrame(stock.raw.frame)
+    return own.set_axis(safe_names(own.columns, list(columns)), axis="columns").assign(**columns)
 
 
 def add_zone_layer(draft: Draft) -> None:
@@ -106,9 +181,5 @@ def add_zone_layer(draft: Draft) -> None:
     status = np.where(
         (zones.layer.status != "ok") | (reasons == ""), zones.layer.status, [text[2:] for text in reasons]
     )
-    # These columns are always there, and null if the study lacks the layer that they need.
-    promised = ("buildings", "collapsed", "half_collapsed", "evacuation_difficulty")
-    absent = {name: np.full(len(zones), np.nan) for name in promised if name not in draft.zones}
-    draft.layers["zones"] = zones.layer.carry(
-        {**zones.columns(), **draft.zones, **absent, "status": status}, draft.prepared.crs
-    )
+    columns = _with_promised("zones", {**zones.columns(), **draft.zones}, len(zones))
+    draft.layers["zones"] = zones.layer.carry(columns | {"status": status}, draft.prepared.crs)

@@ -1,14 +1,17 @@
 """Every section of a study, whether it comes from a file or from Python."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import Field, WrapValidator, field_validator, model_validator
 
 from geoquake._settings import Latitude, Longitude, PathOrData, Positive, Settings
 from geoquake.assess._blockage import BlockageSettings
+from geoquake.assess._casualties import CasualtySettings
 from geoquake.assess._damage import DamageSettings
 from geoquake.assess._evacuation import EvacuationSettings
+from geoquake.assess._fire import Conditions, FireSettings
+from geoquake.assess._units import MESH_LEVELS
 from geoquake.hazard._boreholes import BoreholeSettings
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking
@@ -20,6 +23,25 @@ from geoquake.inventory._links import StreetLayer
 from geoquake.io._source import Crs, Layer
 
 STUDY_FILE_VERSION = 1
+_NEEDS = (
+    ("building_counts", "zones"),
+    ("census", "zones"),
+    ("housing", "buildings"),
+    ("points_of_interest", "buildings"),
+    ("commercial_areas", "buildings"),
+)
+
+
+def _level_or_layer(given: Any, as_layer: Callable[[Any], Any]) -> Any:
+    if type(given) is int and given not in MESH_LEVELS:
+        raise ValueError(f'a mesh level is 1 to 6, "2km" or "5km", not {given}.')
+    return given if isinstance(given, int | str) and given in MESH_LEVELS else as_layer(given)
+
+
+if TYPE_CHECKING:
+    Units = Any
+else:
+    Units = Annotated[Layer | None, WrapValidator(_level_or_layer)]
 
 
 class GridSettings(Settings):
@@ -36,9 +58,22 @@ class GridSettings(Settings):
 
 
 class OutputSettings(Settings):
-    """The ``[output]`` section: the CRS of all result layers, by default that of the first input layer."""
+    """The ``[output]`` section.
+
+    Attributes
+    ----------
+    crs
+        The CRS of all result layers, by default that of the first input layer.
+    units
+        Polygons, or a mesh level, to sum the buildings over in a layer ``units``.
+    publish, min_count
+        Leave out single buildings, and suppress areas with fewer buildings or residents than this.
+    """
 
     crs: Crs = None
+    units: Units = None
+    publish: bool = False
+    min_count: int = Field(default=10, ge=1)
 
 
 class Sections(Settings):
@@ -53,11 +88,19 @@ class Sections(Settings):
     boreholes: BoreholeSettings | None = None
     stations: Stations | None = None
     buildings: Layer | None = None
+    building_counts: Layer | None = None
     zones: Layer | None = None
+    census: Layer | None = None
+    housing: Layer | None = None
+    points_of_interest: Layer | None = None
+    commercial_areas: Layer | None = None
     streets: StreetLayer | None = None
     sites: Layer | None = None
     defaults: Defaults = Defaults()
     damage: DamageSettings = DamageSettings()
+    conditions: Conditions = Conditions()
+    fire: FireSettings = FireSettings()
+    casualties: CasualtySettings = CasualtySettings()
     blockage: BlockageSettings = BlockageSettings()
     evacuation: EvacuationSettings = EvacuationSettings()
     grid: GridSettings = GridSettings()
@@ -87,4 +130,11 @@ class Sections(Settings):
     def _one_source(self) -> Self:
         if self.earthquake is not None and self.shaking is not None:
             raise ValueError("give [earthquake] or [shaking], not both.")
+        if self.buildings is not None and self.building_counts is not None:
+            raise ValueError("give [buildings] or [building_counts], not both: they would be counted twice.")
+        for section, needed in _NEEDS:
+            if getattr(self, section) is not None and getattr(self, needed) is None:
+                raise ValueError(f"[{section}] needs [{needed}].")
+        if self.output.units is not None and self.buildings is None:
+            raise ValueError("[output] units needs [buildings].")
         return self

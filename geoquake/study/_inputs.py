@@ -19,10 +19,12 @@ from geoquake.hazard._ground import Ground, GroundMaps
 from geoquake.hazard._hazard import Land
 from geoquake.hazard._liquefaction import LiquefactionMaps
 from geoquake.hazard._stations import Recordings
+from geoquake.io._census import read_census
 from geoquake.io._layer import Loaded, load
 from geoquake.io._maps import Map
 from geoquake.io._schemas import SCHEMAS
 from geoquake.io._source import Layer, existing
+from geoquake.io._statistics import read_building_counts, read_housing
 from geoquake.io._table import read_table
 from geoquake.io._text import key
 from geoquake.models import catalogue
@@ -31,6 +33,11 @@ from geoquake.study._file import Sections
 Progress = Callable[[str], None]
 # About 1 km: layers this near each other still belong to one study.
 _SLACK_DEG = 0.01
+_TABLES: dict[str, Callable[[Any, Ledger], Any]] = {
+    "census": read_census,
+    "housing": read_housing,
+    "building_counts": read_building_counts,
+}
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,8 @@ class Inputs:
     """The layers and maps of a study, and what was noted while reading them."""
 
     layers: dict[str, Loaded]
+    tables: dict[str, Any]
+    """The inputs with no geometry, by their section."""
     land: Land
     shaking: dict[str, Map]
     recordings: Recordings | None
@@ -149,6 +158,14 @@ def read_inputs(sections: Sections, origin: Path | None, progress: Progress) -> 
                     ledger._warn(
                         f"{layer.raw.origin}: {counted(rows, 'row')} not assessed: {status} (first: row {first})."
                     )
+    plain_tables = {}
+    for name, read in _TABLES.items():
+        if (spec := getattr(sections, name)) is not None:
+            with collecting(problems):
+                plain_tables[name] = read(spec, ledger)
+    if isinstance(sections.output.units, Layer):
+        with collecting(problems):
+            load(sections.output.units, SCHEMAS["zones"], ledger)
     progress("Reading the ground")
     land, logs, thresholds = _read_land(sections, ledger, problems)
     recordings = None
@@ -164,4 +181,4 @@ def read_inputs(sections: Sections, origin: Path | None, progress: Progress) -> 
         problems.append(f'[evacuation] destinations = "{sections.evacuation.destinations}" needs a [sites] layer.')
     if problems:
         raise InputError(*dict.fromkeys(problems))
-    return Inputs(layers, land, shaking, recordings, logs, thresholds, ledger)
+    return Inputs(layers, plain_tables, land, shaking, recordings, logs, thresholds, ledger)

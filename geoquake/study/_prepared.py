@@ -1,17 +1,26 @@
 """All of a study that no earthquake changes, worked out once."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from geoquake._arrays import FloatArray, IntArray
+from geoquake._arrays import FloatArray, IntArray, ObjectArray, ints
+from geoquake._ledger import Ledger
 from geoquake.assess._blockage import Frontage
+from geoquake.assess._casualties import Occupancy
+from geoquake.assess._chain import Chain
 from geoquake.assess._damage import Exposure
 from geoquake.assess._evacuation import Exits
+from geoquake.assess._fire import Fuel
 from geoquake.assess._sinking import Foundations
+from geoquake.geo._neighbours import group_outlines
 from geoquake.geo._projection import LONLAT, Plane
 from geoquake.geo._sampling import Samples, along
-from geoquake.inventory._buildings import Stock, build_stock
+from geoquake.inventory._attributes import Attributes
+from geoquake.inventory._buildings import Stock, Surroundings, build_stock
+from geoquake.inventory._counts import spread_counts
 from geoquake.inventory._links import build_links
 from geoquake.inventory._network import Network
 from geoquake.inventory._zones import Zones, build_zones
@@ -21,6 +30,16 @@ from geoquake.study._inputs import Inputs, Progress
 from geoquake.study._provenance import input_hashes
 
 STREET_SPACING_M = 25.0
+
+
+def chain_of(stock: Attributes, fuel: Fuel | None, sections: Sections, ledger: Ledger) -> Chain:
+    soil = sections.liquefaction
+    return Chain(
+        Exposure.of(stock, sections.damage, ledger),
+        None if soil is None else Foundations.of(stock, soil.piles_from_storeys, ledger),
+        fuel,
+        Occupancy.of(stock, sections.casualties, sections.conditions, ledger),
+    )
 
 
 class Prepared:
@@ -37,15 +56,17 @@ class Prepared:
         self._to_cover: list[tuple[FloatArray, FloatArray]] = []
 
         self.zones: Zones | None = None
-        self.stock: Stock | None = None
+        self.stock: Attributes | None = None
         self.network: Network | None = None
         self.frontage: Frontage | None = None
-        self.foundations: Foundations | None = None
+        self.cluster_id: pd.Series | None = None
         if "zones" in layers:
             self._prepare_zones()
-        if "buildings" in layers:
+        if "buildings" in layers or "building_counts" in inputs.tables:
             progress("Preparing buildings")
             self._prepare_buildings()
+            progress("Finding fire clusters")
+            self.prepare_chain()
         if "streets" in layers:
             self._prepare_streets(progress)
         elif "sites" in layers:
@@ -60,7 +81,7 @@ class Prepared:
         return np.full(len(x), -1) if self.zones is None else self.zones.holding(x, y)
 
     def _prepare_zones(self) -> None:
-        self.zones = build_zones(self.inputs.layers["zones"], self.plane, self.ledger)
+        self.zones = build_zones(self.inputs.layers["zones"], self.plane, self.ledger, self.inputs.tables.get("census"))
         self.zone_points: Samples
         self.zone_points, dense = zone_samples(self.zones.shapes, self.sections.grid.cell_m)
         _, x, y = self.zone_points
@@ -68,15 +89,41 @@ class Prepared:
         self._to_cover.append((x[dense], y[dense]))
 
     def _prepare_buildings(self) -> None:
-        self.stock = stock = build_stock(
-            self.inputs.layers["buildings"], self.plane, self.sections.defaults, self.ledger
+        layers, tables, defaults = self.inputs.layers, self.inputs.tables, self.sections.defaults
+        self.count: Any = 1.0
+        if "buildings" in layers:
+            around = Surroundings(
+                self.zones, tables.get("housing"), layers.get("points_of_interest"), layers.get("commercial_areas")
+            )
+            self.stock = stock = build_stock(layers["buildings"], self.plane, defaults, self.ledger, around)
+            self._points["buildings"] = stock.x, stock.y
+            self._to_cover.append((stock.x, stock.y))
+        else:
+            assert self.zones is not None
+            raw, values = tables["building_counts"]
+            self.stock = counts = spread_counts(
+                raw, values, self.zones, self.zone_points, self.plane, defaults, self.ledger
+            )
+            self._points["buildings"] = self.zone_points.x[counts.point], self.zone_points.y[counts.point]
+            self.count = counts.numbers("count")
+
+    def prepare_chain(self) -> None:
+        stock, sections, ledger = self.stock, self.sections, self.ledger
+        assert stock is not None
+        fuel = Fuel.of(stock, sections.fire, sections.conditions, ledger)
+        self.chain = chain_of(stock, fuel, sections, ledger)
+        self.cluster_id = None if fuel is None or fuel.cluster is None else fuel.cluster_ids()
+
+    @cached_property
+    def cluster_outlines(self) -> ObjectArray:
+        assert isinstance(self.stock, Stock)
+        assert self.cluster_id is not None
+        stock, rows = self.stock, self.cluster_id.notna().to_numpy()
+        side = np.sqrt(np.nan_to_num(stock.numbers("footprint_m2"), nan=stock.defaults.footprint_m2))
+        group = ints(self.cluster_id[rows]) - 1
+        return self.plane.unproject(
+            group_outlines(stock.x[rows], stock.y[rows], side[rows], group, group.max() + 1), self.crs
         )
-        self.building_zone = self.zone_of(stock.x, stock.y)
-        self.exposure = Exposure.of(stock, self.sections.damage, self.ledger)
-        if (liquefaction := self.sections.liquefaction) is not None:
-            self.foundations = Foundations.of(stock, liquefaction.piles_from_storeys, self.ledger)
-        self._points["buildings"] = stock.x, stock.y
-        self._to_cover.append((stock.x, stock.y))
 
     def _prepare_streets(self, progress: Progress) -> None:
         sections, layer, ledger = self.sections, self.inputs.layers["streets"], self.ledger
@@ -86,9 +133,9 @@ class Prepared:
         self.network = network = Network.of(links, self.plane, layer.raw.extent)
         self.exits = Exits.of(network, self.inputs.layers.get("sites"), sections.evacuation, ledger)
         self.node_zone = self.zone_of(network.x, network.y)
-        if self.stock is not None:
+        if isinstance(self.stock, Stock):
             progress("Finding the buildings beside each street")
-            self.frontage = Frontage.of(network, self.stock, self.zones, self.building_zone, sections.blockage, ledger)
+            self.frontage = Frontage.of(network, self.stock, self.zones, sections.blockage, ledger)
         if sections.liquefaction is not None:
             self.street_points = along(network.lines, STREET_SPACING_M)
             self._points["streets"] = self.street_points[1:]

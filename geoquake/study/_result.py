@@ -11,11 +11,13 @@ import geopandas as gpd
 import pandas as pd
 
 from geoquake.assess._evacuation import follow_route
+from geoquake.assess._units import aggregate
 from geoquake.errors import InputError
 from geoquake.io._atomic import replacing
 from geoquake.io._geopackage import read_geopackage, write_geopackage
 from geoquake.io._networkx import write_graph
 from geoquake.present._summary import summary_text
+from geoquake.study._publication import for_publication
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,6 +45,9 @@ class Result:
     streets: gpd.GeoDataFrame = _layer("streets", "Street links with their blockage.")
     crossings: gpd.GeoDataFrame = _layer("crossings", "Nodes of the streets with the chance of getting out.")
     sites: gpd.GeoDataFrame = _layer("sites", "Evacuation sites with the crossing that each is joined to.")
+    clusters: gpd.GeoDataFrame = _layer("clusters", "Groups of buildings that burn together.")
+    building_counts: pd.DataFrame = _layer("building_counts", "The table of counts by zone, with each row's damage.")
+    units: gpd.GeoDataFrame = _layer("units", "Sums over the polygons or mesh cells of ``[output] units``.")
     stations: gpd.GeoDataFrame = _layer("stations", "Recordings beside their predictions.")
     boreholes: gpd.GeoDataFrame = _layer("boreholes", "Boreholes with their PL.")
     thresholds: pd.DataFrame = _layer("thresholds", "The liquefaction thresholds that the boreholes gave.")
@@ -100,6 +105,16 @@ class Result:
         """The streets as a ``networkx.MultiGraph``, with every result column as an attribute."""
         self._need_streets()
         return write_graph(self.streets, self.crossings)
+
+    def aggregate(self, units: Any) -> gpd.GeoDataFrame:
+        """The buildings' results summed over any polygons, or over a mesh level: 1 to 6, "2km" or "5km"."""
+        if "buildings" not in self._layers:
+            raise InputError("This result has no buildings layer to sum.")
+        return aggregate(self.buildings, units)
+
+    def for_publication(self, min_count: int = 10) -> Self:
+        """A copy without single buildings, and with the areas of fewer buildings or residents suppressed."""
+        return type(self)(for_publication(self._layers, min_count), self._inputs)
 
     def to_geopackage(self, path: PathLike) -> Path:
         """Write every layer. The file is replaced whole or not at all, and never if it is an input."""

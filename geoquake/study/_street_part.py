@@ -29,7 +29,7 @@ def add_streets(draft: Draft) -> None:
     draft.total("streets_not_assessed_km", km[np.isnan(p_blocked)].sum(), "km", "Streets not assessed for debris")
     draft.total("too_narrow_km", km[narrow].sum(), "km", f"Streets under {settings.required_width_m:g} m to begin with")
     draft.total("blocked_km", known_sum((km * p_blocked)[~narrow]), "km", "Other streets blocked by debris")
-    if prepared.stock is None:
+    if prepared.frontage is None:
         draft.ledger._warn("Debris on narrow streets was not assessed: that needs [buildings].")
     _add_evacuation(draft, columns["p_passable"][network.rows])
 

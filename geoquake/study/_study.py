@@ -5,12 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
+from geoquake.assess._units import aggregate
 from geoquake.errors import InputError
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking, open_shaking
 from geoquake.io._toml import read_toml
 from geoquake.study._area import default_box
-from geoquake.study._building_part import add_building_layer, add_damage, add_zone_layer
+from geoquake.study._building_part import add_buildings, add_zone_layer
 from geoquake.study._file import Sections
 from geoquake.study._inputs import Inputs, Progress, collecting, read_inputs
 from geoquake.study._prepared import Prepared
@@ -112,18 +113,23 @@ class Study:
         draft = shake(prepared, source)
         add_shaking(draft)
         progress("Assessing buildings")
-        add_damage(draft)
+        add_buildings(draft)
         progress("Assessing streets and evacuation")
         add_streets(draft)
-        add_building_layer(draft)
         add_zone_layer(draft)
+        output = self._sections.output
+        if output.units is not None:
+            draft.layers["units"] = aggregate(draft.layers["buildings"], output.units, ledger=draft.ledger).to_crs(
+                prepared.crs
+            )
 
         own = {"earthquake" if isinstance(source, Earthquake) else "shaking": source}
         sections = self._sections.model_copy(update={"earthquake": None, "shaking": None, **own})
         files = list(draft.ledger._files)
         hashes = prepared.hashes | input_hashes(source, (path for path in files if path not in prepared.hashes))
         record = provenance(sections, hashes, draft.ledger, self._file.parent if self._file else Path.cwd())
-        return Result({**draft.layers, "summary": draft.summary(), "provenance": record}, files)
+        result = Result({**draft.layers, "summary": draft.summary(), "provenance": record}, files)
+        return result.for_publication(output.min_count) if output.publish else result
 
     def to_geotiffs(
         self,

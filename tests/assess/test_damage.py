@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import geoquake as gq
 from builders import houses, layer
-from geoquake.assess import building_damage, zone_damage
+from geoquake.assess import aggregate, building_damage
 
 
 def damage(buildings, ledger=None, fragility="murao_yamazaki_2000", **motion):
@@ -46,7 +46,7 @@ def test_zone_without_assessed_buildings_is_null_not_zero():
     buildings = damage(
         houses([(5, 5), (10, 5), (25, 5)], size=2, structure="wood", year_built=1975), pgv_cms=[100, 100, np.nan]
     )
-    zones = zone_damage(layer([shapely.box(x, 0, x + 10, 10) for x in (0, 10, 20, 30)]), buildings)
+    zones = aggregate(buildings, layer([shapely.box(x, 0, x + 10, 10) for x in (0, 10, 20, 30)]))
     assert zones.buildings.tolist() == [2, 0, 1, 0]
     assert_allclose(zones.collapsed, [2 * 0.3706, np.nan, np.nan, np.nan], atol=2e-4)
     assert zones.half_collapsed[0] == pytest.approx(2 * (0.8157 - 0.3706), abs=2e-4)

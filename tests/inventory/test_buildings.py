@@ -16,7 +16,7 @@ def test_height_alone_gives_storeys_and_structure():
     found = complete_buildings(houses(row_of(5), measuredHeight=[4, 7.8, 9.7, 13.5, np.nan]), ledger=ledger)
     assert found.storeys.tolist() == [1, 2, 3, 4, 2]
     assert found.structure.tolist() == ["wood", "wood", "wood", "non_wood", "wood"]
-    assert set(found.estimated) == {"structure,storeys,year_built"}
+    assert set(found.estimated) == {"structure,storeys,year_built,floor_area_m2,use,fire_resistance"}
     assert said(ledger.assumptions, "Storeys of 1 building with no height")
 
 
@@ -32,7 +32,7 @@ def test_what_is_known_is_never_overwritten_or_marked():
         "wood",
         5,
         1700,
-        "",
+        "floor_area_m2,use,fire_resistance",
     ]
     pd.testing.assert_frame_equal(known, before)
 
@@ -45,4 +45,6 @@ def test_defaults_are_settable():
 def test_estimates_stay_marked_through_a_second_step():
     once = complete_buildings(houses(row_of(2), storeys=[2, None], year_built=1990))
     pd.testing.assert_frame_equal(complete_buildings(once), once)
-    assert once.estimated.tolist() == ["structure", "structure,storeys"]
+    assert once.estimated.tolist() == [
+        f"{first},floor_area_m2,use,fire_resistance" for first in ("structure", "structure,storeys")
+    ]

@@ -70,7 +70,7 @@ def test_steps_one_by_one_equal_the_study():
     result = gq.Study(**layers).run(TOKYO_QUAKE)
     buildings = gq.assess.building_damage(layers["buildings"], gq.hazard.shaking_at(layers["buildings"], TOKYO_QUAKE))
     links = gq.assess.street_blockage(gq.inventory.street_links(layers["streets"]), buildings, layers["zones"])
-    assert gq.assess.zone_damage(layers["zones"], buildings).collapsed.tolist() == pytest.approx(
+    assert gq.assess.aggregate(buildings, layers["zones"]).collapsed.tolist() == pytest.approx(
         result.zones.collapsed.tolist()
     )
     assert gq.assess.evacuation(links).p_reach_best.tolist() == pytest.approx(result.crossings.p_reach_best.tolist())

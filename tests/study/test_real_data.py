@@ -59,7 +59,8 @@ def test_nerima_is_the_same_on_networkx(nerima, nerima_file):
 def test_nerima_evacuates_to_tokyos_list_of_sites(nerima_file, shared):
     result = gq.Study.from_file(nerima_file).replace(sites=shared / "japan/tokyo-evacuation/evacuation_area.csv").run()
     assert len(result.sites) == 2251
-    assert (result.sites.cx[139.6577:139.6802, 35.7403:35.7584].status == "ok").sum() == 15
+    in_box = result.sites.cx[139.6577:139.6802, 35.7403:35.7584].status.value_counts()
+    assert in_box.to_dict() == {"ok": 12, "not designated for earthquakes or fires": 3}
 
 
 def test_estat_shapefile_keeps_its_names_and_codes(shared):
@@ -100,3 +101,13 @@ def test_nerima_runs_on_a_composite_microzone_map(shared, tmp_path):
     means = buildings.groupby("microzone")[["pgv_cms", "p_collapse"]].mean()
     np.testing.assert_allclose(means.pgv_cms / means.pgv_cms["I"], [1, 1.6 / 1.2, 2 / 1.2], rtol=0.02)
     assert means.p_collapse.is_monotonic_increasing
+
+
+def test_five_wards_run_from_footprints_and_census_polygons(shared):
+    wards = shared / "japan/five-wards"
+    result = gq.Study(buildings=wards / "buildings.parquet", zones=wards / "chocho.gpkg").run(gq.Shaking(pgv_cms=60))
+    assert (len(result.buildings), result.totals["buildings_not_assessed"]) == (246_464, 0)
+    people = result.zones.groupby("zone_id")[["JINKO", "residents"]].sum()
+    np.testing.assert_allclose(people.residents, people.JINKO, atol=1e-6)
+    assert result.buildings.households.sum() == pytest.approx(result.zones.SETAI.sum())
+    assert 0 < result.totals["deaths_fire"] < result.totals["deaths"] < result.totals["injured"]

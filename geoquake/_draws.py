@@ -1,0 +1,50 @@
+"""Random numbers that belong to a feature, whatever its place in a file."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from geoquake._arrays import BoolArray, FloatArray, IntArray, bools, floats, ints
+
+Keys = NDArray[np.uint64]
+_GOLDEN = 0x9E3779B97F4A7C15
+
+
+def _mixed(values: Any) -> Keys:
+    """The SplitMix64 finaliser."""
+    z = np.array(values, dtype=np.uint64, ndmin=1)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        z ^= z >> np.uint64(shift)
+        z *= np.uint64(factor)
+    return z ^ (z >> np.uint64(31))
+
+
+def keys_at(lon: FloatArray, lat: FloatArray, *traits: FloatArray) -> Keys:
+    """A key for each feature from its position to about 1 m. Those at one spot are told apart by their traits."""
+    # Not a round step, so that round coordinates do not sit where the rounding turns.
+    column, row = (ints(np.floor(np.nan_to_num(v) * 99_991 + 0.31)) + 2**30 for v in (lon, lat))
+    keys = _mixed(column << 31 | row)
+    if (shared := np.flatnonzero(pd.Series(keys).duplicated(keep=False))).size:
+        shared = shared[np.lexsort((*(trait[shared] for trait in traits), keys[shared]))]
+        rank = pd.Series(keys[shared]).groupby(keys[shared]).cumcount().to_numpy()
+        keys[shared] = _mixed(keys[shared] + rank.astype(np.uint64))
+    return keys
+
+
+def uniform(keys: Keys, *stream: int) -> FloatArray:
+    """A number strictly between 0 and 1 for each key. Another stream, such as another seed, gives independent ones."""
+    salt = 0
+    for part in stream:
+        salt = int(_mixed((salt + (part + 1) * _GOLDEN) % 2**64)[0])
+    return floats(((_mixed(keys ^ np.uint64(salt)) >> np.uint64(12)).astype(np.int64) + 0.5) / 2**52)
+
+
+def first_of_each(group: IntArray, wanted: FloatArray, *order: NDArray[Any]) -> BoolArray:
+    """The ``wanted`` members of each group, rounded, that sort first by ``order``."""
+    ranked = np.lexsort((*reversed(order), group))
+    place = np.arange(len(group)) - np.searchsorted(group[ranked], group[ranked])
+    chosen = np.empty(len(group), dtype=bool)
+    chosen[ranked] = place < np.floor(wanted + 0.5 + 1e-9)[group[ranked]]
+    return bools(chosen)

@@ -1,0 +1,64 @@
+"""Building results summed over any groups, such as zones, cells or the whole study."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from geoquake._arrays import FloatArray, IntArray, floats, group_sum, ints, ratio
+from geoquake.assess._fire import log_no_fire
+
+
+class Sum(NamedTuple):
+    """A total, and the column of the buildings that it adds up."""
+
+    column: str
+    unit: str
+    label: str
+
+
+SUMS = {
+    "collapsed": Sum("p_collapse", "buildings", "Totally collapsed"),
+    "collapsed_liquefaction": Sum("p_collapse_liquefaction", "buildings", "Of those, by liquefaction alone"),
+    "half_collapsed": Sum("p_half_or_worse", "buildings", "Half collapsed"),
+    "outbreaks": Sum("p_outbreak", "fires", "Fires"),
+    "burned": Sum("p_burn", "buildings", "Burned"),
+    "destroyed": Sum("p_destroyed", "buildings", "Collapsed or burned, counted once"),
+    "residents": Sum("residents", "people", "Residents"),
+    "occupants": Sum("occupants", "people", "People indoors at the time"),
+    "deaths": Sum("deaths", "people", "Deaths"),
+    "deaths_fire": Sum("deaths_fire", "people", "Of those, by fire"),
+    "injured": Sum("injured", "people", "Injured"),
+    "seriously_injured": Sum("seriously_injured", "people", "Of those, seriously"),
+    "evacuees": Sum("evacuees", "people", "Evacuees"),
+    "debris_t": Sum("debris_t", "t", "Debris, by weight"),
+    "debris_m3": Sum("debris_m3", "m³", "Debris, by volume"),
+}
+
+
+def terms(buildings: Mapping[str, Any], count: Any = 1.0) -> dict[str, FloatArray]:
+    """Each building's part of every total that its columns allow."""
+    found = {name: floats(buildings[total.column]) for name, total in SUMS.items() if total.column in buildings}
+    if "half_collapsed" in found:
+        found["half_collapsed"] = found["half_collapsed"] - found["collapsed"]
+    return found if np.ndim(count) == 0 else {name: values * count for name, values in found.items()}
+
+
+def sum_by(group: IntArray, size: int, buildings: Mapping[str, Any], count: Any = 1.0) -> dict[str, Any]:
+    """Totals per group. They are null where no building could be assessed."""
+    each = np.broadcast_to(floats(count), len(group))
+    unassessed = np.isnan(floats(buildings["p_collapse"]))
+    numbers = {
+        name: np.bincount(group + 1, weights, size + 1)[1:]
+        for name, weights in (("buildings", each), ("buildings_not_assessed", each * unassessed))
+    }
+    sums: dict[str, Any] = {name: ints(n) if np.ndim(count) == 0 else np.round(n, 6) for name, n in numbers.items()}
+    sums |= {name: group_sum(group, values, size) for name, values in terms(buildings, count).items()}
+    if "occupants" in sums:
+        sums["death_ratio"] = ratio(sums["deaths"], sums["occupants"])
+    if "burned" in sums:
+        # In a cluster every fire starts with an outbreak. Without clusters this is Eq. 3.1.1 as printed.
+        p = floats(buildings["p_outbreak" if "cluster_id" in buildings else "p_burn"])
+        none = log_no_fire(group + 1, p if np.ndim(count) == 0 else 1 - (1 - p) ** each, size + 1)[1:]
+        sums["p_fire"] = -np.expm1(none) + 0 * sums["burned"]
+    return sums

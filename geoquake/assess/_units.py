@@ -1,0 +1,67 @@
+"""Results for any unit, and results that are safe to publish."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geoquake._arrays import BoolArray, bools, floats, ints
+from geoquake._ledger import Ledger, or_loud
+from geoquake.assess._sums import SUMS, sum_by
+from geoquake.errors import InputError
+from geoquake.geo import mesh
+from geoquake.geo._projection import LONLAT, Plane, centres, corners
+from geoquake.inventory._zones import build_zones
+from geoquake.io._layer import column_or_nan, load, require
+from geoquake.io._schemas import ZONES
+
+MESH_LEVELS = (1, 2, 3, 4, 5, 6, "2km", "5km")
+
+
+def aggregate(buildings: gpd.GeoDataFrame, units: Any, *, ledger: Ledger | None = None) -> gpd.GeoDataFrame:
+    """The buildings' results summed over any polygons, on their index, or over a level of the standard mesh.
+
+    ``units`` is a path, a GeoDataFrame, or a mesh level: 1 to 6, "2km" or "5km". Each building counts once, by its
+    centroid.
+    """
+    ledger = or_loud(ledger)
+    require(buildings, "buildings (see building_damage)", "p_collapse")
+    shapes = buildings.geometry.to_numpy()
+    shapes = np.where(buildings["status"] == "duplicate", np.array(None), shapes) if "status" in buildings else shapes
+    plane = Plane.around(*corners(shapes, buildings.crs))
+    x, y = centres(plane.project(shapes, buildings.crs))
+    wanted = [*(total.column for total in SUMS.values()), "cluster_id"]
+    columns = {name: column_or_nan(buildings, name) for name in wanted if name in buildings}
+    if isinstance(units, int | str) and (units in MESH_LEVELS or isinstance(units, int)):
+        level: Any = units
+        group, codes = pd.factorize(mesh.code(*plane.lonlat(x, y), level), sort=True)
+        sums = sum_by(ints(group), len(codes), columns)
+        status = np.where(np.isnan(sums["collapsed"]), "no building assessed", "ok")
+        cells = gpd.GeoDataFrame(
+            {"mesh_code": codes, **sums, "status": status}, geometry=mesh.polygons(codes), crs=LONLAT
+        )
+        return cells.to_crs(buildings.crs)
+    layer = load(units, ZONES, ledger)
+    zones = build_zones(layer, plane, ledger)
+    if ((group := zones.holding(x, y)) < 0).all():
+        raise InputError(
+            f"No building stands in {layer.raw.origin}. Check that it is for the same place, in the right CRS."
+        )
+    if outside := ((group < 0) & ~np.isnan(x)).sum():
+        ledger._warn(f"{outside:,} of the buildings stand outside {layer.raw.origin}, and are in none of its sums.")
+    sums = sum_by(group, len(zones), columns)
+    status = np.where(np.isnan(sums["collapsed"]) & (layer.status == "ok"), "no building assessed", layer.status)
+    return layer.carry({**zones.columns(), **sums, "status": status})
+
+
+def too_small(units: pd.DataFrame, min_count: int) -> BoolArray:
+    """The units with a few buildings or residents; and enough others that the total does not give those away."""
+    buildings = np.nan_to_num(floats(units["buildings"]))
+    residents = np.nan_to_num(column_or_nan(units, "residents"))
+    hidden = ((buildings > 0) & (buildings < min_count)) | ((residents > 1e-9) & (residents < min_count))
+    for row in np.lexsort((residents, buildings)):
+        if not (0 < buildings[hidden].sum() < min_count or 1e-9 < residents[hidden].sum() < min_count):
+            break
+        hidden[row] |= buildings[row] > 0
+    return bools(hidden)

@@ -1,0 +1,115 @@
+"""Deaths, injuries and evacuees."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geoquake._arrays import FloatArray, floats, ratio
+from geoquake.models._catalogue import model
+
+__all__ = [
+    "Deaths",
+    "Harm",
+    "Injuries",
+    "cabinet_office_2012",
+    "ogawa_2013",
+    "tokyo_2022_evacuees",
+    "tokyo_2022_fire",
+    "tokyo_2022_injuries",
+]
+
+_TOKYO = "Tokyo Metropolitan Government (2022), damage estimate for an earthquake beneath the capital"
+
+
+class Deaths(NamedTuple):
+    """Expected deaths. Nobody is in both."""
+
+    collapse: FloatArray
+    fire: FloatArray
+
+
+class Injuries(NamedTuple):
+    """The injured, and those of them who are seriously injured."""
+
+    injured: FloatArray
+    seriously_injured: FloatArray
+
+
+class Harm(NamedTuple):
+    """Expected deaths and injuries."""
+
+    deaths: FloatArray
+    injured: FloatArray
+    seriously_injured: FloatArray
+
+
+@model("Central Disaster Management Council (2012, 2013)", "published", "Five Japanese earthquakes, 1943 to 1995")
+def cabinet_office_2012(
+    p_collapse: ArrayLike, wood: ArrayLike, occupants: ArrayLike, residents_per_wooden_building: ArrayLike
+) -> FloatArray:
+    """Deaths by collapse, at a rate per building.
+
+    0.0676 die in a collapsed wooden building, and 0.0084 in another, when it holds as many people as the region's
+    average wooden building does at night. Deaths rise in step with the people inside.
+
+    >>> float(cabinet_office_2012(1, wood=True, occupants=3, residents_per_wooden_building=3))
+    0.0676
+    """
+    per_person = np.minimum(ratio(np.where(np.asarray(wood), 0.0676, 0.0084), residents_per_wooden_building), 1)
+    return floats(floats(p_collapse) * per_person * floats(occupants))
+
+
+@model(
+    "Ogawa, Akiyama, Sengoku & Shibasaki (2013), Eqs. 3.3.1 to 3.3.3",
+    "published",
+    "Japan",
+    note="It applies per person the rates that the Council gives per building, and so gives several times as many "
+    "deaths. Eq. 3.3.3 is taken as x + y - x y on one person's two probabilities.",
+)
+def ogawa_2013(p_collapse: ArrayLike, p_burn: ArrayLike, wood: ArrayLike, occupants: ArrayLike) -> Deaths:
+    """Deaths at a rate per person: 6.8 % in a collapsed wooden building, 0.8 % in another, 4.6 % in a fire.
+
+    >>> round(float(sum(ogawa_2013(1, 1, wood=True, occupants=100))), 4)
+    11.0872
+    """
+    by_collapse = floats(p_collapse) * np.where(np.asarray(wood), 0.068, 0.008)
+    return Deaths(by_collapse * floats(occupants), (1 - by_collapse) * floats(p_burn) * 0.046 * floats(occupants))
+
+
+@model(_TOKYO, "published", "Districts, from the Kobe earthquake", note="The rate peaks at d = 0.25, and then falls.")
+def tokyo_2022_injuries(collapse_ratio: ArrayLike, half_collapse_ratio: ArrayLike) -> Injuries:
+    """Share of the people indoors whom collapse injures, from the damage of their district.
+
+    With d the collapse ratio plus half the half-collapse ratio: ``0.12 d`` to 0.25, ``0.07 - 0.16 d`` to 0.375 and
+    0.01 above. The seriously injured are ``0.0309`` times the collapse ratio, and the injured are never fewer.
+
+    >>> float(tokyo_2022_injuries(0.1, 0.3).injured)
+    0.03
+    """
+    d, serious = floats(collapse_ratio) + floats(half_collapse_ratio) / 2, 0.0309 * floats(collapse_ratio)
+    return Injuries(floats(np.maximum(np.interp(d, [0, 0.25, 0.375], [0, 0.03, 0.01]), serious)), serious)
+
+
+@model(_TOKYO, "published", "Districts, with as many people indoors as on average over the day")
+def tokyo_2022_fire(outbreaks: ArrayLike, burned: ArrayLike, burned_in_district: ArrayLike | None = None) -> Harm:
+    """Casualties of fires, from the outbreaks that are not put out and the buildings that burn.
+
+    An outbreak kills 0.042 and injures 0.238 seriously and 0.596 lightly. n burned buildings kill ``0.0218 n``, and
+    injure ``0.053 m`` seriously and ``0.137 m`` lightly, with ``m = max(0.1308 n, 0.5206 n - 253.37)``. Where
+    ``burned`` is part of a district's fire, it takes its share of the m of ``burned_in_district``.
+
+    >>> round(float(tokyo_2022_fire(10, 1000).deaths), 2)
+    22.22
+    """
+    fires, n = floats(outbreaks), floats(burned)
+    whole = n if burned_in_district is None else floats(burned_in_district)
+    m = n * np.maximum(0.1308, 0.5206 - 253.37 / np.maximum(whole, 1))
+    serious = 0.238 * fires + 0.053 * m
+    return Harm(0.042 * fires + 0.0218 * n, serious + 0.596 * fires + 0.137 * m, serious)
+
+
+@model(_TOKYO, "published", "Tokyo", note="Those who leave for lack of water or lifts are not counted.")
+def tokyo_2022_evacuees(residents: ArrayLike, p_destroyed: ArrayLike, p_half_collapse: ArrayLike) -> FloatArray:
+    """People who leave home: all from a collapsed or burned building, and 50.3 % from a half-collapsed one."""
+    return floats(floats(residents) * (floats(p_destroyed) + 0.503 * floats(p_half_collapse)))
