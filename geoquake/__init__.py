@@ -12,6 +12,7 @@ from geoquake.errors import GeoquakeError, GeoquakeWarning, InputError, OutputEr
 if TYPE_CHECKING:
     from geoquake import assess, geo, hazard, inventory, io, models
     from geoquake._ledger import Ledger
+    from geoquake.assess._detour import Detour
     from geoquake.hazard._earthquake import Earthquake, Fault
     from geoquake.hazard._given import Shaking
     from geoquake.hazard._ground import Ground
@@ -28,6 +29,7 @@ __all__ = [
     "Boreholes",
     "Composite",
     "Defaults",
+    "Detour",
     "Earthquake",
     "Fault",
     "GeoquakeError",
@@ -56,6 +58,7 @@ _HOMES = {
     "Boreholes": "study._boreholes",
     "Composite": "io._composite",
     "Defaults": "inventory._defaults",
+    "Detour": "assess._detour",
     "Earthquake": "hazard._earthquake",
     "Fault": "hazard._earthquake",
     "Ground": "hazard._ground",

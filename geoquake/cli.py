@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -17,6 +17,9 @@ __all__ = ["app"]
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 _StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file, in TOML.")]
+_ResultFile = Annotated[Path, typer.Argument(metavar="RESULT", help="A GeoPackage that geoquake wrote.")]
+_VehicleWidth = Annotated[float | None, typer.Option(help="The vehicle's width in m. Default: the study's.")]
+_OnHighways = Annotated[bool, typer.Option("--highways", help="On the highways, not the streets.")]
 _QUIET_SECONDS = 3.0
 
 
@@ -136,6 +139,77 @@ def _demo(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where t
 
         study = write_demo(folder)
     _run(study, folder / "result.gpkg", folder / "overview.png")
+
+
+def _place(text: str) -> Any:
+    """LON,LAT; or a node's number; or else a name."""
+    try:
+        return tuple(map(float, text.split(","))) if "," in text else int(text)
+    except ValueError:
+        return text
+
+
+@app.command("update")
+def _update(
+    result: _ResultFile,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The GeoPackage to write. It can be RESULT.")],
+    reports: Annotated[
+        list[Path] | None, typer.Argument(metavar="[REPORTS]...", help="Files of field reports.")
+    ] = None,
+    max_distance: Annotated[float, typer.Option(help="How far, in m, a position may be from its road.")] = 30.0,
+) -> None:
+    """Apply field reports, and edits to the column "reported", and redo evacuation."""
+    with _explained():
+        from geoquake.study._result import Result
+
+        updated = Result.from_geopackage(result).with_reports(*reports or (), max_distance_m=max_distance)
+        updated.to_geopackage(output)
+    _say(f"{updated}\n\nWrote {output}")
+
+
+@app.command("detour")
+def _detour(
+    result: _ResultFile,
+    start: Annotated[str, typer.Option("--from", metavar="LON,LAT", help="Or a node_id, or a site's name.")],
+    end: Annotated[str, typer.Option("--to", metavar="LON,LAT", help="Or a node_id, or a site's name.")],
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="A GeoPackage for the routes.")] = None,
+    reliable: Annotated[bool, typer.Option("--reliable", help="The likeliest to be open, not the shortest.")] = False,
+    alternatives: Annotated[int, typer.Option(min=0, max=20, help="How many other routes to look for.")] = 0,
+    width: _VehicleWidth = None,
+    highways: _OnHighways = False,
+    one_way: Annotated[bool, typer.Option(help="Respect one-way streets.")] = True,
+) -> None:
+    """Find a way around closed roads."""
+    with _explained():
+        from geoquake.io._atomic import check_target
+        from geoquake.study._result import Result
+
+        found = Result.from_geopackage(result).detour(
+            _place(start),
+            _place(end),
+            "reliable" if reliable else "shortest",
+            alternatives=alternatives,
+            vehicle_width_m=width,
+            one_way=one_way,
+            network="highways" if highways else None,
+        )
+        if output is not None:
+            check_target(output, [result])
+            found.to_geopackage(output)
+    _say(f"{found}\n\nWrote {output}" if output else str(found))
+
+
+@app.command("reopening")
+def _reopening(result: _ResultFile, width: _VehicleWidth = None, highways: _OnHighways = False) -> None:
+    """Rank closed links by what reopening each restores, as CSV."""
+    with _explained():
+        from geoquake.study._result import Result
+
+        ranked = Result.from_geopackage(result).reopening(
+            vehicle_width_m=width, network="highways" if highways else None
+        )
+    columns = ["rank", "link_id", "closure", "crossings_reconnected", "detour_m"]
+    _say(ranked[columns].to_csv(index=False, float_format="%.0f", lineterminator="\n").rstrip())
 
 
 @app.command("models")

@@ -172,3 +172,14 @@ def city_gml(uro, lod0):
         f"<uro:fireproofStructureType>1011</uro:fireproofStructureType></uro:{details}>"
         "</bldg:Building></core:cityObjectMember></core:CityModel>"
     )
+
+
+def paved(roads, pieces=True):
+    """Road surfaces for lines with a ``width_m``: one polygon, or cut into squares with cracks of 10 cm between."""
+    surface = roads.buffer(roads.width_m / 2, cap_style="flat").union_all()
+    if not pieces:
+        return layer([surface])
+    west, south, east, north = surface.bounds
+    x, y = (axis.ravel() for axis in np.meshgrid(np.arange(west - 7, east, 43), np.arange(south - 11, north, 43)))
+    cut = shapely.intersection(surface, shapely.box(x, y, x + 42.9, y + 42.9))
+    return layer(cut[shapely.area(cut) > 0])

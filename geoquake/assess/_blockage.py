@@ -1,7 +1,8 @@
 """Which streets debris blocks: Ieda's formula, with its terms from the buildings beside each street."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import shapely
@@ -20,6 +21,7 @@ from geoquake._arrays import (
 )  # fmt: skip
 from geoquake._ledger import Ledger, counted
 from geoquake._settings import Fraction, NonNegative, Positive, Settings
+from geoquake.assess._facades import Facades, heights_m
 from geoquake.geo._projection import centres
 from geoquake.geo._roadside import roadside
 from geoquake.inventory._buildings import Stock
@@ -33,6 +35,11 @@ class BlockageSettings(Settings):
 
     Attributes
     ----------
+    model
+        ieda_1997, tokyo_2022 (rates by width class) or moya_2020 (each building's height and setback).
+    fallen_share
+        The share of totally collapsed buildings that really fall down. Ieda's and Tokyo's formulas were fitted to
+        total collapse, and do not use it.
     roadside_m
         Depth of the contributing area, from each edge of the street.
     min_ratio
@@ -44,6 +51,8 @@ class BlockageSettings(Settings):
         is beyond the building data, and is not assessed.
     """
 
+    model: Literal["ieda_1997", "tokyo_2022", "moya_2020"] = "ieda_1997"
+    fallen_share: Fraction = 0.3
     roadside_m: Positive = 5.0
     min_ratio: Fraction = 0.01
     cap: bool = True
@@ -70,6 +79,7 @@ class Frontage:
     building_zone: IntArray
     terms: dict[str, FloatArray]
     """Per street: those of the formula's arguments that no earthquake changes."""
+    facades: Facades | None
 
     @classmethod
     def of(
@@ -98,20 +108,20 @@ class Frontage:
             "wood_ratio": group_mean(pair_street, stock.wood[pair_building], streets, area),
             "pre1950_ratio": group_mean(pair_street, _pre1950(stock, whole)[pair_building], streets, area),
         }
-        known = (group_count(pair_street, streets) > 0)[street] | network.tunnel
-        bare = np.flatnonzero(~known)
-        middle = shapely.line_interpolate_point(network.lines[bare], 0.5, normalized=True)
-        near = shapely.STRtree(footprints).query_nearest(middle, max_distance=settings.building_reach_m + 1e-6)[0]
-        known[bare[near]] = True
-        if zones is not None:
-            known[bare] |= np.isin(zones.holding(*centres(middle)), building_zone[building_zone >= 0])
-
-        ledger._assume(
-            f"Street blockage comes from the buildings within {settings.roadside_m:g} m of each roadside, and "
-            "the share "
-            f"of buildings from 1950 or before in their {'study area' if zones is None else 'zone'}"
-            + (". It is capped at the chance that one of them collapses." if settings.cap else ".")
-        )
+        faced = (group_count(pair_street, streets) > 0)[street] | network.tunnel
+        known, facades = within_building_data(network, faced, stock, zones, settings), None
+        if settings.model == "moya_2020":
+            facades = Facades.of(open_air, network.width_m, footprints, heights_m(stock))
+            note_fallen_share(settings, ledger)
+        else:
+            old = (
+                f", and the share of buildings from 1950 or before in their {'study area' if zones is None else 'zone'}"
+            )
+            ledger._assume(
+                f"Street blockage comes from the buildings within {settings.roadside_m:g} m of each roadside"
+                + old * (settings.model == "ieda_1997")
+                + (". It is capped at the chance that one of them collapses." if settings.cap else ".")
+            )
         if crossed := len(side.on_centreline):
             ledger._assume(
                 f"A street's centreline runs through {counted(crossed, 'footprint')}, so the lines are rough. "
@@ -131,11 +141,12 @@ class Frontage:
             area,
             whole,
             terms,
+            facades,
         )
 
-    def blockage(self, p_collapse: FloatArray, required_width_m: float, ledger: Ledger) -> dict[str, FloatArray]:
-        """Per link: blockage with and without the cap, and the terms behind it."""
-        streets, street = len(self.terms["length_m"]), self.street
+    def blockage(self, damage: Mapping[str, Any], required_width_m: float, ledger: Ledger) -> dict[str, FloatArray]:
+        """Per link: blockage with and without the cap, and the terms behind it, from the buildings' columns."""
+        streets, street, p_collapse = len(self.terms["length_m"]), self.street, shaken_down(damage)
         own, zone = p_collapse[self.pair_building], self.building_zone
         zone_rate = take(group_mean(zone, p_collapse, int(zone.max()) + 1), zone[self.pair_building])
         p = np.where(np.isnan(own), zone_rate, own)
@@ -147,17 +158,64 @@ class Frontage:
             p_any = -np.expm1(group_sum(self.pair_street, np.log1p(-p), streets))
 
         terms = {name: values[street] for name, values in (self.terms | {"collapse_ratio": collapse_ratio}).items()}
-        whole = ledger._use(blockage.ieda_1997)(
-            width_m=self.network.width_m, required_width_m=required_width_m, min_ratio=self.settings.min_ratio, **terms
-        )
+        width, length = self.network.width_m, terms.pop("length_m")
+        if self.facades is not None:
+            p_fall = np.where(
+                np.isnan(p_collapse), take(group_mean(zone, p_collapse, int(zone.max()) + 1), zone), p_collapse
+            )
+            found = self.facades.p_narrowed(
+                p_fall * self.settings.fallen_share, width, np.full(len(width), required_width_m), None, ledger
+            )
+            found[~self.known | (np.isnan(terms["collapse_ratio"]) & (self.buildings > 0))] = np.nan
+            return {**terms, "p_blocked_uncapped": found, "p_blocked": found}
+        if self.settings.model == "tokyo_2022":
+            half = floats(damage["p_half_or_worse"] - damage["p_collapse"])[self.pair_building]
+            halves = group_mean(self.pair_street, half, streets, self.pair_area_m2)[street]
+            whole = ledger._use(blockage.tokyo_2022)(
+                width_m=width, collapse_ratio=terms["collapse_ratio"], half_collapse_ratio=halves
+            )
+        else:
+            whole = ledger._use(blockage.ieda_1997)(
+                width_m=width,
+                required_width_m=required_width_m,
+                length_m=length,
+                min_ratio=self.settings.min_ratio,
+                **terms,
+            )
 
         def shared(p_street: FloatArray) -> FloatArray:
             # The links of a street stay open together exactly as often as the street would as one link.
             return floats(np.where(self.known, np.where(self.share > 0, 1 - (1 - p_street) ** self.share, 0), np.nan))
 
-        del terms["length_m"]
         capped = np.minimum(whole, p_any[street]) if self.settings.cap else whole
         return {**terms, "p_blocked_uncapped": shared(whole), "p_blocked": shared(capped)}
+
+
+def note_fallen_share(settings: BlockageSettings, ledger: Ledger) -> None:
+    ledger._assume(
+        f"Of the totally collapsed buildings, {settings.fallen_share:.0%} fall down (fallen_share, a stand-in)."
+    )
+
+
+def shaken_down(damage: Mapping[str, Any]) -> FloatArray:
+    """Each building's collapse by shaking. One that only sinks sheds no debris and kills nobody."""
+    return floats(damage.get("p_collapse_shaking", damage["p_collapse"]))
+
+
+def within_building_data(
+    network: Network, faced: BoolArray, stock: Stock, zones: Zones | None, settings: BlockageSettings
+) -> BoolArray:
+    """The links that buildings face, or that have none beside them though the data covers the place."""
+    known, bare = faced.copy(), np.flatnonzero(~faced)
+    middle = shapely.line_interpolate_point(network.lines[bare], 0.5, normalized=True)
+    if zones is not None:
+        known[bare] = np.isin(zones.holding(*centres(middle)), stock.zone[stock.zone >= 0])
+        middle, bare = middle[~known[bare]], bare[~known[bare]]
+    if len(bare):
+        known[
+            bare[shapely.STRtree(stock.shapes).query_nearest(middle, max_distance=settings.building_reach_m + 1e-6)[0]]
+        ] = True
+    return known
 
 
 def _pre1950(stock: Stock, zone: IntArray) -> FloatArray:

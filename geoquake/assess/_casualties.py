@@ -9,6 +9,7 @@ import numpy as np
 from geoquake._arrays import BoolArray, FloatArray, IntArray, floats, group_mean, ints, ratio, take
 from geoquake._ledger import Ledger
 from geoquake._settings import Fraction, Settings
+from geoquake.assess._blockage import shaken_down
 from geoquake.assess._fire import Conditions
 from geoquake.inventory._attributes import Attributes
 from geoquake.models import casualties, debris
@@ -80,7 +81,7 @@ class Occupancy:
 
     def _people(self, found: Mapping[str, Any], p_burn: FloatArray, ledger: Ledger) -> dict[str, FloatArray]:
         use, inside, group = ledger._use, self.occupants, self.district * 2 + self.wood
-        shaken = found.get("p_collapse_shaking", found["p_collapse"])
+        shaken = shaken_down(found)
         half = found["p_half_or_worse"] - found["p_collapse"]
         size = int(group.max()) + 1
         rates = use(casualties.tokyo_2022_injuries)(

@@ -122,7 +122,7 @@ class Exits:
         access[:] = access if is_destination.any() else None
         return cls(network, settings, is_destination, access, site_columns)
 
-    def reach(self, p_passable: FloatArray) -> dict[str, Any]:
+    def reach(self, p_passable: FloatArray, at_edge: BoolArray | None = None) -> dict[str, Any]:
         """Result columns, per node.
 
         Of equally short routes the likeliest is taken, and of equally likely ones the shortest.
@@ -141,7 +141,7 @@ class Exits:
             "node_id": network.node_id,
             "degree": graph.degree,
             "is_destination": self.is_destination,
-            "at_edge": network.at_edge,
+            "at_edge": network.at_edge if at_edge is None else at_edge,
             "access": self.access,
         }
         for name, tree, total_risk, total_length in (
@@ -166,6 +166,18 @@ def zone_difficulty(zone: IntArray, zones: int, crossings: dict[str, Any], route
         "evacuation_difficulty_before": group_mean(zone, shut_already, zones),
         "evacuation_difficulty": group_mean(zone, 1 - p_reach, zones),
     }
+
+
+def evacuation_totals(crossings: dict[str, Any], route: str) -> list[tuple[str, float, str, str]]:
+    overall = zone_difficulty(np.zeros(len(crossings["node_id"]), dtype=np.int64), 1, crossings, route)
+    labels = {
+        "crossings": ("crossings", "Crossings"),
+        "crossings_not_assessed": ("crossings", "Crossings not assessed"),
+        "crossings_at_edge": ("crossings", "Crossings at the edge of the data"),
+        "evacuation_difficulty": ("share", f"Evacuation difficulty, {route} route"),
+        "evacuation_difficulty_before": ("share", "The same before any earthquake"),
+    }
+    return [(name, float(overall[name][0]), *label) for name, label in labels.items()]
 
 
 def follow_route(streets: pd.DataFrame, crossings: pd.DataFrame, node_id: Any, kind: str) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from geoquake.assess._fire import Conditions, FireSettings, Fuel
 from geoquake.assess._sinking import Foundations
 from geoquake.assess._streets import passage
 from geoquake.errors import InputError
-from geoquake.geo._projection import Plane, corners
+from geoquake.geo._projection import Plane
 from geoquake.inventory._buildings import Stock, Surroundings, build_stock
 from geoquake.inventory._defaults import Defaults
 from geoquake.inventory._network import Network
@@ -24,10 +24,6 @@ from geoquake.inventory._zones import Zones, build_zones
 from geoquake.io._layer import column_or_nan, load, plane_for, require
 from geoquake.io._schemas import BUILDINGS, SITES, ZONES
 from geoquake.models.fragility import Damage
-
-
-def _network(links: gpd.GeoDataFrame) -> Network:
-    return Network.of(links, Plane.around(*corners(links.geometry.to_numpy(), links.crs)))
 
 
 def _stock(
@@ -126,15 +122,19 @@ def street_blockage(
     ``links`` is the result of `geoquake.inventory.street_links`, and ``buildings`` that of `building_damage`.
     Other keywords are the keys of ``[blockage]``.
     """
-    ledger, network = or_loud(ledger), _network(links)
-    require(buildings, "buildings (see building_damage)", "p_collapse")
+    ledger, network = or_loud(ledger), Network.of_links(links)
+    require(
+        buildings, "buildings (see building_damage)", *Damage._fields[: 1 + (blockage.get("model") == "tokyo_2022")]
+    )
     widths = EvacuationSettings._parse(
         {"required_width_m": required_width_m, "wide_street_m": wide_street_m}, "street_blockage"
     )
     stock, areas = _stock(buildings, zones, network.plane, defaults, ledger)
     frontage = Frontage.of(network, stock, areas, BlockageSettings._parse(blockage, "street_blockage"), ledger)
-    shaken_down = column_or_nan(buildings, "p_collapse_shaking" if "p_collapse_shaking" in buildings else "p_collapse")
-    return network.with_results(passage(network, frontage, shaken_down, widths, ledger))
+    damage = {
+        name: column_or_nan(buildings, name) for name in (*Damage._fields, "p_collapse_shaking") if name in buildings
+    }
+    return network.with_results(passage(network, frontage, damage, None, widths, ledger))
 
 
 def evacuation(
@@ -145,7 +145,7 @@ def evacuation(
     ``links`` is the result of `street_blockage`. Other keywords are the keys of ``[evacuation]``; give the
     same widths as there.
     """
-    ledger, network = or_loud(ledger), _network(links)
+    ledger, network = or_loud(ledger), Network.of_links(links)
     require(links, "links (see street_blockage)", "p_passable")
     layer = None if sites is None else load(sites, SITES, ledger)
     exits = Exits.of(network, layer, EvacuationSettings._parse(settings, "evacuation"), ledger)

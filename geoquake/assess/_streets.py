@@ -1,46 +1,87 @@
 """Whether each street can be passed: its width, and the debris on it."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import FloatArray
+from geoquake._arrays import FloatArray, ObjectArray, floats
 from geoquake._ledger import Ledger
 from geoquake.assess._blockage import Frontage
 from geoquake.assess._evacuation import EvacuationSettings
 from geoquake.inventory._network import Network
+from geoquake.io._layer import column_or_nan
+
+
+def debris_on_streets(
+    frontage: Frontage, damage: Mapping[str, Any], settings: EvacuationSettings, ledger: Ledger
+) -> dict[str, FloatArray]:
+    """Per link. A wide street is never blocked."""
+    columns, wide = (
+        frontage.blockage(damage, settings.required_width_m, ledger),
+        frontage.network.width_m >= settings.wide_street_m,
+    )
+    return columns | {name: np.where(wide, 0, columns[name]) for name in ("p_blocked_uncapped", "p_blocked")}
 
 
 def passage(
     network: Network,
     frontage: Frontage | None,
-    p_collapse: FloatArray | None,
+    damage: Mapping[str, Any],
+    p_bridge_closed: FloatArray | None,
     settings: EvacuationSettings,
     ledger: Ledger,
 ) -> dict[str, Any]:
-    """Result columns, per row of the network's table."""
-    links = len(network.lines)
-    if frontage is None or p_collapse is None:
-        columns = {name: np.full(links, np.nan) for name in ("p_blocked_uncapped", "p_blocked")}
-        why_not = np.full(links, "no building data", dtype=object)
+    """Result columns of the streets, per row of the network's table."""
+    if frontage is None:
+        unknown = np.where(network.width_m >= settings.wide_street_m, 0, np.nan)
+        columns, why_not = (
+            {"p_blocked_uncapped": unknown, "p_blocked": unknown},
+            np.full(len(unknown), "no building data"),
+        )
     else:
-        columns = {
-            "roadside_buildings": frontage.buildings,
-            **frontage.blockage(p_collapse, settings.required_width_m, ledger),
-        }
+        columns = {"roadside_buildings": frontage.buildings, **debris_on_streets(frontage, damage, settings, ledger)}
         why_not = np.where(frontage.known, "roadside buildings not assessed", "beyond the building data")
-    for name in ("p_blocked_uncapped", "p_blocked"):
-        columns[name] = np.where(network.width_m >= settings.wide_street_m, 0, columns[name])
-    too_narrow = network.width_m < settings.required_width_m
-    columns["p_passable"] = np.where(too_narrow, 0, 1 - columns["p_blocked"])
+    return with_passage(network, columns, why_not, p_bridge_closed, settings.required_width_m)
 
+
+def with_passage(
+    network: Network,
+    found: dict[str, Any],
+    why_not: ObjectArray,
+    p_bridge_closed: FloatArray | None,
+    required_width_m: float,
+) -> dict[str, Any]:
+    """Columns per link, ``p_blocked`` among them, as columns per row with what follows for passing."""
+    columns, too_narrow = dict(found), network.width_m < required_width_m
+    p_open = 1 - columns["p_blocked"]
+    if p_bridge_closed is not None:
+        columns["p_bridge_closed"], p_open = p_bridge_closed, p_open * (1 - p_bridge_closed)
+    columns["p_passable"] = columns["p_passable_estimate"] = np.where(too_narrow, 0, p_open)
     status = np.array(network.links.get("status", np.full(len(network.links), "no nodes")), dtype=object)
-    status[network.rows] = np.where(np.isnan(columns["p_blocked"]), why_not, "ok")
-    spread = {name: network.spread(values) for name, values in columns.items()}
+    status[network.rows] = np.select(
+        [np.isnan(columns["p_blocked"]), np.isnan(p_open)], [why_not, "bridge not assessed"], "ok"
+    )
     narrow = network.spread(too_narrow.astype(float))
     return {
-        **spread,
-        "too_narrow": narrow > 0 if len(narrow) == links else pd.array(narrow, "boolean"),
+        **{name: network.spread(values) for name, values in columns.items()},
+        "too_narrow": narrow > 0 if len(narrow) == len(too_narrow) else pd.array(narrow, "boolean"),
+        "reported": pd.Series(np.nan, network.links.index, "str"),
         "status": status,
+    }
+
+
+def highway_service(highways: pd.DataFrame) -> dict[str, FloatArray]:
+    """The lanes and capacity in service, after debris, bridges and any field reports."""
+    lanes, roadway = floats(highways["lanes"]), floats(highways["roadway_width_m"])
+    fallen = np.nan_to_num(column_or_nan(highways, "p_bridge_closed"))
+    estimate = np.where(fallen == 1, 0, floats(highways["lanes_left"]) * (1 - fallen))
+    seen = np.fmin(np.floor(lanes * column_or_nan(highways, "reported_width_m") / roadway + 0.1), lanes)
+    lanes_open = np.where(highways["reported"].notna(), seen * floats(highways["p_passable"]), estimate)
+    capacity = floats(highways["capacity"]) * lanes_open / lanes
+    return {
+        "lanes_open": lanes_open,
+        "capacity_left": capacity,
+        "traffic_unserved": np.maximum(floats(highways["traffic"]) - capacity, 0),
     }

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from geoquake._arrays import expand, ints
-from geoquake.demo._land import HEIGHT_M, PARKS, RIVER, WIDTH_M, bluff_x, old_quarter
+from geoquake.demo._land import HEIGHT_M, PARKS, RIVER, WIDTH_M, bluff_x, old_quarter, river_x
 
 _BLOCK_X, _BLOCK_Y = 90.0, 45.0
 # Width of the streets that are more than lanes, by their x or y.
@@ -96,3 +96,25 @@ def zones(houses: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         "households": ints(people / 2),
     }
     return gpd.GeoDataFrame(columns, geometry=shapes)
+
+
+def highways() -> gpd.GeoDataFrame:
+    """The arterials again, as the road office keeps them."""
+    paths: list[Any] = [((x, 0), (x, HEIGHT_M), width) for x, width in _NORTH_SOUTH.items() if width >= 12]
+    paths += [((0, y), (WIDTH_M, y), width) for y, width in _EAST_WEST.items() if width >= 12]
+    width = np.array([width for *_, width in paths])
+    lanes = np.where(width >= 18, 4, 2)
+    columns = {"lanes": lanes, "roadway_width_m": 3.25 * lanes, "sidewalk_width_m": (width - 3.25 * lanes) / 2}
+    columns |= {"capacity": 9000 * lanes, "traffic": 450 * width * lanes}
+    return gpd.GeoDataFrame(columns, geometry=shapely.linestrings([path[:2] for path in paths]))
+
+
+def bridges() -> gpd.GeoDataFrame:
+    """Three over the river, and a footbridge."""
+    y = np.array([540.0, 1080, 1980])
+    columns = {
+        "bridge_id": ["K1", "K2", "K3", "F1"],
+        "year_built": [1964, 1958, 1996, 1972],
+        "kind": ["road"] * 3 + ["footbridge"],
+    }
+    return gpd.GeoDataFrame(columns, geometry=shapely.points([*river_x(y), 990], [*y, 1280]))

@@ -19,7 +19,13 @@ def district() -> dict[str, gpd.GeoDataFrame]:
     rng = np.random.default_rng(1923)
     streets = _town.streets(rng)
     buildings = _town.buildings(streets, rng)
-    plans = {"buildings": buildings, "zones": _town.zones(buildings), "streets": streets}
+    plans = {
+        "buildings": buildings,
+        "zones": _town.zones(buildings),
+        "streets": streets,
+        "highways": _town.highways(),
+        "bridges": _town.bridges(),
+    }
     layers = {
         name: _land.bent(dict(plan.drop(columns="geometry")), plan.geometry.to_numpy()) for name, plan in plans.items()
     }

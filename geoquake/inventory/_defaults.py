@@ -1,7 +1,7 @@
 """What is assumed where the data is silent."""
 
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -42,6 +42,9 @@ class Defaults(Settings):
         Widths by road class, on top of those in ``stock.street_width``.
     lane_width_m, width_m
         For a street with lanes but no class, and for one with neither.
+    width_from_gaps, setback_m, gap_width_bounds
+        Whether such a width is refined by the gap between facing buildings, less this setback on each side, and
+        the least and most times the usual width that this may give.
     """
 
     storey_height_m: Positive = 3.0
@@ -65,6 +68,9 @@ class Defaults(Settings):
     street_width_m: Mapping[str, Positive] = {}
     lane_width_m: Positive = 3.0
     width_m: Positive = 4.5
+    width_from_gaps: bool = True
+    setback_m: NonNegative = 0.5
+    gap_width_bounds: tuple[Annotated[Fraction, Field(gt=0)], Annotated[Number, Field(ge=1)]] = (0.7, 1.4)
 
 
 def estimated_column(filled: Mapping[str, BoolArray]) -> Any:

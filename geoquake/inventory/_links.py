@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geoquake._arrays import IntArray, ObjectArray, floats, take
+from geoquake._arrays import IntArray, ObjectArray, floats, group_first, take
 from geoquake._ledger import Ledger, counted
 from geoquake._settings import NonNegative, Positive
 from geoquake.errors import InputError
@@ -79,11 +79,62 @@ def _padded(values: ObjectArray, extra: int) -> Any:
     return nullable.reindex(range(len(values) + extra))
 
 
+def _from_surfaces(layer: Loaded, shapes: ObjectArray, plane: Plane, crs: Any, ledger: Ledger) -> gpd.GeoDataFrame:
+    """Centrelines, each with the attributes of the polygon at its middle."""
+    from geoquake.geo._centrelines import centrelines
+
+    if (found := centrelines(shapes[~shapely.is_missing(shapes)])) is None:
+        raise InputError(f"{layer.raw.origin}: no polygon is shaped like a road. Is its CRS right?")
+    order = np.lexsort(
+        (
+            np.round(shapely.length(found.geometry), 3),
+            np.maximum(found.start, found.end),
+            np.minimum(found.start, found.end),
+        )
+    )
+    lines, start, end, width = (part[order] for part in found)
+    link, polygon = shapely.STRtree(shapes).query_nearest(shapely.line_interpolate_point(lines, 0.5, normalized=True))
+    rows = polygon[group_first(link, len(lines), np.round(shapely.area(shapes[polygon]), 2))]
+    ledger._assume(
+        f"{layer.raw.origin}: {counted(len(lines), 'link')} drawn along the middle of "
+        f"{counted(len(shapes), 'road polygon')}, "
+        "which are taken to be on one level. Widths are measured from edge to edge."
+    )
+    own = {
+        "from_node": start,
+        "to_node": end,
+        "length_m": plane.length_m(lines),
+        "width_m": width,
+        "carriageway_width_m": np.nan,
+    }
+    columns = {
+        "link_id": np.arange(len(lines)),
+        **layer.values.iloc[rows].assign(oneway=np.nan),
+        **own,
+        "estimated": "",
+        "status": "ok",
+    }
+    return layer.carry(columns, crs, rows, plane.unproject(lines, crs))
+
+
 def build_links(
-    layer: Loaded, spec: StreetLayer, plane: Plane, defaults: Defaults, crs: Any, ledger: Ledger
+    layer: Loaded,
+    spec: StreetLayer,
+    plane: Plane,
+    defaults: Defaults,
+    crs: Any,
+    ledger: Ledger,
+    footprints: ObjectArray | None = None,
 ) -> gpd.GeoDataFrame:
-    """A row per link, followed by the input rows that gave none, each with a status that says why."""
+    """A row per link, followed by the input rows that gave none, each with a status that says why.
+
+    ``footprints`` on the plane help to estimate widths.
+    """
     shapes, status = layer.on(plane), layer.status.copy()
+    surface = shapely.get_dimensions(shapes) == 2
+    if 2 * surface.sum() > (status == "ok").sum():
+        return _from_surfaces(layer, np.where(surface, shapes, np.array(None)), plane, crs, ledger)
+    shapes[surface], status[surface] = None, "not a line"
     other = not_streets(layer.frame, layer.values["road_class"]) & (status == "ok")
     shapes[other], status[other] = None, "not a street"
     if not (shapely.length(shapes) > 4 * spec.snap_m).any():
@@ -95,8 +146,8 @@ def build_links(
     row, lines, start, end, length = row[order], lines[order], start[order], end[order], length[order]
 
     values = layer.values.iloc[row].reset_index(drop=True)
-    width, carriageway, guessed = street_widths(values, lines, defaults, ledger)
-    guessed |= layer.estimated_before("width_m")[row]
+    width, carriageway, guessed = street_widths(values, lines, footprints, defaults, ledger)
+    guessed |= (layer.estimated_before("width_m") | layer.implied("width_m"))[row]
     if has_ranges(layer, "width_m"):
         ledger._assume("A street width that is given as a range is taken at its midpoint.")
     left_out = np.setdiff1d(np.arange(len(shapes)), row)

@@ -12,7 +12,7 @@ import shapely
 from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, bools, group_mean, ints
 from geoquake.geo._graph import Graph
 from geoquake.geo._outline import near_outline
-from geoquake.geo._projection import Plane
+from geoquake.geo._projection import Plane, corners
 from geoquake.io._layer import column_or_nan, require, safe_names
 
 EDGE_MARGIN_M = 30.0
@@ -46,6 +46,11 @@ class Network:
         x, y = (group_mean(ints(node), axis, len(node_id)) for axis in tips.T)
         graph = Graph(len(node_id), ints(node[: len(rows)]), ints(node[len(rows) :]))
         return cls(links, rows, plane, lines, graph, node_id, x, y, extent)
+
+    @classmethod
+    def of_links(cls, links: gpd.GeoDataFrame) -> Self:
+        """On a plane of its own."""
+        return cls.of(links, Plane.around(*corners(links.geometry.to_numpy(), links.crs)))
 
     def column(self, name: str) -> FloatArray:
         """A numeric column, per link."""

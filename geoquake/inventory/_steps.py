@@ -8,6 +8,7 @@ from geoquake._ledger import Ledger, or_loud
 from geoquake.inventory._buildings import Surroundings, build_stock
 from geoquake.inventory._defaults import Defaults
 from geoquake.inventory._links import StreetLayer, build_links
+from geoquake.inventory._widths import outlines_only
 from geoquake.inventory._zones import build_zones
 from geoquake.io._census import read_census
 from geoquake.io._layer import load, plane_for
@@ -45,11 +46,16 @@ def complete_buildings(
     return layer.carry({**stock.columns(), "estimated": stock.estimated(), "status": layer.status})
 
 
-def street_links(streets: Any, defaults: Defaults | None = None, *, ledger: Ledger | None = None) -> gpd.GeoDataFrame:
+def street_links(
+    streets: Any, defaults: Defaults | None = None, *, buildings: Any = None, ledger: Ledger | None = None
+) -> gpd.GeoDataFrame:
     """Streets cut at their junctions into links, each with its two nodes, length and width.
 
-    ``streets`` is a path, a GeoDataFrame of lines, a networkx graph, or a dict of the keys of ``[streets]``.
+    ``streets`` is a path, a GeoDataFrame of lines or of road polygons, a networkx graph, or a dict of the keys of
+    ``[streets]``. The gaps between ``buildings`` help with widths that it lacks.
     """
     ledger, spec = or_loud(ledger), StreetLayer._parse(streets, "streets")
     layer = load(spec, STREETS, ledger)
-    return build_links(layer, spec, plane_for(layer), defaults or Defaults(), layer.frame.crs, ledger)
+    plane = plane_for(layer)
+    footprints = None if buildings is None else outlines_only(load(buildings, BUILDINGS, ledger).on(plane))
+    return build_links(layer, spec, plane, defaults or Defaults(), layer.frame.crs, ledger, footprints)

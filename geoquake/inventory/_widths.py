@@ -6,6 +6,7 @@ import shapely
 
 from geoquake._arrays import BoolArray, FloatArray, ObjectArray, floats, take
 from geoquake._ledger import Ledger, counted
+from geoquake.geo._rays import cross_sections
 from geoquake.geo._roadside import opposite_line
 from geoquake.inventory._defaults import Defaults
 from geoquake.models import stock
@@ -13,6 +14,7 @@ from geoquake.models import stock
 # Two one-way lanes of a lesser class have houses between them, not a median.
 _DIVIDED_CLASSES = ("motorway", "trunk", "primary", "secondary", "tertiary")
 _MAX_CARRIAGEWAY_GAP_M = 30.0
+_GAP_SPACING_M, _FEWEST_GAPS, _ROUGH_M = 6.0, 3, 4.0
 
 
 def _by_class(road_class: pd.Series, defaults: Defaults, ledger: Ledger) -> FloatArray:
@@ -55,13 +57,43 @@ def drawn_widths(values: pd.DataFrame, defaults: Defaults, ledger: Ledger) -> Fl
     return width
 
 
+def outlines_only(buildings: ObjectArray) -> ObjectArray:
+    """A building that is only a point says nothing of gaps."""
+    return np.compress(shapely.get_dimensions(buildings) == 2, buildings)
+
+
+def _from_gaps(
+    lines: ObjectArray, usual: FloatArray, footprints: ObjectArray, defaults: Defaults, ledger: Ledger
+) -> FloatArray:
+    """The lower quartile of the gaps between facing walls, less their setbacks, within bounds on the usual width."""
+    low, high = defaults.gap_width_bounds
+    sections = cross_sections(lines, usual * high + _ROUGH_M, footprints, _GAP_SPACING_M)
+    gaps = pd.Series(np.where(sections.distance_m > 0, sections.distance_m, np.nan).sum(axis=0)).groupby(sections.line)
+    gap = floats(gaps.quantile(0.25).where(gaps.count() >= _FEWEST_GAPS).reindex(range(len(lines))))
+    if measured := np.isfinite(gap).sum():
+        ledger._assume(
+            f"Of those, the width of {counted(measured, 'link')} is the gap between the buildings on both sides less "
+            f"{defaults.setback_m:g} m each, held within {low:g} to {high:g} times the width above."
+        )
+    return floats(
+        np.where(np.isnan(gap), usual, np.round(np.clip(gap - 2 * defaults.setback_m, usual * low, usual * high), 1))
+    )
+
+
 def street_widths(
-    values: pd.DataFrame, lines: ObjectArray, defaults: Defaults, ledger: Ledger
+    values: pd.DataFrame, lines: ObjectArray, footprints: ObjectArray | None, defaults: Defaults, ledger: Ledger
 ) -> tuple[FloatArray, FloatArray, BoolArray]:
     """Each link's whole width, the width of its own carriageway if the road is divided, and which are estimates."""
     given, width = floats(values["width_m"]), drawn_widths(values, defaults, ledger)
     partner, apart = _other_carriageway(values, lines)
     divided = partner >= 0
+    at_grade = ~(values[["bridge", "tunnel"]] > 0).any(axis="columns").to_numpy()
+    if (
+        footprints is not None
+        and defaults.width_from_gaps
+        and (rows := np.flatnonzero(np.isnan(given) & ~divided & at_grade)).size
+    ):
+        width[rows] = _from_gaps(lines[rows], width[rows], footprints, defaults, ledger)
     own = np.where(np.isnan(given), floats(values["lanes"].fillna(1)) * defaults.lane_width_m, given)
     if divided.any():
         both = own + take(own, partner)

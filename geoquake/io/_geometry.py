@@ -65,6 +65,14 @@ def _from_columns(raw: Raw, spec: Layer, section: str, ledger: Ledger) -> gpd.Ge
     return gpd.GeoDataFrame(frame, geometry=gpd.GeoSeries(geometry, index=frame.index, crs=crs))
 
 
+def has_positions(raw: Raw, spec: Layer) -> bool:
+    """Whether any row of a table that need not have positions has one."""
+    frame = raw.frame
+    if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name is not None:
+        return bool(np.isfinite(shapely.bounds(frame.geometry.to_numpy())).any())
+    return any(frame[name].notna().any() for column in POSITION_COLUMNS for name in find_sources(raw, spec, column))
+
+
 def _check_range(raw: Raw, box: FloatArray, crs: CRS, section: str) -> None:
     """Refuse coordinates that cannot be in the stated CRS."""
     x, y = np.abs(box[:, [0, 2]]).max(axis=1), np.abs(box[:, [1, 3]]).max(axis=1)

@@ -39,6 +39,15 @@ class Loaded:
     geometry: ObjectArray
     """Valid geometry in the frame's CRS; None where the status is not ok."""
     status: ObjectArray
+    as_read: pd.DataFrame | None = None
+    """The standard columns before `with_values` added to them."""
+
+    def with_values(self, values: pd.DataFrame) -> "Loaded":
+        return replace(self, values=values, as_read=self.values)
+
+    def implied(self, name: str) -> BoolArray:
+        """The rows whose value was worked out from their other columns."""
+        return bools((self.values if self.as_read is None else self.as_read)[name].isna() & self.values[name].notna())
 
     def on(self, plane: Plane) -> ObjectArray:
         """The geometry in metres."""

@@ -34,6 +34,11 @@ _OTHER_LINES = ("railway", "waterway", "barrier", "aerialway", "man_made", "othe
 _SELECTIONS = {
     "buildings": ("multipolygons", "building IS NOT NULL AND building <> 'no'"),
     "streets": ("lines", "highway IS NOT NULL"),
+    "highways": ("lines", "highway IN ('motorway', 'trunk', 'primary', 'secondary') OR highway LIKE '%link'"),
+    "bridges": (
+        "lines",
+        'highway IS NOT NULL AND other_tags LIKE \'%"bridge"=>%\' AND other_tags NOT LIKE \'%"bridge"=>"no"%\'',
+    ),
     "zones": ("multipolygons", "boundary IS NOT NULL"),
     "points_of_interest": (
         "points",

@@ -109,7 +109,7 @@ WIDTH = numbers(
 
 STREETS = Schema(
     "streets",
-    ("line",),
+    ("line", "polygon"),
     (
         WIDTH,
         Column("road_class", "highway fclass", _values.words),
@@ -124,6 +124,48 @@ STREETS = Schema(
         ),
     ),
     unique_shapes=True,
+)
+
+HIGHWAYS = replace(
+    STREETS,
+    name="highways",
+    columns=(
+        *STREETS.columns,
+        numbers("roadway_width_m", "車道幅員 車道幅", 0.1, 200, _values.length_m, (0, 9999)),
+        numbers("sidewalk_width_m", "歩道幅員 歩道幅", 0, 50, _values.length_m, (9999,)),
+        numbers("median_width_m", "中央帯幅員 中央分離帯幅員", 0, 100, _values.length_m, (9999,)),
+        numbers("capacity", "交通容量", 0, 1e7, _values.quantity("台")),
+        numbers("traffic", "交通量", 0, 1e7, _values.quantity("台")),
+        numbers("footbridges", "歩道橋 歩道橋数 横断歩道橋", 0, 100),
+        categories(
+            "section",
+            "道路構造 構造区分",
+            {
+                "at_grade": "ground 平面 平面部 土工",
+                "viaduct": "elevated bridge 高架 高架橋 橋梁",
+                "overpass": "flyover オーバーパス 陸橋 跨道橋 跨線橋",
+                "underpass": "アンダーパス",
+                "tunnel": "トンネル",
+            },
+        ),
+    ),
+)
+
+BRIDGES = Schema(
+    "bridges",
+    ("point", "line", "polygon"),
+    (
+        Column("bridge_id", "橋梁番号 橋梁コード id code"),
+        Column("name", "橋梁名 橋名 名称"),
+        replace(YEAR_BUILT, aliases=f"架設年 架設年次 架設年度 {YEAR_BUILT.aliases}"),
+        replace(YEAR_BUILT, name="design_year", aliases="適用示方書 示方書年 耐震補強年"),
+        categories(
+            "kind", "橋梁種別", {"road": "道路橋", "footbridge": "pedestrian 歩道橋 横断歩道橋", "railway": "鉄道橋"}
+        ),
+        numbers("median_pgv_cms", "", 1, 10_000),
+        numbers("median_pga_gal", "", 10, 100_000),
+        numbers("beta", "", 0.01, 3),
+    ),
 )
 
 SITES = Schema(
@@ -143,4 +185,7 @@ POINTS_OF_INTEREST = Schema(
 )
 COMMERCIAL_AREAS = Schema("commercial_areas", ("polygon",), ())
 
-SCHEMAS = {schema.name: schema for schema in (BUILDINGS, ZONES, STREETS, SITES, POINTS_OF_INTEREST, COMMERCIAL_AREAS)}
+SCHEMAS = {
+    schema.name: schema
+    for schema in (BUILDINGS, ZONES, STREETS, HIGHWAYS, BRIDGES, SITES, POINTS_OF_INTEREST, COMMERCIAL_AREAS)
+}

@@ -67,7 +67,8 @@ def _choose_layer(path: Path, origin: str, wanted: str | None, schema: Schema) -
     spatial = [name for name, kind in layers.items() if kind] or list(layers)
     named = [name for name in spatial if name.lower() == schema.name]
     fitting = [name for name in spatial if any(shape in str(layers[name]).lower() for shape in schema.shapes)]
-    candidates = named or fitting or spatial
+    lines = [name for name in fitting if "line" in str(layers[name]).lower()] if schema.shapes[:1] == ("line",) else []
+    candidates = named or lines or fitting or spatial
     if len(candidates) != 1:
         raise InputError(
             f'{origin} has {len(candidates)} layers: {", ".join(candidates)}. Choose one with layer = "...".'

@@ -7,6 +7,7 @@ Each is ``geoquake.models.<topic>.<authors>_<year>``. Its arguments broadcast, a
 from geoquake.models import (
     amplification,
     blockage,
+    bridges,
     casualties,
     debris,
     fire,
@@ -25,6 +26,7 @@ __all__ = [
     "ModelInfo",
     "amplification",
     "blockage",
+    "bridges",
     "casualties",
     "catalogue",
     "debris",

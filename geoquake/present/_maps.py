@@ -132,6 +132,9 @@ def draw(layers: Layers, layer: str | None, column: str | None, ax: Axes | None)
     special: dict[tuple[str, str], Any] = {}
     if layer == "streets" and column in ("p_blocked", "p_passable"):
         special["too narrow to begin with", "#3b3b3b"] = frame["too_narrow"].fillna(False)
+    if layer in ("streets", "highways", "bridges") and column != "reported":
+        special["reported open", _WIDE_STREET] = frame["reported"] == "open"
+        special["reported closed", "#c51bc7"] = frame["reported"] == "closed"
     if layer == "crossings" and column.startswith("p_reach"):
         special["no way out to begin with", "#3b3b3b"] = frame["access"].isin(["too_narrow", "disconnected"])
         special["destination", _WIDE_STREET] = frame["is_destination"]
@@ -154,7 +157,7 @@ def draw(layers: Layers, layer: str | None, column: str | None, ax: Axes | None)
             5 if layer in ("zones", "shaking") else 1,
             outline=True,
         )
-    if layer in ("crossings", "sites"):
+    if layer in ("crossings", "sites", "highways", "bridges", "reports") and "streets" in layers:
         _paint(ax, layers["streets"].geometry.to_numpy(), "#c8c8c8", 0.5, 2)
     # Every map of a result shows the same area: that of the buildings, which streets often run beyond.
     _frame(ax, frame[frame["status"] == "ok"] if layer == "stations" else _view(layers))

@@ -30,7 +30,11 @@ _SAFE_TO_DANGEROUS = ("#4575b4", "#91bfdb", "#fed976", "#fd8d3c", "#e31a1c", "#8
 _CHANCES = (0.01, 0.03, 0.1, 0.3, 0.6)
 _LARGER_CHANCES = (0.05, 0.1, 0.25, 0.5, 0.75)
 _MAX_CATEGORIES = 20
-_FIXED: dict[str, tuple[float, ...]] = {"pl": (5, 15), "residual_pgv": (-0.3, -0.1, 0.1, 0.3)}
+_FIXED: dict[str, tuple[float, ...]] = {
+    "pl": (5, 15),
+    "blocked_width_pct": (1, 5, 10, 25),
+    "residual_pgv": (-0.3, -0.1, 0.1, 0.3),
+}
 
 USUAL_COLUMN = {
     "shaking": "jma_intensity",
@@ -39,6 +43,9 @@ USUAL_COLUMN = {
     "streets": "p_blocked",
     "crossings": "p_reach_shortest",
     "sites": "status",
+    "highways": "blocked_width_pct",
+    "bridges": "p_major",
+    "reports": "state",
     "clusters": "p_burn",
     "units": "collapsed",
     "stations": "residual_pgv",
@@ -63,6 +70,8 @@ TITLES = {
     "injured": "Injured people",
     "evacuees": "Evacuees",
     "debris_t": "Debris (t)",
+    "blocked_width_pct": "Roadway blocked by debris (%)",
+    "p_major": "Probability that the bridge falls",
     "p_blocked": "Probability of blockage by debris",
     "p_passable": "Probability of being passable",
     "p_reach_shortest": "Probability of getting out, shortest route",

@@ -10,7 +10,7 @@ from geoquake.models import ModelInfo
 
 _WIDTH = 100
 # Units that the label beside the figure already names.
-_COUNTED = ("buildings", "crossings", "cells", "sites", "stations", "people", "fires")
+_COUNTED = ("buildings", "crossings", "cells", "sites", "stations", "people", "fires", "bridges", "reports", "repairs")
 _STANDINGS = {"unconfirmed": "Unconfirmed models", "stand-in": "Stand-in models", "user": "Your own models"}
 
 

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import BoolArray
+from geoquake._arrays import BoolArray, FloatArray
 from geoquake._ledger import Ledger
+from geoquake.assess._blockage import shaken_down
 from geoquake.hazard._hazard import Event
 from geoquake.study._prepared import Prepared
 
@@ -27,15 +28,15 @@ class Draft:
     zones: dict[str, Any] = field(default_factory=dict)
     zone_gaps: dict[str, BoolArray] = field(default_factory=dict)
     """The zones that lack some result, by the reason."""
+    p_bridge_falls: FloatArray = field(default_factory=lambda: np.empty(0))
     totals: list[tuple[str, float, str, str]] = field(default_factory=list)
 
     def shaking_of(self, part: str) -> pd.DataFrame:
         return self.shaking.iloc[self.prepared.area.parts[part]].reset_index(drop=True)
 
     @property
-    def p_shaken_down(self) -> Any:
-        """Each building's collapse by shaking. One that only sinks sheds no debris and kills nobody."""
-        return self.buildings.get("p_collapse_shaking", self.buildings.get("p_collapse"))
+    def p_shaken_down(self) -> FloatArray:
+        return shaken_down(self.buildings)
 
     def total(self, name: str, value: Any, unit: str, label: str) -> None:
         self.totals.append((name, float(value), unit, label))

@@ -11,6 +11,7 @@ from geoquake.assess._casualties import CasualtySettings
 from geoquake.assess._damage import DamageSettings
 from geoquake.assess._evacuation import EvacuationSettings
 from geoquake.assess._fire import Conditions, FireSettings
+from geoquake.assess._reports import ReportLayer
 from geoquake.assess._units import MESH_LEVELS
 from geoquake.hazard._boreholes import BoreholeSettings
 from geoquake.hazard._earthquake import Earthquake
@@ -18,7 +19,9 @@ from geoquake.hazard._given import Shaking
 from geoquake.hazard._ground import Ground
 from geoquake.hazard._liquefaction import Liquefaction
 from geoquake.hazard._stations import Stations
+from geoquake.inventory._bridges import BridgeLayer
 from geoquake.inventory._defaults import Defaults
+from geoquake.inventory._highways import HighwayLayer
 from geoquake.inventory._links import StreetLayer
 from geoquake.io._source import Crs, Layer
 
@@ -95,6 +98,9 @@ class Sections(Settings):
     points_of_interest: Layer | None = None
     commercial_areas: Layer | None = None
     streets: StreetLayer | None = None
+    highways: HighwayLayer | None = None
+    bridges: BridgeLayer | None = None
+    reports: ReportLayer | None = None
     sites: Layer | None = None
     defaults: Defaults = Defaults()
     damage: DamageSettings = DamageSettings()

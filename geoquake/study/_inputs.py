@@ -22,6 +22,7 @@ from geoquake.hazard._stations import Recordings
 from geoquake.io._census import read_census
 from geoquake.io._layer import Loaded, load
 from geoquake.io._maps import Map
+from geoquake.io._reports import read_reports
 from geoquake.io._schemas import SCHEMAS
 from geoquake.io._source import Layer, existing
 from geoquake.io._statistics import read_building_counts, read_housing
@@ -35,6 +36,7 @@ Progress = Callable[[str], None]
 _SLACK_DEG = 0.01
 _TABLES: dict[str, Callable[[Any, Ledger], Any]] = {
     "census": read_census,
+    "reports": read_reports,
     "housing": read_housing,
     "building_counts": read_building_counts,
 }

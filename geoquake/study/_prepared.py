@@ -8,22 +8,27 @@ import pandas as pd
 
 from geoquake._arrays import FloatArray, IntArray, ObjectArray, ints
 from geoquake._ledger import Ledger
-from geoquake.assess._blockage import Frontage
+from geoquake.assess._blockage import Frontage, note_fallen_share
 from geoquake.assess._casualties import Occupancy
 from geoquake.assess._chain import Chain
 from geoquake.assess._damage import Exposure
 from geoquake.assess._evacuation import Exits
 from geoquake.assess._fire import Fuel
+from geoquake.assess._highways import Corridors
 from geoquake.assess._sinking import Foundations
 from geoquake.geo._neighbours import group_outlines
-from geoquake.geo._projection import LONLAT, Plane
+from geoquake.geo._projection import LONLAT, Plane, centres
 from geoquake.geo._sampling import Samples, along
 from geoquake.inventory._attributes import Attributes
+from geoquake.inventory._bridges import BridgeLayer, Bridges
 from geoquake.inventory._buildings import Stock, Surroundings, build_stock
 from geoquake.inventory._counts import spread_counts
-from geoquake.inventory._links import build_links
+from geoquake.inventory._highways import HighwayLayer, with_cross_sections, with_whole_widths
+from geoquake.inventory._links import StreetLayer, build_links
 from geoquake.inventory._network import Network
+from geoquake.inventory._widths import outlines_only
 from geoquake.inventory._zones import Zones, build_zones
+from geoquake.io._layer import Loaded
 from geoquake.study._area import Area, Box, zone_samples
 from geoquake.study._file import Sections
 from geoquake.study._inputs import Inputs, Progress
@@ -57,7 +62,9 @@ class Prepared:
 
         self.zones: Zones | None = None
         self.stock: Attributes | None = None
-        self.network: Network | None = None
+        self.networks: dict[str, Network] = {}
+        self.link_points: dict[str, Samples] = {}
+        self.corridors: Corridors | None = None
         self.frontage: Frontage | None = None
         self.cluster_id: pd.Series | None = None
         if "zones" in layers:
@@ -71,6 +78,14 @@ class Prepared:
             self._prepare_streets(progress)
         elif "sites" in layers:
             self.ledger._warn("[sites] was not used: evacuation needs [streets].")
+        if sections.highways is not None:
+            progress("Preparing highways")
+            self._prepare_highways(sections.highways)
+        reach_m = sections.bridges.reach_m if sections.bridges else BridgeLayer.model_fields["reach_m"].default
+        self.bridges = Bridges.of(layers.get("bridges"), self.networks, self.plane, reach_m, self.ledger)
+        if self.bridges is not None:
+            self._points["bridges"] = centres(self.bridges.shapes)
+            self._to_cover.append(self._points["bridges"])
         if inputs.logs is not None:
             self._points["boreholes"] = self.plane.xy(*inputs.logs.positions())
         self.area = Area.of(self.plane, sections.grid.cell_m, self._points, self._to_cover, box)
@@ -125,18 +140,33 @@ class Prepared:
             group_outlines(stock.x[rows], stock.y[rows], side[rows], group, group.max() + 1), self.crs
         )
 
+    def _links(self, layer: Loaded, spec: StreetLayer) -> Any:
+        footprints = outlines_only(self.stock.shapes) if isinstance(self.stock, Stock) else None
+        return build_links(layer, spec, self.plane, self.sections.defaults, self.crs, self.ledger, footprints)
+
+    def _add_network(self, name: str, links: Any) -> Network:
+        self.networks[name] = network = Network.of(links, self.plane, self.inputs.layers[name].raw.extent)
+        if self.sections.liquefaction is not None:
+            self.link_points[name] = along(network.lines, STREET_SPACING_M)
+            self._points[name] = self.link_points[name][1:]
+        self._to_cover += [along(network.lines, self.sections.grid.cell_m / 2)[1:], (network.x, network.y)]
+        return network
+
     def _prepare_streets(self, progress: Progress) -> None:
-        sections, layer, ledger = self.sections, self.inputs.layers["streets"], self.ledger
+        sections, ledger = self.sections, self.ledger
         assert sections.streets is not None
         progress("Building the street graph")
-        links = build_links(layer, sections.streets, self.plane, sections.defaults, self.crs, ledger)
-        self.network = network = Network.of(links, self.plane, layer.raw.extent)
+        network = self._add_network("streets", self._links(self.inputs.layers["streets"], sections.streets))
         self.exits = Exits.of(network, self.inputs.layers.get("sites"), sections.evacuation, ledger)
         self.node_zone = self.zone_of(network.x, network.y)
         if isinstance(self.stock, Stock):
             progress("Finding the buildings beside each street")
             self.frontage = Frontage.of(network, self.stock, self.zones, sections.blockage, ledger)
-        if sections.liquefaction is not None:
-            self.street_points = along(network.lines, STREET_SPACING_M)
-            self._points["streets"] = self.street_points[1:]
-        self._to_cover += [along(network.lines, sections.grid.cell_m / 2)[1:], (network.x, network.y)]
+
+    def _prepare_highways(self, spec: HighwayLayer) -> None:
+        sections, ledger = self.sections, self.ledger
+        links = self._links(with_whole_widths(self.inputs.layers["highways"], spec, sections.defaults), spec)
+        network = self._add_network("highways", with_cross_sections(links, spec, sections.defaults, ledger))
+        if isinstance(self.stock, Stock):
+            note_fallen_share(sections.blockage, ledger)
+            self.corridors = Corridors.of(network, self.stock, self.zones, spec, sections.blockage, ledger)

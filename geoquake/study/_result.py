@@ -10,7 +10,10 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 import geopandas as gpd
 import pandas as pd
 
-from geoquake.assess._evacuation import follow_route
+from geoquake._ledger import Ledger
+from geoquake.assess._detour import Detour, Roads, find_detour
+from geoquake.assess._evacuation import EvacuationSettings, follow_route
+from geoquake.assess._reopening import rank_reopening
 from geoquake.assess._units import aggregate
 from geoquake.errors import InputError
 from geoquake.io._atomic import replacing
@@ -18,6 +21,7 @@ from geoquake.io._geopackage import read_geopackage, write_geopackage
 from geoquake.io._networkx import write_graph
 from geoquake.present._summary import summary_text
 from geoquake.study._publication import for_publication
+from geoquake.study._reporting import with_reports
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,6 +49,10 @@ class Result:
     streets: gpd.GeoDataFrame = _layer("streets", "Street links with their blockage.")
     crossings: gpd.GeoDataFrame = _layer("crossings", "Nodes of the streets with the chance of getting out.")
     sites: gpd.GeoDataFrame = _layer("sites", "Evacuation sites with the crossing that each is joined to.")
+    highways: gpd.GeoDataFrame = _layer("highways", "Highway links with their debris and lanes.")
+    bridges: gpd.GeoDataFrame = _layer("bridges", "Bridges with their damage.")
+    bridge_links: pd.DataFrame = _layer("bridge_links", "The links that each bridge carries or passes over.")
+    reports: gpd.GeoDataFrame = _layer("reports", "Every field report, and whether it stands.")
     clusters: gpd.GeoDataFrame = _layer("clusters", "Groups of buildings that burn together.")
     building_counts: pd.DataFrame = _layer("building_counts", "The table of counts by zone, with each row's damage.")
     units: gpd.GeoDataFrame = _layer("units", "Sums over the polygons or mesh cells of ``[output] units``.")
@@ -100,6 +108,54 @@ class Result:
         """The links from a crossing to its destination, in order. ``best`` is the likeliest to be open."""
         self._need_streets()
         return follow_route(self.streets, self.crossings, node_id, kind)
+
+    @property
+    def _evacuation(self) -> EvacuationSettings:
+        return EvacuationSettings._parse(self._records("setting").get("evacuation"), "provenance")
+
+    def with_reports(self, *reports: Any, max_distance_m: float = 30.0) -> Self:
+        """A copy in which field reports replace estimates, and evacuation follows. No damage is worked out again.
+
+        Each of ``reports`` is a path, a DataFrame or a GeoDataFrame. Changes to the ``reported`` column of the streets,
+        highways or bridges count as reports too. A position further than ``max_distance_m`` from any road is not used.
+        """
+        ledger = Ledger()
+        layers = with_reports(self._layers, reports, self._evacuation, max_distance_m, ledger)
+        return type(self)(layers, [*self._inputs, *ledger._files])
+
+    def _roads(self, network: str | None, vehicle_width_m: float | None) -> Roads:
+        name = network or ("streets" if "streets" in self._layers else "highways")
+        if name not in ("streets", "highways") or name not in self._layers:
+            raise InputError(f"This result has no {network or 'streets or highways'} to travel on.")
+        if vehicle_width_m is not None and not vehicle_width_m > 0:
+            raise InputError(f"The vehicle's width should be greater than 0, not {vehicle_width_m}.")
+        return Roads.of(self.with_reports().layers[name], vehicle_width_m or self._evacuation.required_width_m)
+
+    def detour(
+        self,
+        start: Any,
+        end: Any,
+        kind: Literal["shortest", "reliable"] = "shortest",
+        *,
+        alternatives: int = 0,
+        vehicle_width_m: float | None = None,
+        one_way: bool = True,
+        network: Literal["streets", "highways"] | None = None,
+    ) -> Detour:
+        """A route that avoids closed links, with up to ``alternatives`` others. "No route" is an answer, not an error.
+
+        ``start`` and ``end`` are each a (lon, lat) pair, a ``node_id`` or the name of an evacuation site. The vehicle
+        is by default the study's, and the network the streets if there are any.
+        """
+        roads = self._roads(network, vehicle_width_m)
+        first, last = (roads.node(place, self.sites) for place in (start, end))
+        return find_detour(roads, first, last, kind, max(alternatives, 0) + 1, one_way)
+
+    def reopening(
+        self, *, vehicle_width_m: float | None = None, network: Literal["streets", "highways"] | None = None
+    ) -> gpd.GeoDataFrame:
+        """The closed links, ranked by the crossings that reopening each reconnects and the detour that it saves."""
+        return rank_reopening(self._roads(network, vehicle_width_m))
 
     def to_networkx(self) -> Any:
         """The streets as a ``networkx.MultiGraph``, with every result column as an attribute."""

@@ -5,22 +5,22 @@ import pandas as pd
 
 from geoquake._arrays import known_sum
 from geoquake._ledger import counted
-from geoquake.assess._evacuation import zone_difficulty
+from geoquake.assess._evacuation import evacuation_totals, zone_difficulty
 from geoquake.assess._steps import crossing_layer
 from geoquake.assess._streets import passage
-from geoquake.hazard._liquefaction import liquefaction_along
 from geoquake.study._draft import Draft
+from geoquake.study._road_part import bridge_closures, ground_along
 
 
 def add_streets(draft: Draft) -> None:
     prepared = draft.prepared
-    if (network := prepared.network) is None:
+    if (network := prepared.networks.get("streets")) is None:
         return
     settings = prepared.sections.evacuation
-    columns = passage(network, prepared.frontage, draft.p_shaken_down, settings, draft.ledger)
-    if "streets" in prepared.area.parts:
-        found = liquefaction_along(draft.shaking_of("streets"), prepared.street_points.owner, len(network.rows))
-        columns = {name: network.spread(values) for name, values in found.items()} | columns
+    columns = passage(
+        network, prepared.frontage, draft.buildings, bridge_closures(draft, "streets"), settings, draft.ledger
+    )
+    columns = ground_along(draft, "streets") | columns
     draft.layers["streets"] = network.with_results(columns)
 
     km, p_blocked = network.length_m / 1000, columns["p_blocked"][network.rows]
@@ -41,22 +41,7 @@ def _add_evacuation(draft: Draft, p_passable: np.typing.NDArray[np.float64]) -> 
     zone_id = np.full(len(prepared.node_zone), None) if zones is None else zones.ids_of(prepared.node_zone)
     draft.layers["crossings"] = crossing_layer(exits.network, {"node_id": None, "zone_id": zone_id, **crossings})
 
-    overall = {
-        name: values[0]
-        for name, values in zone_difficulty(np.zeros_like(prepared.node_zone), 1, crossings, route).items()
-    }
-    draft.total("crossings", overall["crossings"], "crossings", "Crossings")
-    draft.total("crossings_not_assessed", overall["crossings_not_assessed"], "crossings", "Crossings not assessed")
-    draft.total("crossings_at_edge", overall["crossings_at_edge"], "crossings", "Crossings at the edge of the data")
-    draft.total(
-        "evacuation_difficulty", overall["evacuation_difficulty"], "share", f"Evacuation difficulty, {route} route"
-    )
-    draft.total(
-        "evacuation_difficulty_before",
-        overall["evacuation_difficulty_before"],
-        "share",
-        "The same before any earthquake",
-    )
+    draft.totals += evacuation_totals(crossings, route)
     if (narrow := (crossings["access"] == "too_narrow").mean()) > 0.25:
         draft.ledger._warn(
             f"{narrow:.0%} of the crossings have no way out of {exits.settings.required_width_m:g} m even "

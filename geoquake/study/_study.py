@@ -17,6 +17,7 @@ from geoquake.study._inputs import Inputs, Progress, collecting, read_inputs
 from geoquake.study._prepared import Prepared
 from geoquake.study._provenance import input_hashes, provenance
 from geoquake.study._result import Result
+from geoquake.study._road_part import add_bridges, add_highways
 from geoquake.study._shaking_part import add_shaking, open_event, shake
 from geoquake.study._street_part import add_streets
 
@@ -115,7 +116,9 @@ class Study:
         progress("Assessing buildings")
         add_buildings(draft)
         progress("Assessing streets and evacuation")
+        add_bridges(draft)
         add_streets(draft)
+        add_highways(draft)
         add_zone_layer(draft)
         output = self._sections.output
         if output.units is not None:
@@ -129,6 +132,8 @@ class Study:
         hashes = prepared.hashes | input_hashes(source, (path for path in files if path not in prepared.hashes))
         record = provenance(sections, hashes, draft.ledger, self._file.parent if self._file else Path.cwd())
         result = Result({**draft.layers, "summary": draft.summary(), "provenance": record}, files)
+        if (reports := self._sections.reports) is not None:
+            result = result.with_reports(reports, max_distance_m=reports.max_distance_m)
         return result.for_publication(output.min_count) if output.publish else result
 
     def to_geotiffs(

@@ -1,0 +1,131 @@
+"""A result brought up to date with field reports, from its own layers alone."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geoquake._arrays import bools, floats
+from geoquake._ledger import Ledger, counted
+from geoquake.assess._bridges import p_closed_by_bridges
+from geoquake.assess._evacuation import EvacuationSettings, Exits, evacuation_totals, zone_difficulty
+from geoquake.assess._reports import ID_OF, added, judged, placed, standing
+from geoquake.assess._streets import highway_service
+from geoquake.errors import InputError
+from geoquake.geo._joins import holding_polygon
+from geoquake.inventory._network import Network
+from geoquake.io._layer import column_or_nan
+from geoquake.io._reports import STATE, read_reports
+from geoquake.io._schema import understood
+
+Layers = dict[str, Any]
+_ABOUT = "Field reports: "
+
+
+def _edits(layers: Layers) -> pd.DataFrame:
+    """Reports for the rows whose ``reported`` someone has changed, as in QGIS."""
+    found = []
+    for name in ID_OF.keys() & layers.keys():
+        layer = layers[name]
+        typed = understood(
+            layer["reported"].to_numpy(dtype=object, na_value=None), STATE, {}, f'{name}, column "reported"'
+        )
+        typed = pd.Series(typed, layer.index, dtype=object).fillna("withdrawn")
+        changed = typed != standing(layers.get("reports"), name, layer)["state"].fillna("withdrawn")
+        found.append(
+            pd.DataFrame(
+                {ID_OF[name]: layer[ID_OF[name]], "state": typed, "network": name, "note": "edited in the layer"}
+            )[changed]
+        )
+    return pd.concat(found, ignore_index=True)
+
+
+def _road(layers: Layers, name: str, required_width_m: float) -> gpd.GeoDataFrame:
+    road, log = layers[name], layers.get("reports")
+    own, fallen, fell_at = standing(log, name, road), np.zeros(len(road)), np.full(len(road), -1.0)
+    if "bridge_links" in layers:
+        pairs = layers["bridge_links"][layers["bridge_links"]["network"] == name]
+        bridges = layers["bridges"].assign(order=standing(log, "bridges", layers["bridges"])["order"])
+        bridges = bridges.set_index("bridge_id").loc[pairs["bridge_id"]]
+        link = pd.Index(road["link_id"]).get_indexer(pairs["link_id"])
+        fallen = p_closed_by_bridges(link, bridges["p_major"], len(road))
+        np.fmax.at(fell_at, link, floats(bridges["order"].where(bridges["reported"] == "closed")))
+        road = road.assign(p_bridge_closed=fallen)
+    narrow = road["too_narrow"].fillna(False).to_numpy(dtype=bool)
+    estimate = np.where(fallen == 1, 0, (1 - floats(road["p_blocked"])) * (1 - fallen))
+    seen = (own["state"] == "open") & ~(own["clear_width_m"] < required_width_m)
+    stands = own["order"].notna() & ((own["order"] > fell_at) | ~seen)
+    p_passable = np.where(narrow, 0, np.where(stands, seen, estimate))
+    marks = {
+        "reported": own["state"].astype("str").where(own["state"].notna()),
+        "reported_at": own["time"],
+        "reported_width_m": own["clear_width_m"],
+    }
+    road = road.assign(**marks, p_passable=p_passable)
+    return road.assign(**highway_service(road)) if name == "highways" else road
+
+
+def _evacuation(layers: Layers, settings: EvacuationSettings) -> list[tuple[str, float, str, str]]:
+    network = Network.of_links(layers["streets"])
+    stored = layers["crossings"].set_index("node_id", drop=False).loc[network.node_id]
+    exits = Exits(network, settings, bools(stored["is_destination"]), stored["access"].to_numpy(dtype=object), None)
+    found = exits.reach(network.column("p_passable"), bools(stored["at_edge"]))
+    fresh = {name: getattr(column, "array", column) for name, column in found.items()}
+    layers["crossings"] = stored.reset_index(drop=True).assign(**fresh)
+    if (zones := layers.get("zones")) is not None:
+        shapes = network.plane.project(zones.geometry.make_valid().to_numpy(), zones.crs)
+        zone = holding_polygon(network.x, network.y, shapes, pd.factorize(zones["zone_id"], sort=True)[0])
+        layers["zones"] = zones.assign(**zone_difficulty(zone, len(zones), found, settings.route))
+    return evacuation_totals(found, settings.route)
+
+
+def _summary(
+    summary: pd.DataFrame, totals: list[tuple[str, float, str, str]], log: pd.DataFrame, reach_m: float
+) -> pd.DataFrame:
+    in_force = (log["status"] == "ok") & (log["state"] != "withdrawn")
+    totals = [*totals, ("reports", in_force.sum(), "reports", "Field reports in force")]
+    rows: list[tuple[Any, ...]] = [("total", name, float(value), *rest) for name, value, *rest in totals]
+    for status, unused in log[~log["status"].isin(["ok", "superseded", "withdrawn"])].groupby("status"):
+        why = f"over {reach_m:g} m from any road" if status == "too far" else status
+        rows.append(("warning", None, np.nan, None, f"{_ABOUT}{counted(len(unused), 'report')} not used: {why}."))
+    fresh = pd.DataFrame(rows, columns=summary.columns)
+    kept = summary[~summary["text"].str.startswith(_ABOUT)].copy()
+    updated = fresh[fresh["kind"] == "total"].set_index("name")["value"]
+    known = (kept["kind"] == "total") & kept["name"].isin(updated.index)
+    kept.loc[known, "value"] = kept["name"][known].map(updated)
+    return pd.concat([kept, fresh[~fresh["name"].isin(kept["name"][known])]], ignore_index=True)
+
+
+def with_reports(
+    layers: Mapping[str, Any], sources: Sequence[Any], settings: EvacuationSettings, reach_m: float, ledger: Ledger
+) -> Layers:
+    """The layers after any edits to ``reported``, and then each source of reports."""
+    layers = dict(layers)
+    if not ID_OF.keys() & layers.keys():
+        raise InputError("This result has no streets, highways or bridges for reports to be about.")
+    edits = _edits(layers)
+    if not (batches := [edits] * bool(len(edits)) + list(sources)):
+        return layers
+    log, crs = layers.get("reports"), layers["shaking"].crs
+    for source in batches:
+        log = added(log, placed(read_reports(source, ledger), layers, reach_m).to_crs(crs))
+    layers["reports"] = log = judged(log)
+    if (bridges := layers.get("bridges")) is not None:
+        own = standing(log, "bridges", bridges)
+        p_major = own["state"].map({"open": 0.0, "closed": 1.0}).astype(float).fillna(bridges["p_major_estimate"])
+        layers["bridges"] = bridges.assign(p_major=p_major, reported=own["state"], reported_at=own["time"])
+    for name in layers.keys() & {"streets", "highways"}:
+        layers[name] = _road(layers, name, settings.required_width_m)
+    totals = _evacuation(layers, settings) if "streets" in layers else []
+    if "crossings" in layers and not np.isnan(column_or_nan(layers["crossings"], "p_reach_any")).all():
+        layers["crossings"] = layers["crossings"].assign(p_reach_any=np.nan)
+        note = (
+            "p_reach_any was drawn before the field reports and is left out. Other results of realisations ignore them."
+        )
+        layers["summary"] = pd.concat(
+            [layers["summary"], pd.DataFrame({"kind": ["warning"], "text": [note]})], ignore_index=True
+        )
+    layers["summary"] = _summary(layers["summary"], totals, log, reach_m)
+    return layers
