@@ -33,12 +33,17 @@ def keys_at(lon: FloatArray, lat: FloatArray, *traits: FloatArray) -> Keys:
     return keys
 
 
-def uniform(keys: Keys, *stream: int) -> FloatArray:
-    """A number strictly between 0 and 1 for each key. Another stream, such as another seed, gives independent ones."""
+def restreamed(keys: Keys, *stream: int) -> Keys:
+    """Other keys for the same features, unrelated from one stream, such as a seed, to another."""
     salt = 0
     for part in stream:
         salt = int(_mixed((salt + (part + 1) * _GOLDEN) % 2**64)[0])
-    return floats(((_mixed(keys ^ np.uint64(salt)) >> np.uint64(12)).astype(np.int64) + 0.5) / 2**52)
+    return _mixed(keys ^ np.uint64(salt))
+
+
+def uniform(keys: Keys, *stream: int) -> FloatArray:
+    """A number strictly between 0 and 1 for each key."""
+    return floats(((restreamed(keys, *stream) >> np.uint64(12)).astype(np.int64) + 0.5) / 2**52)
 
 
 def first_of_each(group: IntArray, wanted: FloatArray, *order: NDArray[Any]) -> BoolArray:

@@ -2,5 +2,6 @@
 
 from geoquake.assess._steps import building_damage, evacuation, fire_and_casualties, street_blockage
 from geoquake.assess._units import aggregate
+from geoquake.assess._water import sample_pipe_damage
 
-__all__ = ["aggregate", "building_damage", "evacuation", "fire_and_casualties", "street_blockage"]
+__all__ = ["aggregate", "building_damage", "evacuation", "fire_and_casualties", "sample_pipe_damage", "street_blockage"]

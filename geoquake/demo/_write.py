@@ -6,7 +6,7 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 
-from geoquake.demo import _land, _subsoil, _town
+from geoquake.demo import _land, _subsoil, _town, _water
 from geoquake.errors import OutputError
 from geoquake.io._atomic import replacing
 from geoquake.io._geopackage import write_geopackage
@@ -25,6 +25,8 @@ def district() -> dict[str, gpd.GeoDataFrame]:
         "streets": streets,
         "highways": _town.highways(),
         "bridges": _town.bridges(),
+        "pipes": _water.pipes(streets, rng),
+        "sources": _water.sources(),
     }
     layers = {
         name: _land.bent(dict(plan.drop(columns="geometry")), plan.geometry.to_numpy()) for name, plan in plans.items()

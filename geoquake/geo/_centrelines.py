@@ -13,7 +13,7 @@ from geoquake.geo._joins import components, rank_by_position
 from geoquake.geo._skeleton import TILE_M, medial_axis
 from geoquake.geo._width_runs import stretches
 
-_SEAM_M = 0.02
+_SEAM_M, _NEARLY_M = 0.02, 0.75
 # A branch that reaches less than this beyond the road that it leaves is a doorway or a notch.
 _SHORTEST_BRANCH_M = 3.0
 _HEADING_OVER_M = 6.0
@@ -61,6 +61,10 @@ class _Axis:
     def __init__(self, pieces: list[FloatArray]) -> None:
         tips = floats([piece[side, :2] for piece in pieces for side in (0, -1)])
         near = KDTree(tips).query_pairs(_SEAM_M, output_type="ndarray")
+        node = components(len(tips), *near.T)
+        # Two tiles can differ by a sample, and then their pieces only nearly meet.
+        loose = np.flatnonzero(np.bincount(node)[node] == 1)
+        near = np.vstack([near, loose[KDTree(tips[loose]).query_pairs(_NEARLY_M, output_type="ndarray")]])
         self.arms: dict[int, list[tuple[_Edge, int]]] = {}
         for piece, ends in zip(pieces, components(len(tips), *near.T).reshape(-1, 2).tolist(), strict=True):
             edge = _Edge(ends, piece)

@@ -62,6 +62,11 @@ class Graph:
         order = np.argsort(tail, kind="stable")
         return tail[order], head[order], ints(order % max(len(self.start), 1))
 
+    @cached_property
+    def adjacency(self) -> tuple[IntArray, IntArray, IntArray]:
+        """Where each node's arcs start, and each arc's head and link."""
+        return ints(np.append(0, np.cumsum(self.degree))), *self._arcs[1:]
+
     def chains(self) -> IntArray:
         """A label per link, shared by the links between one junction and the next."""
         tail, _, link = self._arcs

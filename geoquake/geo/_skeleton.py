@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.spatial import Delaunay
+from scipy.spatial import Delaunay, KDTree
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, expand, floats, ints
 
@@ -59,6 +59,8 @@ def _outline_samples(area: shapely.Geometry) -> FloatArray:
     edge, place = expand(ints(np.ceil(np.maximum(a, b)) - first).clip(0))
     along = (first[edge] + place - a[edge]) / (b - a)[edge]
     points = np.vstack([start, start[edge] + along[:, np.newaxis] * (end - start)[edge]])
+    # Two samples at almost one spot make triangles that rounding turns inside out.
+    points = np.delete(points, KDTree(points).query_pairs(0.03, output_type="ndarray")[:, 1], axis=0)
     # A millimetre of scatter, the same in every tile, keeps straight kerbs from stalling the triangulation.
     return floats(points + 1e-3 * np.sin(points @ [[131.7, 47.3], [83.1, 171.9]]))
 

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
 import pandas as pd
 
+from geoquake._arrays import FloatArray, IntArray, ints
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
-from geoquake.geo._grid import Places
+from geoquake.geo._grid import Grid, Places
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._field import earthquake_field, given_field
 from geoquake.hazard._given import Shaking, open_shaking
@@ -68,6 +70,12 @@ class Land:
                 "[liquefaction] base_map needs thresholds: give their table, or [boreholes] to make it from."
             )
         return replace(self, liquefaction=replace(found, thresholds=table))
+
+    def labels(self, lon: FloatArray, lat: FloatArray, grid: Grid, ledger: Ledger) -> IntArray:
+        """Numbers that are equal for places in one cell on the same ground. A map that varies smoothly is left out."""
+        stepped = {name: found.at(lon, lat, ledger) for name, found in self.maps() if not found.smooth}
+        table = pd.DataFrame({"cell": grid.keys(lon, lat), **stepped})
+        return ints(pd.util.hash_pandas_object(table, index=False).to_numpy() >> np.uint64(24))
 
     def at(self, places: Places, ledger: Ledger) -> "Spots":
         site = self.ground.at(places.lon, places.lat, ledger)

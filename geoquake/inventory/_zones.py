@@ -1,13 +1,14 @@
 """Zones, such as Chocho-moku: their people, and which of them holds a point."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, floats, group_first, group_sum, ints
+from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, floats, group_first, group_sum, ints, ratio
 from geoquake._ledger import Ledger, counted
 from geoquake.errors import InputError
 from geoquake.geo._joins import holding_polygon, rank_by_position
@@ -46,6 +47,15 @@ class Zones:
 
     def ids_of(self, rows: IntArray) -> Any:
         return pd.Index(self.ids).array.take(rows, allow_fill=True)
+
+    @cached_property
+    def people(self) -> FloatArray:
+        """Each row's population. Rows that share one count have it in proportion to their area."""
+        pool, area = ints(self.table["pool"]), np.nan_to_num(self.area_m2)
+        own = floats(self.table["population"])
+        total = floats(self.table["pool_population"])[pool]
+        shared = total * ratio(area, np.bincount(pool, area)[pool])
+        return floats(np.where(np.isclose(np.bincount(pool, own)[pool], total), own, shared))
 
     def age_shares(self) -> dict[str, FloatArray]:
         """Each age group's share of the people, for the groups that any zone has."""

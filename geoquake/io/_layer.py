@@ -15,7 +15,7 @@ from geoquake._ledger import Ledger, counted, or_loud
 from geoquake._settings import suggestion
 from geoquake.errors import InputError
 from geoquake.geo._projection import Plane, corners
-from geoquake.io import _archive, _gml, _networkx, _osm, _table, _vector
+from geoquake.io import _archive, _epanet, _gml, _networkx, _osm, _table, _vector
 from geoquake.io._geometry import OK, POSITION_COLUMNS, located, usable_geometry
 from geoquake.io._schema import Column, Schema, distinct, read_columns
 from geoquake.io._schemas import SCHEMAS
@@ -23,7 +23,7 @@ from geoquake.io._source import Layer, Raw, existing
 from geoquake.io._text import key, plain
 from geoquake.io._values import is_range
 
-_SUFFIXES = (*_table.SUFFIXES, *_vector.SUFFIXES, *_vector.PARQUET_SUFFIXES, *_osm.SUFFIXES)
+_SUFFIXES = (*_table.SUFFIXES, *_vector.SUFFIXES, *_vector.PARQUET_SUFFIXES, *_osm.SUFFIXES, ".inp")
 
 
 @dataclass(frozen=True)
@@ -142,6 +142,8 @@ def _read_file(path: Path, origin: str, spec: Layer, schema: Schema, ledger: Led
         return _table.read_table(path, origin, spec, {key(name) for name in (*known, *spec.columns.values())}, ledger)
     if suffix in _vector.PARQUET_SUFFIXES:
         return _vector.read_parquet(path, origin, ledger)
+    if suffix == ".inp":
+        return _epanet.read_epanet(path, origin, spec.encoding)
     if suffix in _osm.SUFFIXES:
         return _osm.read_osm(path, origin, schema, ledger)
     return _vector.read_vector(path, origin, spec, schema, ledger)

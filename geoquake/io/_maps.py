@@ -80,6 +80,7 @@ class Map:
     unit: str | None = None
     magnitude: float | None = None
     """Of the earthquake, if the map is of shaking and says so."""
+    smooth: bool = False
     classes: tuple[str, ...] = ()
     pixel_m: float | None = None
     points_box: tuple[float, ...] | None = None
@@ -152,7 +153,7 @@ def shakemap_map(grid: _usgs.ShakeMap, column: Column, origin: str) -> Map:
     if column.name not in grid.values:
         raise InputError(f"{origin} has no {column.name}. It has: {', '.join(grid.values) or 'nothing known'}.")
     unit = {"pga_gal": "gal", "pgv_cms": "cm/s"}.get(column.name)
-    return Map(origin, _coded(partial(grid.at, column.name), column, origin), grid.box, unit)
+    return Map(origin, _coded(partial(grid.at, column.name), column, origin), grid.box, unit, smooth=True)
 
 
 def _raster_map(spec: MapLayer, column: Column) -> Map:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from geoquake.io import _uses, _values
+from geoquake.io._pipe_schema import FITTINGS, PIPES
 from geoquake.io._schema import Column, Schema, categories, numbers
 
 # The numbers are PLATEAU's buildingStructureType codes.
@@ -94,6 +95,7 @@ ZONES = Schema(
         ZONE_ID,
         Column("name", "MOJI S_NAME 町丁目名 町丁目 名称 zone_name"),
         *PEOPLE,
+        numbers("customers", "給水件数 給水戸数", 0, 2e9, _values.quantity("件|戸")),
         MUNICIPALITY,
     ),
 )
@@ -187,5 +189,16 @@ COMMERCIAL_AREAS = Schema("commercial_areas", ("polygon",), ())
 
 SCHEMAS = {
     schema.name: schema
-    for schema in (BUILDINGS, ZONES, STREETS, HIGHWAYS, BRIDGES, SITES, POINTS_OF_INTEREST, COMMERCIAL_AREAS)
+    for schema in (
+        BUILDINGS,
+        ZONES,
+        STREETS,
+        HIGHWAYS,
+        BRIDGES,
+        PIPES,
+        *FITTINGS,
+        SITES,
+        POINTS_OF_INTEREST,
+        COMMERCIAL_AREAS,
+    )
 }

@@ -94,6 +94,8 @@ class Raw:
     from_osm: bool = False
     extent: tuple[float, float, float, float] | None = None
     """The box that the file says it was cut to, in degrees."""
+    network: Mapping[str, pd.DataFrame] | None = None
+    """Of an EPANET file: all its ``nodes``, and the ``sound`` links that are not pipes."""
 
 
 def existing(path: Path) -> Path:

@@ -17,6 +17,7 @@ from geoquake.models import (
     liquefaction,
     magnitude,
     microdata,
+    pipes,
     soil,
     stock,
 )
@@ -37,6 +38,7 @@ __all__ = [
     "liquefaction",
     "magnitude",
     "microdata",
+    "pipes",
     "soil",
     "stock",
 ]

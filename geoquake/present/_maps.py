@@ -30,6 +30,7 @@ _OVERVIEW = (
     ("zones", "deaths"),
     ("streets", "p_blocked"),
     ("crossings", "p_reach_shortest"),
+    ("pipes", "repair_rate_per_km"),
     ("zones", "evacuation_difficulty"),
 )
 _WIDE_STREET = "#1a7f37"
@@ -181,7 +182,7 @@ def overview(layers: Layers, title: str | None, detached: bool = False) -> Figur
         (name, column)
         for name, column in _OVERVIEW
         if name in layers and column in layers[name] and layers[name][column].notna().any()
-    ]
+    ][:9]
     across = 2 if len(panels) == 4 else max(min(len(panels), 3), 1)
     down = max(-(-len(panels) // across), 1)
     options: dict[str, Any] = {

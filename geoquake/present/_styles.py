@@ -43,6 +43,8 @@ USUAL_COLUMN = {
     "streets": "p_blocked",
     "crossings": "p_reach_shortest",
     "sites": "status",
+    "pipes": "repair_rate_per_km",
+    "water_nodes": "p_cut_off",
     "highways": "blocked_width_pct",
     "bridges": "p_major",
     "reports": "state",
@@ -72,6 +74,10 @@ TITLES = {
     "debris_t": "Debris (t)",
     "blocked_width_pct": "Roadway blocked by debris (%)",
     "p_major": "Probability that the bridge falls",
+    "repair_rate_per_km": "Pipe repairs per km",
+    "p_cut_off": "Probability of being cut off from water",
+    "retrofit_rank": "Retrofit rank",
+    "people_without_water": "People without water the next day",
     "p_blocked": "Probability of blockage by debris",
     "p_passable": "Probability of being passable",
     "p_reach_shortest": "Probability of getting out, shortest route",
@@ -122,6 +128,13 @@ def classify(values: pd.Series) -> Classes:
     if name == "liquefaction":
         degrees = ["none", "partial", "total"]
         return Classes(ints(pd.Index(degrees).get_indexer(values)), degrees, ["#deebf7", "#fdae61", "#d73027"])
+    if name == "repair_rate_per_km":
+        # The two classes of Ogawa & Sekine's Fig. 4, in their colours.
+        return Classes(_between(values, (0.15, 0.25)), _labels((0.15, 0.25)), ["#91bfdb", "#8e44ad", "#e31a1c"])
+    if name == "retrofit_rank":
+        tenths = (max(round(values.count() / 10), 1) + 1, max(round(values.count() * 0.3), 2) + 1)
+        index = _between(values, tenths)
+        return Classes(ints(np.where(index < 0, -1, 2 - index)), _labels(tenths)[::-1], _spread(3))
     if name in _FIXED:
         return Classes(_between(values, _FIXED[name]), _labels(_FIXED[name]), _spread(len(_FIXED[name]) + 1))
     if values.dtype.kind not in "fiu":

@@ -29,6 +29,7 @@ class Draft:
     zone_gaps: dict[str, BoolArray] = field(default_factory=dict)
     """The zones that lack some result, by the reason."""
     p_bridge_falls: FloatArray = field(default_factory=lambda: np.empty(0))
+    p_street_blocked: FloatArray | None = None
     totals: list[tuple[str, float, str, str]] = field(default_factory=list)
 
     def shaking_of(self, part: str) -> pd.DataFrame:

@@ -23,12 +23,17 @@ from geoquake.inventory._bridges import BridgeLayer
 from geoquake.inventory._defaults import Defaults
 from geoquake.inventory._highways import HighwayLayer
 from geoquake.inventory._links import StreetLayer
+from geoquake.inventory._pipes import WaterSettings
 from geoquake.io._source import Crs, Layer
 
 STUDY_FILE_VERSION = 1
 _NEEDS = (
     ("building_counts", "zones"),
     ("census", "zones"),
+    ("pipe_lengths", "zones"),
+    ("valves", "pipes"),
+    ("hydrants", "pipes"),
+    ("sources", "pipes"),
     ("housing", "buildings"),
     ("points_of_interest", "buildings"),
     ("commercial_areas", "buildings"),
@@ -101,6 +106,12 @@ class Sections(Settings):
     highways: HighwayLayer | None = None
     bridges: BridgeLayer | None = None
     reports: ReportLayer | None = None
+    pipes: Layer | None = None
+    pipe_lengths: Layer | None = None
+    valves: Layer | None = None
+    hydrants: Layer | None = None
+    sources: Layer | None = None
+    water: WaterSettings = WaterSettings()
     sites: Layer | None = None
     defaults: Defaults = Defaults()
     damage: DamageSettings = DamageSettings()

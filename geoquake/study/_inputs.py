@@ -19,9 +19,11 @@ from geoquake.hazard._ground import Ground, GroundMaps
 from geoquake.hazard._hazard import Land
 from geoquake.hazard._liquefaction import LiquefactionMaps
 from geoquake.hazard._stations import Recordings
+from geoquake.inventory._pipes import completed
 from geoquake.io._census import read_census
 from geoquake.io._layer import Loaded, load
 from geoquake.io._maps import Map
+from geoquake.io._pipes import read_pipe_lengths
 from geoquake.io._reports import read_reports
 from geoquake.io._schemas import SCHEMAS
 from geoquake.io._source import Layer, existing
@@ -36,6 +38,7 @@ Progress = Callable[[str], None]
 _SLACK_DEG = 0.01
 _TABLES: dict[str, Callable[[Any, Ledger], Any]] = {
     "census": read_census,
+    "pipe_lengths": read_pipe_lengths,
     "reports": read_reports,
     "housing": read_housing,
     "building_counts": read_building_counts,
@@ -160,6 +163,9 @@ def read_inputs(sections: Sections, origin: Path | None, progress: Progress) -> 
                     ledger._warn(
                         f"{layer.raw.origin}: {counted(rows, 'row')} not assessed: {status} (first: row {first})."
                     )
+    if (pipes := layers.get("pipes")) is not None:
+        with collecting(problems):
+            completed(pipes.values, pipes.status == "ok", pipes.raw.rows, pipes.raw.origin, sections.water, Ledger())
     plain_tables = {}
     for name, read in _TABLES.items():
         if (spec := getattr(sections, name)) is not None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import FloatArray, IntArray, ObjectArray, ints
+from geoquake._arrays import FloatArray, IntArray, ObjectArray, floats, ints
 from geoquake._ledger import Ledger
 from geoquake.assess._blockage import Frontage, note_fallen_share
 from geoquake.assess._casualties import Occupancy
@@ -15,7 +15,10 @@ from geoquake.assess._damage import Exposure
 from geoquake.assess._evacuation import Exits
 from geoquake.assess._fire import Fuel
 from geoquake.assess._highways import Corridors
+from geoquake.assess._pipe_ranking import Ranking
 from geoquake.assess._sinking import Foundations
+from geoquake.assess._water import Water
+from geoquake.geo._grid import Grid, in_japan
 from geoquake.geo._neighbours import group_outlines
 from geoquake.geo._projection import LONLAT, Plane, centres
 from geoquake.geo._sampling import Samples, along
@@ -25,7 +28,9 @@ from geoquake.inventory._buildings import Stock, Surroundings, build_stock
 from geoquake.inventory._counts import spread_counts
 from geoquake.inventory._highways import HighwayLayer, with_cross_sections, with_whole_widths
 from geoquake.inventory._links import StreetLayer, build_links
+from geoquake.inventory._mains import Mains
 from geoquake.inventory._network import Network
+from geoquake.inventory._pipes import Pipes
 from geoquake.inventory._widths import outlines_only
 from geoquake.inventory._zones import Zones, build_zones
 from geoquake.io._layer import Loaded
@@ -33,6 +38,7 @@ from geoquake.study._area import Area, Box, zone_samples
 from geoquake.study._file import Sections
 from geoquake.study._inputs import Inputs, Progress
 from geoquake.study._provenance import input_hashes
+from geoquake.study._water_system import water_system
 
 STREET_SPACING_M = 25.0
 
@@ -64,6 +70,7 @@ class Prepared:
         self.stock: Attributes | None = None
         self.networks: dict[str, Network] = {}
         self.link_points: dict[str, Samples] = {}
+        self.mains: Mains | None = None
         self.corridors: Corridors | None = None
         self.frontage: Frontage | None = None
         self.cluster_id: pd.Series | None = None
@@ -86,11 +93,18 @@ class Prepared:
         if self.bridges is not None:
             self._points["bridges"] = centres(self.bridges.shapes)
             self._to_cover.append(self._points["bridges"])
+        pipes = None
+        if "pipes" in layers:
+            progress("Preparing pipes")
+            pipes = self._prepare_pipes()
         if inputs.logs is not None:
             self._points["boreholes"] = self.plane.xy(*inputs.logs.positions())
         self.area = Area.of(self.plane, sections.grid.cell_m, self._points, self._to_cover, box)
         progress("Sampling the ground")
         self.spots = inputs.land.at(self.area.places, self.ledger)
+        self.water: Water | None = None
+        if pipes is not None or "pipe_lengths" in inputs.tables:
+            self.assemble_water(pipes)
 
     def zone_of(self, x: FloatArray, y: FloatArray) -> IntArray:
         return np.full(len(x), -1) if self.zones is None else self.zones.holding(x, y)
@@ -170,3 +184,29 @@ class Prepared:
         if isinstance(self.stock, Stock):
             note_fallen_share(sections.blockage, ledger)
             self.corridors = Corridors.of(network, self.stock, self.zones, spec, sections.blockage, ledger)
+
+    def _prepare_pipes(self) -> Pipes:
+        layers, settings, scratch = self.inputs.layers, self.sections.water, self.ledger._fork()
+        grid = Grid.for_plane(self.plane, self.sections.grid.cell_m, in_japan(*layers["pipes"].corners()))
+
+        def ground_at(x: FloatArray, y: FloatArray) -> IntArray:
+            return self.inputs.land.labels(*self.plane.lonlat(x, y), grid, scratch)
+
+        pipes = Pipes.of(layers["pipes"], self.plane, settings, ground_at, self.zone_of, self.ledger)
+        self._points["pipes"] = pipes.points[1:]
+        self._to_cover.append(pipes.points[1:])
+        fittings: dict[str, Loaded] = {
+            name: layers[name] for name in ("sources", "valves", "hydrants") if name in layers
+        }
+        self.mains = Mains.of(pipes, fittings, self.plane, settings, self.ledger)
+        if self.mains is not None:
+            self.water_node_zone = self.zone_of(floats(self.mains.nodes["x"]), floats(self.mains.nodes["y"]))
+        self.pipe_ranking = Ranking.of(pipes, self.networks.get("streets"))
+        return pipes
+
+    def assemble_water(self, pipes: Pipes | None) -> None:
+        zones = None if self.zones is None else (self.zones, self.zone_points)
+        listed, site = self.inputs.tables.get("pipe_lengths"), self.spots.site
+        self.water = water_system(
+            pipes, self.mains, listed, zones, site, self.area.parts, self.sections.water, self.ledger
+        )

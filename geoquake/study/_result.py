@@ -15,10 +15,13 @@ from geoquake.assess._detour import Detour, Roads, find_detour
 from geoquake.assess._evacuation import EvacuationSettings, follow_route
 from geoquake.assess._reopening import rank_reopening
 from geoquake.assess._units import aggregate
+from geoquake.assess._water import sample_pipe_damage
 from geoquake.errors import InputError
 from geoquake.io._atomic import replacing
+from geoquake.io._epanet import write_damaged
 from geoquake.io._geopackage import read_geopackage, write_geopackage
 from geoquake.io._networkx import write_graph
+from geoquake.io._source import existing
 from geoquake.present._summary import summary_text
 from geoquake.study._publication import for_publication
 from geoquake.study._reporting import with_reports
@@ -53,6 +56,9 @@ class Result:
     bridges: gpd.GeoDataFrame = _layer("bridges", "Bridges with their damage.")
     bridge_links: pd.DataFrame = _layer("bridge_links", "The links that each bridge carries or passes over.")
     reports: gpd.GeoDataFrame = _layer("reports", "Every field report, and whether it stands.")
+    pipes: gpd.GeoDataFrame = _layer("pipes", "Water pipes with their repairs and retrofit rank, on the input's index.")
+    water_nodes: gpd.GeoDataFrame = _layer("water_nodes", "Junctions and fittings with their chance of being cut off.")
+    pipe_lengths: pd.DataFrame = _layer("pipe_lengths", "The table of lengths by zone, with each row's repairs.")
     clusters: gpd.GeoDataFrame = _layer("clusters", "Groups of buildings that burn together.")
     building_counts: pd.DataFrame = _layer("building_counts", "The table of counts by zone, with each row's damage.")
     units: gpd.GeoDataFrame = _layer("units", "Sums over the polygons or mesh cells of ``[output] units``.")
@@ -171,6 +177,18 @@ class Result:
     def for_publication(self, min_count: int = 10) -> Self:
         """A copy without single buildings, and with the areas of fewer buildings or residents suppressed."""
         return type(self)(for_publication(self._layers, min_count), self._inputs)
+
+    def to_epanet(self, path: PathLike, seed: int = 0, *, network: PathLike | None = None) -> Any:
+        """Write the EPANET network with one drawn state of damage, and return it as a wntr model.
+
+        ``network`` is the undamaged file. A result that was just run knows it; one that was read from disk does not.
+        """
+        source = (
+            Path(network) if network else next((file for file in self._inputs if file.suffix.lower() == ".inp"), None)
+        )
+        if source is None or "pipes" not in self._layers:
+            raise InputError('This needs a result whose pipes came from an EPANET file. Name it as network="...".')
+        return write_damaged(existing(source), Path(path), sample_pipe_damage(self.pipes, seed))
 
     def to_geopackage(self, path: PathLike) -> Path:
         """Write every layer. The file is replaced whole or not at all, and never if it is an input."""

@@ -24,6 +24,7 @@ def add_streets(draft: Draft) -> None:
     draft.layers["streets"] = network.with_results(columns)
 
     km, p_blocked = network.length_m / 1000, columns["p_blocked"][network.rows]
+    draft.p_street_blocked = p_blocked
     narrow = network.width_m < settings.required_width_m
     draft.total("streets_km", km.sum(), "km", "Streets")
     draft.total("streets_not_assessed_km", km[np.isnan(p_blocked)].sum(), "km", "Streets not assessed for debris")

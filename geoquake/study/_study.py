@@ -20,6 +20,7 @@ from geoquake.study._result import Result
 from geoquake.study._road_part import add_bridges, add_highways
 from geoquake.study._shaking_part import add_shaking, open_event, shake
 from geoquake.study._street_part import add_streets
+from geoquake.study._water_part import add_water
 
 
 def _silent(step: str) -> None:
@@ -119,6 +120,8 @@ class Study:
         add_bridges(draft)
         add_streets(draft)
         add_highways(draft)
+        progress("Assessing water")
+        add_water(draft)
         add_zone_layer(draft)
         output = self._sections.output
         if output.units is not None:

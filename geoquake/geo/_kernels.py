@@ -1,0 +1,60 @@
+"""Loops that arrays cannot express. numba is slow to load, so import this only where it is needed."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def compiled(function: F) -> F:
+    """Compile on first use, and keep the result on disk if there is anywhere to keep it."""
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True)(function))
+    except RuntimeError:
+        return cast(F, numba.njit(nogil=True)(function))
+
+
+@compiled
+def spread_bits(starts: Any, heads: Any, links: Any, is_open: Any, reached: Any) -> None:
+    """Spread each bit of ``reached`` from node to node along the links that have that bit set in ``is_open``."""
+    size = len(reached)
+    queue, waiting = np.empty(size + 1, np.int64), np.zeros(size, np.bool_)
+    first = last = 0
+    for node in range(size):
+        if reached[node].any():
+            queue[last], waiting[node] = node, True
+            last += 1
+    while first != last:
+        node, first = queue[first], (first + 1) % (size + 1)
+        waiting[node] = False
+        for arc in range(starts[node], starts[node + 1]):
+            head, grew = heads[arc], False
+            for word in range(reached.shape[1]):
+                new = reached[node, word] & is_open[links[arc], word] & ~reached[head, word]
+                reached[head, word] |= new
+                grew |= new != 0
+            if grew and not waiting[head]:
+                queue[last], waiting[head] = head, True
+                last = (last + 1) % (size + 1)
+
+
+@compiled
+def drawn_bits(keys: Any, p_fails: Any, words: int) -> Any:
+    """For each key a row of bits, each clear with its probability. A lower probability clears only some of the same."""
+    bits = np.full((len(keys), words), ~np.uint64(0))
+    for row in range(len(keys)):
+        if p_fails[row] > 0:
+            state, limit = keys[row], p_fails[row] * 2.0**32
+            for bit in range(0, 64 * words, 2):
+                state += np.uint64(0x9E3779B97F4A7C15)
+                z = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+                z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+                z ^= z >> np.uint64(31)
+                pair = np.uint64((z >> np.uint64(32)) < limit) | np.uint64(
+                    (z & np.uint64(0xFFFFFFFF)) < limit
+                ) << np.uint64(1)
+                bits[row, bit >> 6] &= ~(pair << np.uint64(bit & 63))
+    return bits
