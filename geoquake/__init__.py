@@ -13,9 +13,11 @@ if TYPE_CHECKING:
     from geoquake import assess, geo, hazard, inventory, io, models
     from geoquake._ledger import Ledger
     from geoquake.assess._detour import Detour
+    from geoquake.assess._portfolio import Portfolio, PortfolioLoss
     from geoquake.hazard._earthquake import Earthquake, Fault
     from geoquake.hazard._given import Shaking
     from geoquake.hazard._ground import Ground
+    from geoquake.hazard._isoseismals import Scenario
     from geoquake.hazard._liquefaction import Liquefaction
     from geoquake.hazard._stations import Stations
     from geoquake.inventory._defaults import Defaults
@@ -40,7 +42,10 @@ __all__ = [
     "Ledger",
     "Liquefaction",
     "OutputError",
+    "Portfolio",
+    "PortfolioLoss",
     "Result",
+    "Scenario",
     "Shaking",
     "Stations",
     "Study",
@@ -65,7 +70,10 @@ _HOMES = {
     "Layer": "io._source",
     "Ledger": "_ledger",
     "Liquefaction": "hazard._liquefaction",
+    "Portfolio": "assess._portfolio",
+    "PortfolioLoss": "assess._portfolio",
     "Result": "study._result",
+    "Scenario": "hazard._isoseismals",
     "Shaking": "hazard._given",
     "Stations": "hazard._stations",
     "Study": "study._study",

@@ -10,7 +10,7 @@ from geoquake.assess._fire import log_no_fire
 
 
 class Sum(NamedTuple):
-    """A total, and the column of the buildings that it adds up."""
+    """A total, and the column of the buildings that it adds up. Money has the column of its prices as unit."""
 
     column: str
     unit: str
@@ -33,6 +33,9 @@ SUMS = {
     "evacuees": Sum("evacuees", "people", "Evacuees"),
     "debris_t": Sum("debris_t", "t", "Debris, by weight"),
     "debris_m3": Sum("debris_m3", "m³", "Debris, by volume"),
+    "repair_cost": Sum("repair_cost", "repair_prices", "Repair of buildings"),
+    "contents_value": Sum("contents_value", "contents_prices", "Household contents"),
+    "contents_loss": Sum("contents_loss", "contents_prices", "Of that, lost"),
 }
 
 

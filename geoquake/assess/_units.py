@@ -33,13 +33,18 @@ def aggregate(buildings: gpd.GeoDataFrame, units: Any, *, ledger: Ledger | None 
     x, y = centres(plane.project(shapes, buildings.crs))
     wanted = [*(total.column for total in SUMS.values()), "cluster_id"]
     columns = {name: column_or_nan(buildings, name) for name in wanted if name in buildings}
+    prices = {
+        name: buildings[name].iloc[0]
+        for name in (total.unit for total in SUMS.values())
+        if name.endswith("_prices") and name in buildings
+    }
     if isinstance(units, int | str) and (units in MESH_LEVELS or isinstance(units, int)):
         level: Any = units
         group, codes = pd.factorize(mesh.code(*plane.lonlat(x, y), level), sort=True)
         sums = sum_by(ints(group), len(codes), columns)
         status = np.where(np.isnan(sums["collapsed"]), "no building assessed", "ok")
         cells = gpd.GeoDataFrame(
-            {"mesh_code": codes, **sums, "status": status}, geometry=mesh.polygons(codes), crs=LONLAT
+            {"mesh_code": codes, **sums, **prices, "status": status}, geometry=mesh.polygons(codes), crs=LONLAT
         )
         return cells.to_crs(buildings.crs)
     layer = load(units, ZONES, ledger)
@@ -52,7 +57,7 @@ def aggregate(buildings: gpd.GeoDataFrame, units: Any, *, ledger: Ledger | None 
         ledger._warn(f"{outside:,} of the buildings stand outside {layer.raw.origin}, and are in none of its sums.")
     sums = sum_by(group, len(zones), columns)
     status = np.where(np.isnan(sums["collapsed"]) & (layer.status == "ok"), "no building assessed", layer.status)
-    return layer.carry({**zones.columns(), **sums, "status": status})
+    return layer.carry({**zones.columns(), **sums, **prices, "status": status})
 
 
 def too_small(units: pd.DataFrame, min_count: int) -> BoolArray:

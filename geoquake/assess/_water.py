@@ -157,7 +157,7 @@ def less_drawn(listed: pd.DataFrame, pipes: Pipes, whole: IntArray, ledger: Ledg
         ledger._assume(
             f"{taken:,.1f} km of [pipe_lengths] are drawn in [pipes], and are counted there (lengths_include_drawn)."
         )
-    return left
+    return floats(left)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import geopandas as gpd
 import numpy as np
 
 from geoquake.demo import _land, _subsoil, _town, _water
+from geoquake.demo._wellington import write_wellington
 from geoquake.errors import OutputError
 from geoquake.io._atomic import replacing
 from geoquake.io._geopackage import write_geopackage
@@ -48,6 +49,7 @@ def write_demo(folder: Path) -> Path:
     for name, table in tables.items():
         with replacing(folder / f"synthetic-{name}.csv") as draft:
             table.to_csv(draft, index=False)
+    write_wellington(folder)
     with replacing(study) as draft:
         draft.write_bytes(text)
     return study

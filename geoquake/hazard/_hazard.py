@@ -40,6 +40,11 @@ class Event:
             ledger._read(source.rupture)
         return cls(source, {}, None if recordings is None else recordings.correction(source, ledger))
 
+    @property
+    def gives_intensity(self) -> bool:
+        """Whether JMA intensity is given, rather than worked out from PGV."""
+        return "jma_intensity" in self.maps
+
     def magnitude(self, stated: float | None, ledger: Ledger) -> float | None:
         if isinstance(self.source, Earthquake):
             return self.source._magnitude_on("moment", ledger)

@@ -50,10 +50,13 @@ class Zones:
 
     @cached_property
     def people(self) -> FloatArray:
-        """Each row's population. Rows that share one count have it in proportion to their area."""
+        return self.shared("population")
+
+    def shared(self, name: str) -> FloatArray:
+        """Each row's people or households. Rows that share one count have it in proportion to their area."""
         pool, area = ints(self.table["pool"]), np.nan_to_num(self.area_m2)
-        own = floats(self.table["population"])
-        total = floats(self.table["pool_population"])[pool]
+        own = floats(self.table[name])
+        total = floats(self.table[f"pool_{name}"])[pool]
         shared = total * ratio(area, np.bincount(pool, area)[pool])
         return floats(np.where(np.isclose(np.bincount(pool, own)[pool], total), own, shared))
 

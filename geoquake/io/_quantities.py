@@ -10,6 +10,9 @@ from geoquake.models.ground_motion import GAL_PER_G
 VS30 = numbers("vs30", "avs30 avs vs30_m_s vs30_ms svel 平均s波速度", 30, 4000, _values.quantity("m/s"), (0, 9999))
 AMPLIFICATION = numbers("amplification", "arv factor pgv_amplification 増幅率 地盤増幅率", 0.05, 30, unknown=(0, 9999))
 PGA_AMPLIFICATION = numbers("pga_amplification", "ara", 0.05, 30, unknown=(0, 9999))
+SOFT_GROUND = Column(
+    "soft_ground", "alluvium soft 沖積", _values.share_or_flag, (0, 1), expected="Expected yes, no or 0 to 1."
+)
 GROUNDWATER = numbers(
     "groundwater_depth_m",
     "groundwater water_table water_table_depth_m wtd 地下水位 孔内水位",

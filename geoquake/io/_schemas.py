@@ -54,6 +54,7 @@ PEOPLE = (
     numbers("age_65_plus", "総数65歳以上 65歳以上 老年人口", 0, 2e9, _HEADS),
     numbers("age_75_plus", "総数75歳以上 75歳以上", 0, 2e9, _HEADS),
 )
+FLOOR_BANDS = ("households_floors_1_2", "households_floors_3_5", "households_floors_6_plus")
 AGE_GROUPS = tuple(column.name for column in PEOPLE[3:])
 
 BUILDINGS = Schema(
@@ -95,6 +96,7 @@ ZONES = Schema(
         ZONE_ID,
         Column("name", "MOJI S_NAME 町丁目名 町丁目 名称 zone_name"),
         *PEOPLE,
+        *(numbers(name, "", 0, 2e9, _HOUSEHOLDS) for name in FLOOR_BANDS),
         numbers("customers", "給水件数 給水戸数", 0, 2e9, _values.quantity("件|戸")),
         MUNICIPALITY,
     ),

@@ -168,3 +168,7 @@ def municipality(text: str) -> str:
     ('04101', '13120', '練馬区')
     """
     return text.zfill(5)[:5] if re.fullmatch("[0-9]{4,6}", text) else text
+
+
+def share_or_flag(text: str) -> float:
+    return float(text in ("yes", "true")) if text in ("yes", "no", "true", "false") else number(text)

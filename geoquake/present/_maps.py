@@ -18,7 +18,7 @@ from matplotlib.ticker import MaxNLocator
 from geoquake._arrays import ObjectArray
 from geoquake._settings import suggestion
 from geoquake.errors import InputError, OutputError
-from geoquake.present._styles import NOT_ASSESSED, TITLES, USUAL_COLUMN, classify
+from geoquake.present._styles import NOT_ASSESSED, USUAL_COLUMN, classify, title_of
 
 Layers = Mapping[str, pd.DataFrame]
 _OVERVIEW = (
@@ -89,7 +89,9 @@ def _frame(ax: Axes, layer: gpd.GeoDataFrame) -> None:
 
 def _view(layers: Layers) -> gpd.GeoDataFrame:
     return next(
-        layers[name] for name in ("buildings", "zones", "streets", "pipes", "highways", "shaking") if name in layers
+        layers[name]
+        for name in ("buildings", "zones", "streets", "pipes", "highways", "portfolio", "shaking")
+        if name in layers
     )
 
 
@@ -114,7 +116,8 @@ def _choose(layers: Layers, layer: str | None, column: str | None) -> tuple[str,
         layer = layer or ("buildings" if "buildings" in spatial else "shaking")
     if layer not in spatial:
         raise InputError(f'This result has no layer "{layer}" to map. {suggestion(layer, spatial)}')
-    column = column or USUAL_COLUMN.get(layer, "status")
+    losses = (name for name in spatial[layer] if name.startswith("loss_"))
+    column = column or USUAL_COLUMN.get(layer) or next(losses, "status")
     if column not in spatial[layer]:
         raise InputError(f'The layer {layer} has no column "{column}". {suggestion(column, spatial[layer].columns)}')
     return layer, column
@@ -162,7 +165,7 @@ def draw(layers: Layers, layer: str | None, column: str | None, ax: Axes | None)
         _paint(ax, layers["streets"].geometry.to_numpy(), "#c8c8c8", 0.5, 2)
     # Every map of a result shows the same area: that of the buildings, which streets often run beyond.
     _frame(ax, frame[frame["status"] == "ok"] if layer == "stations" else _view(layers))
-    ax.set_title(TITLES.get(column, column), fontsize=11, parse_math=False)
+    ax.set_title(title_of(column, frame), fontsize=11, parse_math=False)
     ax.legend(
         handles=handles,
         loc="upper center",
@@ -183,6 +186,10 @@ def overview(layers: Layers, title: str | None, detached: bool = False) -> Figur
         for name, column in _OVERVIEW
         if name in layers and column in layers[name] and layers[name][column].notna().any()
     ][:9]
+    if not panels and "portfolio" in layers:
+        panels = [("portfolio", column) for column in layers["portfolio"] if column.startswith("loss_")][:9]
+    if not panels:
+        raise InputError("This result has nothing to map.")
     across = 2 if len(panels) == 4 else max(min(len(panels), 3), 1)
     down = max(-(-len(panels) // across), 1)
     options: dict[str, Any] = {

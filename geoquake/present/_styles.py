@@ -78,6 +78,9 @@ TITLES = {
     "p_cut_off": "Probability of being cut off from water",
     "retrofit_rank": "Retrofit rank",
     "people_without_water": "People without water the next day",
+    "contents_loss": "Household contents lost",
+    "repair_cost": "Repair of buildings",
+    "property_loss": "All property lost",
     "p_blocked": "Probability of blockage by debris",
     "p_passable": "Probability of being passable",
     "p_reach_shortest": "Probability of getting out, shortest route",
@@ -159,3 +162,13 @@ def classify(values: pd.Series) -> Classes:
     bounds = tuple(MaxNLocator(6).tick_values(float(low), float(high))[1:-1]) if high > low else ()
     bounds = bounds or (float(high),)
     return Classes(_between(values, bounds), _labels(bounds), _ramp("YlOrRd", len(bounds) + 1))
+
+
+def title_of(column: str, layer: pd.DataFrame) -> str:
+    """A column's title, with its prices if it is money."""
+    prices = "prices" if column.startswith("loss_") else f"{column.partition('_')[0]}_prices"
+    title = TITLES.get(column, column)
+    if prices in layer and "ratio" not in column:
+        stand_in = "curves" in layer and layer["curves"].iloc[0] == "stand-in"
+        return f"{title} ({layer[prices].iloc[0]}{'; stand-in curves' * stand_in})"
+    return title

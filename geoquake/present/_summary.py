@@ -11,6 +11,7 @@ from geoquake.models import ModelInfo
 _WIDTH = 100
 # Units that the label beside the figure already names.
 _COUNTED = ("buildings", "crossings", "cells", "sites", "stations", "people", "fires", "bridges", "reports", "repairs")
+_LARGE = ((12, "trillion"), (9, "billion"), (6, "million"))
 _STANDINGS = {"unconfirmed": "Unconfirmed models", "stand-in": "Stand-in models", "user": "Your own models"}
 
 
@@ -18,6 +19,11 @@ def figure_text(value: float, unit: str) -> str:
     """A number with no more digits than it deserves."""
     if math.isnan(value):
         return "not assessed"
+    if math.isinf(value):
+        return "never"
+    if "price" in unit:
+        scale, word = next(((10.0**power, f" {word}") for power, word in _LARGE if abs(value) >= 10**power), (1, ""))
+        return f"{float(f'{value / scale:.3g}'):,g}{word} {unit}" if scale > 1 else f"{value:,.0f} {unit}"
     if unit == "log10":
         return f"{value:.3f}"
     if unit == "share":

@@ -30,6 +30,7 @@ _PROMISED = {
         "deaths",
         "injured",
         "debris_t",
+        "contents_loss",
         "evacuation_difficulty",
     ),
 }
@@ -39,7 +40,7 @@ def add_buildings(draft: Draft) -> None:
     prepared, ledger = draft.prepared, draft.ledger
     if (stock := prepared.stock) is None:
         return
-    found = draft.buildings = prepared.chain.assess(draft.shaking_of("buildings"), ledger)
+    found = draft.buildings = prepared.chain.assess(draft.shaking_of("buildings"), draft.event.gives_intensity, ledger)
     found["residents"] = stock.numbers("residents")
     if prepared.cluster_id is not None:
         found["cluster_id"] = prepared.cluster_id
@@ -68,7 +69,7 @@ def _add_totals(draft: Draft) -> None:
     draft.total("buildings", round(each.sum(), 6), "buildings", "Buildings")
     draft.total("buildings_not_assessed", each[left_out].sum(), "buildings", "Buildings not assessed, and in no total")
     for name, values in terms(found, count).items():
-        draft.total(name, known_sum(values), SUMS[name].unit, SUMS[name].label)
+        draft.total(name, known_sum(values), draft.unit_of(name), SUMS[name].label)
     reasons = draft.shaking_of("buildings")["status"][left_out & stock.usable]
     for reason, rows in pd.Series(each)[reasons.index].groupby(reasons, observed=True).sum().items():
         ledger._warn(
@@ -81,6 +82,7 @@ def _add_totals(draft: Draft) -> None:
             "liquefaction",
             "Liquefaction is unknown at {}: their damage is from shaking alone.",
         ),
+        ("repair_cost", "repair", "The value of {} is unknown, and is in no total of repair costs."),
         ("occupants", "casualties", "The people in {} are unknown, and are in no total of casualties."),
     ):
         if column in found and (gaps := round(each[np.isnan(found[column]) & ~left_out].sum())):
@@ -93,7 +95,7 @@ def _add_zone_sums(draft: Draft) -> None:
     assert zones is not None
     assert stock is not None
     sums = sum_by(stock.zone, len(zones), draft.buildings, count)
-    draft.zones |= sums
+    draft.zones |= sums | draft.price_columns(len(zones))
     draft.zone_gaps["no buildings in the data"] = sums["buildings"] == 0
     draft.zone_gaps["no building assessed"] = np.isnan(sums["collapsed"]) & (sums["buildings"] > 0)
     if "occupants" in sums:
@@ -138,7 +140,9 @@ def _building_layer(draft: Draft, stock: Stock) -> gpd.GeoDataFrame:
     status = status.mask((status == "ok") & np.isnan(draft.buildings["p_collapse"]), "no result from the fragility")
     zone_id = texts(pd.Categorical.from_codes(stock.zone, ["none"])) if zones is None else zones.ids_of(stock.zone)
     columns = _with_promised(
-        "buildings", {**stock.columns(), "zone_id": zone_id, **shaking, **draft.buildings}, len(stock)
+        "buildings",
+        {**stock.columns(), "zone_id": zone_id, **shaking, **draft.buildings, **draft.price_columns(len(stock))},
+        len(stock),
     )
     return stock.layer.carry(columns | {"estimated": stock.estimated(), "status": status}, draft.prepared.crs)
 
@@ -167,7 +171,7 @@ def _count_table(draft: Draft, stock: Counts) -> pd.DataFrame:
     columns = {name: np.where(empty, 0, values) for name, values in sums.items() if name in SUMS}
     marks = {name: np.bincount(stock.row, gap, size) > 0 for name, gap in stock.filled.items()}
     status = np.where((stock.status == "ok") & np.isnan(columns["collapsed"]), "no shaking data", stock.status)
-    columns |= {"estimated": estimated_column(marks), "status": status}
+    columns |= {**draft.price_columns(size), "estimated": estimated_column(marks), "status": status}
     own = pd.DataFrame(stock.raw.frame)
     return own.set_axis(safe_names(own.columns, list(columns)), axis="columns").assign(**columns)
 

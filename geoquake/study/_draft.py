@@ -9,6 +9,7 @@ import pandas as pd
 from geoquake._arrays import BoolArray, FloatArray
 from geoquake._ledger import Ledger
 from geoquake.assess._blockage import shaken_down
+from geoquake.assess._sums import SUMS
 from geoquake.hazard._hazard import Event
 from geoquake.study._prepared import Prepared
 
@@ -39,14 +40,30 @@ class Draft:
     def p_shaken_down(self) -> FloatArray:
         return shaken_down(self.buildings)
 
+    def unit_of(self, name: str) -> str:
+        """The unit of one of the buildings' sums."""
+        sections, unit = self.prepared.sections, SUMS[name].unit
+        return {"repair_prices": sections.repair._prices, "contents_prices": sections.contents._prices}.get(unit, unit)
+
+    def price_columns(self, size: int) -> dict[str, Any]:
+        """A column with the currency and price year of each kind of money that the buildings have."""
+        money = (name for name, total in SUMS.items() if total.unit.endswith("_prices") and name in self.buildings)
+        return {SUMS[name].unit: pd.Index([self.unit_of(name)]).array.repeat(size) for name in money}
+
+    def add_columns(self, name: str, columns: dict[str, Any]) -> None:
+        """More results for a layer that is already there, before its closing columns."""
+        layer = self.layers[name].assign(**{key: getattr(values, "array", values) for key, values in columns.items()})
+        last = [column for column in ("estimated", "status", "geometry") if column in layer]
+        self.layers[name] = layer[[*layer.columns.drop(last), *last]]
+
     def total(self, name: str, value: Any, unit: str, label: str) -> None:
         self.totals.append((name, float(value), unit, label))
 
-    def summary(self) -> pd.DataFrame:
-        """Totals, then warnings, assumptions and the models that are not plainly published."""
-        ledger = self.ledger
-        rows: list[tuple[Any, ...]] = [("total", *total) for total in self.totals]
-        rows += [("warning", None, np.nan, None, text) for text in ledger.warnings]
-        rows += [("assumption", None, np.nan, None, text) for text in ledger.assumptions]
-        rows += [("model", name, np.nan, None, info.standing) for name, info in sorted(ledger.models.items())]
-        return pd.DataFrame(rows, columns=["kind", "name", "value", "unit", "text"])
+
+def summary_table(totals: list[tuple[str, float, str, str]], ledger: Ledger) -> pd.DataFrame:
+    """Totals, then warnings, assumptions and the models with their standing."""
+    rows: list[tuple[Any, ...]] = [("total", *total) for total in totals]
+    rows += [("warning", None, np.nan, None, text) for text in ledger.warnings]
+    rows += [("assumption", None, np.nan, None, text) for text in ledger.assumptions]
+    rows += [("model", name, np.nan, None, info.standing) for name, info in sorted(ledger.models.items())]
+    return pd.DataFrame(rows, columns=["kind", "name", "value", "unit", "text"])

@@ -11,6 +11,9 @@ from geoquake.assess._casualties import CasualtySettings
 from geoquake.assess._damage import DamageSettings
 from geoquake.assess._evacuation import EvacuationSettings
 from geoquake.assess._fire import Conditions, FireSettings
+from geoquake.assess._money import ContentsSettings, RepairSettings
+from geoquake.assess._portfolio import Portfolio
+from geoquake.assess._regional_loss import RegionalLossSettings
 from geoquake.assess._reports import ReportLayer
 from geoquake.assess._units import MESH_LEVELS
 from geoquake.hazard._boreholes import BoreholeSettings
@@ -18,6 +21,7 @@ from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking
 from geoquake.hazard._ground import Ground
 from geoquake.hazard._liquefaction import Liquefaction
+from geoquake.hazard._return_periods import ReturnPeriodSettings
 from geoquake.hazard._stations import Stations
 from geoquake.inventory._bridges import BridgeLayer
 from geoquake.inventory._defaults import Defaults
@@ -30,6 +34,7 @@ STUDY_FILE_VERSION = 1
 _NEEDS = (
     ("building_counts", "zones"),
     ("census", "zones"),
+    ("regional_loss", "zones"),
     ("pipe_lengths", "zones"),
     ("valves", "pipes"),
     ("hydrants", "pipes"),
@@ -118,12 +123,22 @@ class Sections(Settings):
     conditions: Conditions = Conditions()
     fire: FireSettings = FireSettings()
     casualties: CasualtySettings = CasualtySettings()
+    repair: RepairSettings = RepairSettings()
+    contents: ContentsSettings = ContentsSettings()
+    regional_loss: RegionalLossSettings | None = None
+    portfolio: Portfolio | None = None
+    return_periods: ReturnPeriodSettings | None = None
     blockage: BlockageSettings = BlockageSettings()
     evacuation: EvacuationSettings = EvacuationSettings()
     grid: GridSettings = GridSettings()
     output: OutputSettings = OutputSettings()
     tables: Mapping[str, PathOrData] = {}
     functions: Mapping[str, Callable[..., Any]] = {}
+
+    @property
+    def _stands_alone(self) -> bool:
+        """Whether there is something to work out with no earthquake or shaking of the study's own."""
+        return bool(self.portfolio.events if self.portfolio else self.return_periods)
 
     @field_validator("version")
     @classmethod

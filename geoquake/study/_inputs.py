@@ -30,6 +30,7 @@ from geoquake.io._source import Layer, existing
 from geoquake.io._statistics import read_building_counts, read_housing
 from geoquake.io._table import read_table
 from geoquake.io._text import key
+from geoquake.io._valuations import read_incomes
 from geoquake.models import catalogue
 from geoquake.study._file import Sections
 
@@ -171,6 +172,12 @@ def read_inputs(sections: Sections, origin: Path | None, progress: Progress) -> 
         if (spec := getattr(sections, name)) is not None:
             with collecting(problems):
                 plain_tables[name] = read(spec, ledger)
+    if sections.contents.income is not None:
+        with collecting(problems):
+            plain_tables["income"] = read_incomes(sections.contents.income, ledger)
+    if sections.portfolio is not None:
+        with collecting(problems):
+            plain_tables["portfolio"] = sections.portfolio._open(ledger)
     if isinstance(sections.output.units, Layer):
         with collecting(problems):
             load(sections.output.units, SCHEMAS["zones"], ledger)

@@ -15,6 +15,7 @@ from geoquake.assess._damage import Exposure
 from geoquake.assess._evacuation import Exits
 from geoquake.assess._fire import Fuel
 from geoquake.assess._highways import Corridors
+from geoquake.assess._money import Households, building_values
 from geoquake.assess._pipe_ranking import Ranking
 from geoquake.assess._sinking import Foundations
 from geoquake.assess._water import Water
@@ -43,13 +44,15 @@ from geoquake.study._water_system import water_system
 STREET_SPACING_M = 25.0
 
 
-def chain_of(stock: Attributes, fuel: Fuel | None, sections: Sections, ledger: Ledger) -> Chain:
+def chain_of(stock: Attributes, fuel: Fuel | None, sections: Sections, tables: dict[str, Any], ledger: Ledger) -> Chain:
     soil = sections.liquefaction
     return Chain(
         Exposure.of(stock, sections.damage, ledger),
         None if soil is None else Foundations.of(stock, soil.piles_from_storeys, ledger),
         fuel,
         Occupancy.of(stock, sections.casualties, sections.conditions, ledger),
+        building_values(stock, sections.repair, ledger),
+        Households.of(stock, tables.get("income"), sections.contents, ledger),
     )
 
 
@@ -97,6 +100,10 @@ class Prepared:
         if "pipes" in layers:
             progress("Preparing pipes")
             pipes = self._prepare_pipes()
+        if sections.portfolio is not None and not sections.portfolio.events:
+            holdings = inputs.tables["portfolio"].table
+            self._points["portfolio"] = self.plane.xy(holdings["lon"], holdings["lat"])
+            self._to_cover.append(self._points["portfolio"])
         if inputs.logs is not None:
             self._points["boreholes"] = self.plane.xy(*inputs.logs.positions())
         self.area = Area.of(self.plane, sections.grid.cell_m, self._points, self._to_cover, box)
@@ -140,7 +147,7 @@ class Prepared:
         stock, sections, ledger = self.stock, self.sections, self.ledger
         assert stock is not None
         fuel = Fuel.of(stock, sections.fire, sections.conditions, ledger)
-        self.chain = chain_of(stock, fuel, sections, ledger)
+        self.chain = chain_of(stock, fuel, sections, self.inputs.tables, ledger)
         self.cluster_id = None if fuel is None or fuel.cluster is None else fuel.cluster_ids()
 
     @cached_property

@@ -13,6 +13,7 @@ import pandas as pd
 from geoquake._ledger import Ledger
 from geoquake.assess._detour import Detour, Roads, find_detour
 from geoquake.assess._evacuation import EvacuationSettings, follow_route
+from geoquake.assess._portfolio import loss_table
 from geoquake.assess._reopening import rank_reopening
 from geoquake.assess._units import aggregate
 from geoquake.assess._water import sample_pipe_damage
@@ -59,6 +60,10 @@ class Result:
     pipes: gpd.GeoDataFrame = _layer("pipes", "Water pipes with their repairs and retrofit rank, on the input's index.")
     water_nodes: gpd.GeoDataFrame = _layer("water_nodes", "Junctions and fittings with their chance of being cut off.")
     pipe_lengths: pd.DataFrame = _layer("pipe_lengths", "The table of lengths by zone, with each row's repairs.")
+    municipalities: pd.DataFrame = _layer("municipalities", "Household contents by municipality.")
+    portfolio: gpd.GeoDataFrame = _layer("portfolio", "The insured portfolio, with each row's loss in each event.")
+    portfolio_losses: pd.DataFrame = _layer("portfolio_losses", "Its totals by event and category.")
+    return_periods: pd.DataFrame = _layer("return_periods", "How often the site reaches each intensity.")
     clusters: gpd.GeoDataFrame = _layer("clusters", "Groups of buildings that burn together.")
     building_counts: pd.DataFrame = _layer("building_counts", "The table of counts by zone, with each row's damage.")
     units: gpd.GeoDataFrame = _layer("units", "Sums over the polygons or mesh cells of ``[output] units``.")
@@ -178,6 +183,12 @@ class Result:
         """A copy without single buildings, and with the areas of fewer buildings or residents suppressed."""
         return type(self)(for_publication(self._layers, min_count), self._inputs)
 
+    def portfolio_table(self, relative: bool = False) -> pd.DataFrame:
+        """The portfolio's events side by side, each as its mean less and plus one standard deviation."""
+        if "portfolio_losses" not in self._layers:
+            raise InputError("This result has no portfolio.")
+        return loss_table(self.portfolio_losses, relative)
+
     def to_epanet(self, path: PathLike, seed: int = 0, *, network: PathLike | None = None) -> Any:
         """Write the EPANET network with one drawn state of damage, and return it as a wntr model.
 
@@ -221,4 +232,5 @@ class Result:
         return Path(path)
 
     def __repr__(self) -> str:
-        return summary_text(self.summary, self._records("setting").get("title"))
+        text = summary_text(self.summary, self._records("setting").get("title"))
+        return f"{text}\n\n{self.portfolio_table().to_string()}" if "portfolio_losses" in self._layers else text

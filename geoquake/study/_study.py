@@ -7,13 +7,16 @@ from typing import Any, Self
 
 from geoquake.assess._units import aggregate
 from geoquake.errors import InputError
+from geoquake.geo._projection import LONLAT
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking, open_shaking
 from geoquake.io._toml import read_toml
 from geoquake.study._area import default_box
 from geoquake.study._building_part import add_buildings, add_zone_layer
+from geoquake.study._draft import summary_table
 from geoquake.study._file import Sections
 from geoquake.study._inputs import Inputs, Progress, collecting, read_inputs
+from geoquake.study._money_part import add_contents, add_portfolio, add_regional_loss, portfolio_part
 from geoquake.study._prepared import Prepared
 from geoquake.study._provenance import input_hashes, provenance
 from geoquake.study._result import Result
@@ -55,7 +58,7 @@ class Study:
         """The study that a TOML file describes. Its paths start from the file's folder."""
         file, study = Path(path).absolute(), cls()
         keys, problems = read_toml(file), list[str]()
-        if "earthquake" not in keys and "shaking" not in keys:
+        if not keys.keys() & {"earthquake", "shaking", "portfolio", "return_periods"}:
             problems.append(f"{file.name}: a study needs an [earthquake] or a [shaking] section.")
         with collecting(problems):
             study._sections, study._file = Sections._parse(keys, file.name, file.parent), file
@@ -94,6 +97,9 @@ class Study:
 
     def _prepare(self, source: Earthquake | Shaking, progress: Progress) -> Prepared:
         inputs, box = self._read(progress), self._sections.grid.bounds
+        if not inputs.layers and box is None and "portfolio" in inputs.tables:
+            west, south = inputs.tables["portfolio"].table[["lon", "lat"]].dropna().iloc[0]
+            box = (west, south, west + 1e-6, south + 1e-6)
         if not inputs.layers.keys() - {"sites"} and box is None:
             # With no layers the area follows the source, so nothing can be kept for the next run.
             ledger = inputs.ledger._fork()
@@ -104,12 +110,28 @@ class Study:
             self._prepared = Prepared(self._sections, inputs, box, progress)
         return self._prepared
 
+    @property
+    def _folder(self) -> Path:
+        return self._file.parent if self._file else Path.cwd()
+
+    def _run_portfolio(self, progress: Progress) -> Result:
+        inputs, sections = self._read(progress), self._sections
+        ledger = inputs.ledger._fork()
+        if inputs.layers:
+            ledger._warn(f"Not assessed, for want of an [earthquake] or [shaking]: {', '.join(inputs.layers)}.")
+        layers, totals = portfolio_part(sections, inputs, None, sections.output.crs or LONLAT, ledger)
+        record = provenance(sections, input_hashes(sections, ledger._files), ledger, self._folder)
+        return Result({**layers, "summary": summary_table(totals, ledger), "provenance": record}, ledger._files)
+
     def run(self, source: Earthquake | Shaking | None = None, *, progress: Progress | None = None) -> Result:
         """Assess the study's own earthquake or shaking, or the one given.
 
         ``progress`` is called with the name of each step as it starts; ``print`` will do.
         """
-        source, progress = self._source(source), progress or _silent
+        progress, sections = progress or _silent, self._sections
+        if (source or sections.earthquake or sections.shaking) is None and sections._stands_alone:
+            return self._run_portfolio(progress)
+        source = self._source(source)
         prepared = self._prepare(source, progress)
         progress("Shaking")
         draft = shake(prepared, source)
@@ -122,6 +144,9 @@ class Study:
         add_highways(draft)
         progress("Assessing water")
         add_water(draft)
+        add_contents(draft)
+        add_regional_loss(draft)
+        add_portfolio(draft)
         add_zone_layer(draft)
         output = self._sections.output
         if output.units is not None:
@@ -133,8 +158,10 @@ class Study:
         sections = self._sections.model_copy(update={"earthquake": None, "shaking": None, **own})
         files = list(draft.ledger._files)
         hashes = prepared.hashes | input_hashes(source, (path for path in files if path not in prepared.hashes))
-        record = provenance(sections, hashes, draft.ledger, self._file.parent if self._file else Path.cwd())
-        result = Result({**draft.layers, "summary": draft.summary(), "provenance": record}, files)
+        record = provenance(sections, hashes, draft.ledger, self._folder)
+        result = Result(
+            {**draft.layers, "summary": summary_table(draft.totals, draft.ledger), "provenance": record}, files
+        )
         if (reports := self._sections.reports) is not None:
             result = result.with_reports(reports, max_distance_m=reports.max_distance_m)
         return result.for_publication(output.min_count) if output.publish else result

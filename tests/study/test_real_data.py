@@ -110,4 +110,10 @@ def test_five_wards_run_from_footprints_and_census_polygons(shared):
     people = result.zones.groupby("zone_id")[["JINKO", "residents"]].sum()
     np.testing.assert_allclose(people.residents, people.JINKO, atol=1e-6)
     assert result.buildings.households.sum() == pytest.approx(result.zones.SETAI.sum())
+    homes = result.buildings.query("households > 0")
+    low, middle, high = (
+        (homes.contents_loss / homes.contents_value).groupby(pd.cut(homes.storeys, [0, 2, 5, 99])).mean()
+    )
+    assert 0 < low < middle < high < 1
+    assert result.municipalities.contents_loss.sum() == pytest.approx(result.zones.contents_loss.sum())
     assert 0 < result.totals["deaths_fire"] < result.totals["deaths"] < result.totals["injured"]
