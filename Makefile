@@ -8,7 +8,7 @@ demo: $(INSTALLED)
 	$(BIN)/geoquake demo demo
 
 test: $(INSTALLED)-dev
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 lint: $(INSTALLED)-dev
 	$(BIN)/ruff check .

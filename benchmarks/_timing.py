@@ -4,6 +4,7 @@ import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -24,11 +25,13 @@ class Cost(NamedTuple):
 
 def measure(*arguments: object) -> Cost:
     """The cost of one Python process, from start to exit."""
+    log = tempfile.TemporaryFile()  # noqa: SIM115
     start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
+    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=log)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
-        sys.exit(f"failed: python {' '.join(map(str, arguments))}")
+        log.seek(0)
+        sys.exit(f"{log.read().decode(errors='replace')[-3000:]}\nfailed: python {' '.join(map(str, arguments))}")
     return Cost(time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
 
 

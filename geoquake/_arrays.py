@@ -49,17 +49,24 @@ def group_count(group: IntArray, size: int) -> IntArray:
 
 def group_sum(group: IntArray, values: ArrayLike, size: int) -> FloatArray:
     """Sum of the known values in each group; NaN for a group that has none."""
-    numbers = floats(values)
-    known = (group >= 0) & ~np.isnan(numbers)
-    total = np.bincount(group[known], numbers[known], minlength=size)
-    return floats(np.where(group_count(group[known], size) > 0, total, np.nan))
+    numbers, slot = floats(values), ints(group) + 1
+    if (gaps := np.isnan(numbers)).any():
+        slot[gaps] = 0
+    total = floats(np.bincount(slot, numbers, size + 1)[1:])
+    if not total.all():
+        filled = np.zeros(len(total) + 1, dtype=bool)
+        filled[slot] = True
+        total[~filled[1:]] = np.nan
+    return total
 
 
 def group_mean(group: IntArray, values: ArrayLike, size: int, weights: ArrayLike = 1.0) -> FloatArray:
     """Weighted mean of the known values in each group; NaN for a group that has none."""
-    weighted = floats(values) * floats(weights)
-    used = np.where(np.isnan(weighted), np.nan, weights)
-    return ratio(group_sum(group, weighted, size), group_sum(group, used, size))
+    weighted, slot = floats(values) * floats(weights), ints(group) + 1
+    if (gaps := np.isnan(weighted)).any():
+        slot[gaps] = 0
+    used = np.bincount(slot, np.broadcast_to(floats(weights), slot.shape), size + 1)
+    return ratio(np.bincount(slot, weighted, size + 1)[1:], used[1:])
 
 
 def group_first(group: IntArray, size: int, *keys: NDArray[Any]) -> IntArray:
@@ -69,6 +76,17 @@ def group_first(group: IntArray, size: int, *keys: NDArray[Any]) -> IntArray:
     first = np.full(size, -1, dtype=np.int64)
     first[group[leaders]] = leaders
     return first
+
+
+def cases_of(first: IntArray, firsts: int, second: IntArray, seconds: int) -> tuple[IntArray, IntArray]:
+    """Each member's case, and the cases that occur, as ``first * seconds + second``."""
+    combined = first * seconds + second
+    if firsts * seconds > 8 * len(combined):
+        cases, case = np.unique(combined, return_inverse=True)
+        return ints(case), ints(cases)
+    occurs = np.zeros(firsts * seconds, dtype=bool)
+    occurs[combined] = True
+    return ints((np.cumsum(occurs) - 1)[combined]), ints(np.flatnonzero(occurs))
 
 
 def expand(counts: IntArray) -> tuple[IntArray, IntArray]:

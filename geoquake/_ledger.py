@@ -44,6 +44,7 @@ class Ledger:
         self.models: dict[str, ModelInfo] = {}
         self._files: dict[Path, None] = {}
         self._loud = self._uncounted = False
+        self._checks_ranges = True
         self._functions = dict(functions or {})
         known = catalogue()
         for name in [*(tables or {}), *self._functions]:
@@ -97,10 +98,10 @@ class Ledger:
         self.models[info.name] = info if table is None else _as_users(info, "The user's table")
 
         def call(*args: P.args, **keys: P.kwargs) -> R:
-            if table is None:
-                self._check_range(info, keys)
-            else:
+            if table is not None:
                 keys["table"] = table
+            elif self._checks_ranges:
+                self._check_range(info, keys)
             return model(*args, **keys)
 
         return call

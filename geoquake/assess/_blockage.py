@@ -144,19 +144,29 @@ class Frontage:
             facades,
         )
 
-    def blockage(self, damage: Mapping[str, Any], required_width_m: float, ledger: Ledger) -> dict[str, FloatArray]:
-        """Per link: blockage with and without the cap, and the terms behind it, from the buildings' columns."""
-        streets, street, p_collapse = len(self.terms["length_m"]), self.street, shaken_down(damage)
-        own, zone = p_collapse[self.pair_building], self.building_zone
-        zone_rate = take(group_mean(zone, p_collapse, int(zone.max()) + 1), zone[self.pair_building])
-        p = np.where(np.isnan(own), zone_rate, own)
+    def collapses(self, damage: Mapping[str, Any], ledger: Ledger) -> tuple[FloatArray, FloatArray]:
+        """Per street: the collapse ratio beside it, and the chance that any building there collapses."""
+        streets, p_collapse, zone = len(self.terms["length_m"]), shaken_down(damage), self.building_zone
+        p = p_collapse[self.pair_building]
+        if len(gaps := np.flatnonzero(np.isnan(p))):
+            p[gaps] = take(group_mean(zone, p_collapse, int(zone.max()) + 1), zone[self.pair_building[gaps]])
         collapse_ratio = group_mean(self.pair_street, p, streets, self.pair_area_m2)
-        p = np.where(np.isnan(p), collapse_ratio[self.pair_street], p)
-        if np.isnan(own[~np.isnan(p)]).any():
+        p[gaps] = np.where(np.isnan(p[gaps]), collapse_ratio[self.pair_street[gaps]], p[gaps])
+        if not np.isnan(p[gaps]).all():
             ledger._assume("A roadside building that was not assessed takes its zone's collapse rate, or its street's.")
         with np.errstate(divide="ignore"):
-            p_any = -np.expm1(group_sum(self.pair_street, np.log1p(-p), streets))
+            return collapse_ratio, floats(-np.expm1(group_sum(self.pair_street, np.log1p(-p), streets)))
 
+    def blockage(
+        self,
+        damage: Mapping[str, Any],
+        required_width_m: float,
+        ledger: Ledger,
+        collapses: tuple[FloatArray, FloatArray] | None = None,
+    ) -> dict[str, FloatArray]:
+        """Per link: blockage with and without the cap, and the terms behind it, from the buildings' columns."""
+        streets, street, p_collapse = len(self.terms["length_m"]), self.street, shaken_down(damage)
+        (collapse_ratio, p_any), zone = collapses or self.collapses(damage, ledger), self.building_zone
         terms = {name: values[street] for name, values in (self.terms | {"collapse_ratio": collapse_ratio}).items()}
         width, length = self.network.width_m, terms.pop("length_m")
         if self.facades is not None:

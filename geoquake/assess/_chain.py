@@ -30,18 +30,25 @@ class Chain:
             return shaken._asdict()
         return self.foundations.added_to(shaken, floats(motion["p_liquefaction"]))
 
-    def assess(self, motion: Mapping[str, Any], gives_intensity: bool, ledger: Ledger) -> dict[str, FloatArray]:
-        """The result columns of the buildings."""
-        found = self.damage(motion, ledger)
-        if self.fuel is not None:
-            found |= self.fuel.burn(floats(motion["jma_intensity"]), ledger)
-        return self.follow(found, motion, gives_intensity, ledger)
+    def hazards(self, motion: Mapping[str, Any], ledger: Ledger, spread: bool = True) -> dict[str, FloatArray]:
+        """The probabilities of damage and of fire. Without ``spread``, clusters are left for drawn fires to burn."""
+        found, fuel = self.damage(motion, ledger), self.fuel
+        if fuel is None:
+            return found
+        if spread or fuel.cluster is None:
+            return found | fuel.burn(floats(motion["jma_intensity"]), ledger)
+        return found | {"p_outbreak": fuel.outbreaks(floats(motion["jma_intensity"]), ledger)}
 
-    def follow(
-        self, found: dict[str, FloatArray], motion: Mapping[str, Any], gives_intensity: bool, ledger: Ledger
-    ) -> dict[str, FloatArray]:
+    def follow(self, found: dict[str, FloatArray], ledger: Ledger) -> dict[str, FloatArray]:
         """The columns of damage and fire, with all that follows from them."""
         found = found | self.occupancy.consequences(found, ledger)
-        if self.value is not None:
-            found |= repair_costs(self.value, found, ledger)
-        return found if self.households is None else found | self.households.losses(motion, gives_intensity, ledger)
+        return found if self.value is None else found | repair_costs(self.value, found, ledger)
+
+    def contents(
+        self, motion: Mapping[str, Any], gives_intensity: bool, ledger: Ledger, with_value: bool = True
+    ) -> dict[str, FloatArray]:
+        return {} if self.households is None else self.households.losses(motion, gives_intensity, ledger, with_value)
+
+    def assess(self, motion: Mapping[str, Any], gives_intensity: bool, ledger: Ledger) -> dict[str, FloatArray]:
+        """The result columns of the buildings."""
+        return self.follow(self.hazards(motion, ledger), ledger) | self.contents(motion, gives_intensity, ledger)

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import FloatArray, IntArray, floats
+from geoquake._arrays import FloatArray, IntArray, cases_of, floats, ints
 from geoquake._ledger import Ledger, counted
 from geoquake._settings import Settings
 from geoquake.errors import InputError
@@ -79,7 +79,7 @@ class Exposure:
         for group in self.groups:
             # Many buildings share a motion and a mix of ages: each such case is worked out once.
             level, levels = pd.factorize(motion[group.rows], use_na_sentinel=False)
-            case, cases = pd.factorize(level * len(group.shares) + group.line)
+            case, cases = cases_of(ints(level), len(levels), group.line, len(group.shares))
             arguments = {self.measure: levels[:, np.newaxis], "structure": group.structure, "year_built": group.years}
             for state, by_period in enumerate(ledger._use(self.model)(**arguments)):
                 curves = np.broadcast_to(by_period, (len(levels), len(group.years)))

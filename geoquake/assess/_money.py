@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from pydantic import model_validator
 
-from geoquake._arrays import FloatArray, IntArray, floats, ints, ratio, take
+from geoquake._arrays import FloatArray, IntArray, cases_of, floats, ints, ratio, take
 from geoquake._ledger import Ledger, counted
 from geoquake._settings import NonNegative, Positive, Settings
 from geoquake.inventory._attributes import Attributes
@@ -167,13 +167,17 @@ class Households:
             # A smooth map gives every building its own. A ten-thousandth of a unit changes a loss by 0.02 % at most.
             coarse, levels = pd.factorize(np.round(levels, 4), use_na_sentinel=False)
             level = coarse[level]
-        case, cases = pd.factorize(level * len(self.mixes) + self.mix)
+        case, cases = cases_of(ints(level), len(levels), self.mix, len(self.mixes))
         by_income = self._per_household(levels, ledger)[cases // len(self.mixes)]
         return ints(case), np.einsum("cbit,ci->cbt", by_income, self.mixes[cases % len(self.mixes)])
 
-    def losses(self, motion: Mapping[str, Any], direct: bool, ledger: Ledger) -> dict[str, FloatArray]:
+    def losses(
+        self, motion: Mapping[str, Any], direct: bool, ledger: Ledger, with_value: bool = True
+    ) -> dict[str, FloatArray]:
         case, each = self.cases(motion, direct, ledger)
-        loss = np.einsum("bn,nb->n", self.on_floors, each.sum(axis=2)[case])
+        loss = sum(homes * band[case] for homes, band in zip(self.on_floors, each.sum(axis=2).T, strict=True))
+        if not with_value:
+            return {"contents_loss": loss}
         return {
             "contents_value": self.on_floors.sum(axis=0) * self.owned(ledger).sum(axis=1)[self.mix] + 0 * loss,
             "contents_loss": loss,

@@ -15,11 +15,11 @@ from geoquake.io._layer import column_or_nan
 
 
 def debris_on_streets(
-    frontage: Frontage, damage: Mapping[str, Any], settings: EvacuationSettings, ledger: Ledger
+    frontage: Frontage, damage: Mapping[str, Any], settings: EvacuationSettings, ledger: Ledger, collapses: Any = None
 ) -> dict[str, FloatArray]:
     """Per link. A wide street is never blocked."""
     columns, wide = (
-        frontage.blockage(damage, settings.required_width_m, ledger),
+        frontage.blockage(damage, settings.required_width_m, ledger, collapses),
         frontage.network.width_m >= settings.wide_street_m,
     )
     return columns | {name: np.where(wide, 0, columns[name]) for name in ("p_blocked_uncapped", "p_blocked")}

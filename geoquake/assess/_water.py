@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, expand, floats, group_count, group_sum, ints, ratio, take
-from geoquake._draws import keys_at, uniform
+from geoquake._draws import keys_at, poisson, uniform
 from geoquake._ledger import Ledger, counted
 from geoquake.geo._projection import LONLAT, centres, move
 from geoquake.geo._reliability import CutOff, p_cut_off
@@ -233,13 +233,11 @@ def sample_pipe_damage(pipes: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
 
     As in Hazus, a fifth of the repairs are breaks. Each draw depends on the seed and the pipe's position.
     """
-    from scipy.stats import poisson
-
     require(pipes, "pipes (see Study.run)", "repairs")
     repairs = floats(pipes["repairs"])
     keys = keys_at(*centres(move(pipes.geometry.to_numpy(), pipes.crs, LONLAT)), floats(pipes["diameter_mm"]))
     drawn = {
-        name: poisson.ppf(uniform(keys, seed, stream), repairs * share)
+        name: poisson(repairs * share, uniform(keys, seed, stream))
         for stream, (name, share) in enumerate({"leaks": 0.8, "breaks": 0.2}.items())
     }
     return pd.DataFrame({"pipe_id": pipes["pipe_id"], **drawn}, pipes.index).astype(

@@ -58,3 +58,56 @@ def drawn_bits(keys: Any, p_fails: Any, words: int) -> Any:
                 ) << np.uint64(1)
                 bits[row, bit >> 6] &= ~(pair << np.uint64(bit & 63))
     return bits
+
+
+@compiled
+def _ones(word: Any) -> int:
+    count = 0
+    while word:
+        word &= word - np.uint64(1)
+        count += 1
+    return count
+
+
+@compiled
+def gains_of_opening(
+    starts: Any,
+    heads: Any,
+    links: Any,
+    link_start: Any,
+    link_end: Any,
+    is_open: Any,
+    could_open: Any,
+    reached: Any,
+    weight: Any,
+    item_starts: Any,
+    item_links: Any,
+    items: Any,
+    keep: bool,
+) -> Any:
+    """For each item, the weight of the bits that nodes newly reach when its links open. Unless kept, all is undone."""
+    gains = np.zeros(len(items))
+    for number, item in enumerate(items):
+        own = item_links[item_starts[item] : item_starts[item + 1]]
+        was_open = is_open[own]
+        is_open[own] = was_open | could_open[own]
+        stack = list(link_start[own]) + list(link_end[own])
+        changes = [(0, 0, np.uint64(0))]
+        while stack:
+            node = stack.pop()
+            for arc in range(starts[node], starts[node + 1]):
+                head, grew = heads[arc], False
+                for word in range(reached.shape[1]):
+                    new = reached[node, word] & is_open[links[arc], word] & ~reached[head, word]
+                    if new:
+                        reached[head, word] |= new
+                        changes.append((head, word, new))
+                        gains[number] += weight[head] * _ones(new)
+                        grew = True
+                if grew:
+                    stack.append(head)
+        if not keep:
+            is_open[own] = was_open
+            for head, word, new in changes:
+                reached[head, word] &= ~new
+    return gains

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import geopandas as gpd
@@ -184,6 +185,14 @@ class Bridges:
                 f"{values['bridge_id'][alone].iloc[0]}."
             )
         return cls(layer, values, shapes, status, links)
+
+    @cached_property
+    def _pairs(self) -> dict[str, IntArray]:
+        return {name: ints(pairs[["bridge", "link"]]).T for name, pairs in self.links.groupby("layer")}
+
+    def on(self, network: str) -> IntArray:
+        """Two rows: bridges, and the links of a network that they would close."""
+        return self._pairs.get(network, ints([[], []]))
 
     def to_frame(self, columns: dict[str, Any], plane: Plane, crs: Any) -> gpd.GeoDataFrame:
         """The user's rows and then the implied ones, with result columns."""

@@ -141,3 +141,16 @@ class Rules:
             if rule[k] < 0 and inside[k]
         )
         return take(self.classes, rule, None)[combination], uncovered
+
+
+def meets(values: pd.Series, cell: Any, where: str) -> BoolArray:
+    """Whether each value meets one condition, written as a cell of a rule or as a list of alternatives."""
+    conditions = _Conditions.of(pd.Series([as_text(cell)]), where)
+    if conditions.spans and values.dtype.kind not in "fiub":
+        raise InputError(f"{where}: a range needs a column of numbers.")
+    case, _, allowed = conditions.cases(
+        values.to_numpy(dtype=float, na_value=np.nan)
+        if conditions.spans
+        else values.to_numpy(dtype=object, na_value=None)
+    )
+    return np.asarray(allowed[0, case], dtype=bool)

@@ -16,6 +16,7 @@ from geoquake._arrays import FloatArray, IntArray, floats, ints, take
 from geoquake.errors import InputError
 
 Standing = Literal["published", "unconfirmed", "stand-in", "user"]
+Columns = Mapping[str, Any]
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -102,6 +103,22 @@ def coefficients(function: Callable[..., Any], table: pd.DataFrame | None) -> pd
     return _built_in(_name(function)) if table is None else table
 
 
+def _as_columns(table: pd.DataFrame) -> Columns:
+    return {
+        str(name): np.array(column, float if column.dtype.kind in "fiu" else object) for name, column in table.items()
+    }
+
+
+@cache
+def _built_in_columns(name: str) -> Columns:
+    return _as_columns(_built_in(name))
+
+
+def columns(function: Callable[..., Any], table: pd.DataFrame | None) -> Columns:
+    """The same as plain arrays, for a model that every realisation calls."""
+    return _built_in_columns(_name(function)) if table is None else _as_columns(table)
+
+
 def check_table(info: ModelInfo, table: pd.DataFrame) -> pd.DataFrame:
     """The user's table with the built-in one's columns and types, or an error that says what differs."""
     pattern = info.table()
@@ -123,21 +140,25 @@ def check_table(info: ModelInfo, table: pd.DataFrame) -> pd.DataFrame:
     return table[list(pattern)]
 
 
-def rows_of(table: pd.DataFrame, key: str, values: ArrayLike) -> IntArray:
+def rows_of(table: pd.DataFrame | Columns, key: str, values: ArrayLike) -> IntArray:
     """The table's row for each of ``values``. A missing value gives -1; an unknown one fails."""
-    if (repeated := table[key][table[key].duplicated()]).size:
-        raise InputError(f'The table has {key} "{repeated.iloc[0]}" in more than one row.')
-    wanted = values if isinstance(values, pd.Categorical) else np.asarray(values, dtype=object)
-    codes, distinct = pd.factorize(wanted.ravel())
-    distinct = np.asarray(distinct, dtype=object)
-    rows = pd.Index(table[key], dtype=object).get_indexer(distinct)
-    if (rows < 0).any():
-        known = ", ".join(map(str, table[key]))
-        raise InputError(f'Unknown {key} "{distinct[rows < 0][0]}". Known: {known}.')
-    return ints(take(rows, codes, -1).reshape(wanted.shape))
+    known = list(table[key])
+    row_of = {name: row for row, name in enumerate(known)}
+    if repeated := [name for row, name in enumerate(known) if row_of[name] != row]:
+        raise InputError(f'The table has {key} "{repeated[0]}" in more than one row.')
+    if isinstance(values, pd.Categorical):
+        codes, distinct = values.codes, values.categories.tolist()
+    else:
+        wanted = np.asarray(values, dtype=object)
+        codes, found = pd.factorize(wanted.ravel())
+        codes, distinct = codes.reshape(wanted.shape), found.tolist()
+    rows = ints([*(row_of.get(name, -2) for name in distinct), -1])[codes]
+    if (rows == -2).any():
+        raise InputError(f'Unknown {key} "{distinct[codes[rows == -2][0]]}". Known: {", ".join(map(str, known))}.')
+    return ints(rows)
 
 
-def lookup(table: pd.DataFrame, key: str, values: ArrayLike) -> dict[str, FloatArray]:
+def lookup(table: pd.DataFrame | Columns, key: str, values: ArrayLike) -> dict[str, FloatArray]:
     """The table's numeric columns for each of ``values``; NaN for a missing one."""
     at = rows_of(table, key, values)
     return {name: floats(take(floats(column), at)) for name, column in table.items() if column.dtype.kind in "fiu"}

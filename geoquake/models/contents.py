@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 
 from geoquake._arrays import FloatArray, floats
 from geoquake.errors import InputError
-from geoquake.models._catalogue import coefficients, model
+from geoquake.models._catalogue import coefficients, columns, model
 
 __all__ = ["Curve", "fit_curve", "intensity_from_collapse", "merged_intensity", "saeki_2000", "tong_1996"]
 
@@ -41,10 +41,10 @@ def saeki_2000(
     >>> saeki_2000([5, 6, 6], [1, 1, 7], 6e6).round().tolist()
     [225047.0, 1045081.0, 2111055.0]
     """
-    rows, level, income = coefficients(saeki_2000, table), floats(floor), floats(income_yen)
+    rows, level, income = columns(saeki_2000, table), floats(floor), floats(income_yen)
     felt = floats(jma_intensity) + np.select([level >= 6, level >= 3], [0.7, 0.3], 0 * level)
     owned = (
-        floats(rows[["low", "middle", "high"]]).T[(income >= 4e6).astype(int) + (income > 1e7)]
+        floats([rows["low"], rows["middle"], rows["high"]])[(income >= 4e6).astype(int) + (income > 1e7)]
         + 0 * income[..., np.newaxis]
     )
     loss = ndtr((felt[..., np.newaxis] - floats(rows["mu"])) / floats(rows["sigma"])) * owned * _YEN_PER_UNIT

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from geoquake._arrays import FloatArray, floats
-from geoquake.models._catalogue import coefficients, lookup, model
+from geoquake.models._catalogue import columns, lookup, model
 
 __all__ = ["Debris", "tokyo_2022"]
 
@@ -41,7 +41,7 @@ def tokyo_2022(
     >>> float(tokyo_2022(100, True, p_collapse=1, p_half_or_worse=1).debris_t)
     60.0
     """
-    c = lookup(coefficients(tokyo_2022, table), "kind", ["wood", "non_wood", "burned"])
+    c = lookup(columns(tokyo_2022, table), "kind", ["wood", "non_wood", "burned"])
     burned = floats(floor_area_m2) * floats(p_burn)
     broken = (floats(floor_area_m2) - burned) * (floats(p_collapse) + floats(p_half_or_worse)) / 2
     weight, volume = (

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from geoquake._arrays import FloatArray, floats, ints
-from geoquake.models._catalogue import coefficients, lookup, model, rows_of
+from geoquake.models._catalogue import columns, lookup, model, rows_of
 
 __all__ = ["at_least_one", "first_aid", "kato_2006", "night_factor", "ogawa_2013", "tokyo_fire_department_2007"]
 
@@ -51,8 +51,8 @@ def tokyo_fire_department_2007(
     >>> round(float(tokyo_fire_department_2007("house", 6.25)), 6)
     0.000505
     """
-    rows = coefficients(tokyo_fire_department_2007, table)
-    curves = np.column_stack([np.zeros(len(rows)), *(rows[f"{season}_{name}"] for name in _CLASSES)]) / 100
+    rows = columns(tokyo_fire_department_2007, table)
+    curves = np.column_stack([np.zeros(len(rows["use"])), *(rows[f"{season}_{name}"] for name in _CLASSES)]) / 100
     curves = np.maximum.accumulate(curves, axis=1) if interpolate else curves
     return _by_class(curves, rows_of(rows, "use", use), jma_intensity, interpolate)
 
@@ -82,7 +82,7 @@ def ogawa_2013(p_outbreak: ArrayLike, fire_resistance: ArrayLike, *, table: pd.D
     >>> round(float(ogawa_2013(0.001, "fire_preventive")), 6)
     0.001218
     """
-    spread = lookup(coefficients(ogawa_2013, table), "fire_resistance", fire_resistance)["p_spread"]
+    spread = lookup(columns(ogawa_2013, table), "fire_resistance", fire_resistance)["p_spread"]
     return floats(np.minimum(floats(p_outbreak) * (1 + spread), 1))
 
 
@@ -109,5 +109,5 @@ def kato_2006(fire_resistance: ArrayLike, footprint_m2: ArrayLike, *, table: pd.
     >>> kato_2006(["bare_wood", "fire_preventive", "semi_fire_proof", "fire_proof"], 100).tolist()
     [12.0, 6.0, 3.0, 0.0]
     """
-    c = lookup(coefficients(kato_2006, table), "fire_resistance", fire_resistance)
+    c = lookup(columns(kato_2006, table), "fire_resistance", fire_resistance)
     return floats(c["base_m"] * (np.sqrt(floats(footprint_m2)) / 10) ** c["exponent"])

@@ -4,17 +4,16 @@
 is more frequent than falling down. ``p_half_or_worse`` adds half collapse (半壊).
 """
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from geoquake._arrays import BoolArray, FloatArray, floats
+from geoquake._arrays import FloatArray, IntArray, floats, ints, take
 from geoquake.errors import InputError
-from geoquake.models._catalogue import coefficients, model
+from geoquake.models._catalogue import Columns, columns, model
 
 __all__ = ["Damage", "cabinet_office_2012", "murao_yamazaki_2000"]
 
@@ -26,32 +25,33 @@ class Damage(NamedTuple):
     p_half_or_worse: FloatArray
 
 
-def _curves(
-    table: pd.DataFrame, structure: ArrayLike, year_built: ArrayLike
-) -> Iterator[tuple[pd.DataFrame, BoolArray]]:
-    """Each curve's rows, and the buildings it is for. A curve holds from its year until the next one's."""
+def _curve_of(table: Columns, structure: ArrayLike, year_built: ArrayLike) -> IntArray:
+    """The first row of each building's curve, or -1. A curve holds from its year until the next one's."""
     kinds, years = np.broadcast_arrays(np.asarray(structure, dtype=object), floats(year_built))
+    first = np.full(kinds.shape, -1)
     for kind in pd.unique(kinds[pd.notna(kinds)]):
-        rows = table[table["structure"] == kind]
-        if rows.empty:
-            known = ", ".join(table["structure"].unique())
+        if not len(rows := np.flatnonzero(table["structure"] == kind)):
+            known = ", ".join(pd.unique(table["structure"]))
             raise InputError(f'The fragility table has no curve for the structure "{kind}". It has: {known}.')
-        starts = np.unique(rows["from_year"])
+        starts, at = np.unique(table["from_year"][rows], return_index=True)
         period = np.maximum(np.searchsorted(starts, years, side="right") - 1, 0)
-        of_kind = (kinds == kind) & ~np.isnan(years)
-        for index, start in enumerate(starts):
-            if (members := of_kind & (period == index)).any():
-                yield rows[rows["from_year"] == start], members
+        first = np.where((kinds == kind) & ~np.isnan(years), rows[at][period], first)
+    return ints(first)
 
 
-def _evaluate(table: pd.DataFrame, motion: FloatArray, structure: Any, year_built: Any, curve: Any) -> Damage:
-    shape = np.broadcast_shapes(motion.shape, np.shape(structure), np.shape(year_built))
-    collapse, half = np.full(shape, np.nan), np.full(shape, np.nan)
-    for rows, members in _curves(table, structure, year_built):
-        at = np.broadcast_to(members, shape)
-        collapse[at], half[at] = curve(rows, np.broadcast_to(motion, shape)[at])
+def _normal(table: Columns, row: IntArray, motion: FloatArray, mean: str, deviation: str) -> FloatArray:
+    """The two states, along a first axis."""
+    return floats(
+        [
+            ndtr((motion - take(table[f"{mean}_{state}"], row)) / take(table[f"{deviation}_{state}"], row))
+            for state in ("collapse", "half")
+        ]
+    )
+
+
+def _ordered(p: FloatArray) -> Damage:
     # The two curves of a class were fitted apart, and cross in their tails.
-    return Damage(collapse, floats(np.maximum(half, collapse)))
+    return Damage(floats(p[0]), floats(np.maximum(p[1], p[0])))
 
 
 @model(
@@ -70,14 +70,10 @@ def murao_yamazaki_2000(
     >>> round(float(murao_yamazaki_2000(100, "wood", 1975).p_collapse), 4)
     0.3706
     """
-
-    def curve(rows: pd.DataFrame, log_pgv: FloatArray) -> list[FloatArray]:
-        c = rows.iloc[0]
-        return [ndtr((log_pgv - c[f"lambda_{state}"]) / c[f"zeta_{state}"]) for state in ("collapse", "half")]
-
+    c = columns(murao_yamazaki_2000, table)
     with np.errstate(divide="ignore"):
         log_pgv = floats(np.log(floats(pgv_cms)))
-    return _evaluate(coefficients(murao_yamazaki_2000, table), log_pgv, structure, year_built, curve)
+    return _ordered(_normal(c, _curve_of(c, structure, year_built), log_pgv, "lambda", "zeta"))
 
 
 @model(
@@ -98,13 +94,13 @@ def cabinet_office_2012(
     >>> round(float(cabinet_office_2012(6.4, "wood", 1960).p_collapse), 2)
     0.71
     """
-
-    def curve(rows: pd.DataFrame, intensity: FloatArray) -> list[FloatArray]:
-        if rows["jma_intensity"].isna().all():
-            c = rows.iloc[0]
-            return [ndtr((intensity - c[f"mu_{state}"]) / c[f"sigma_{state}"]) for state in ("collapse", "half")]
-        points = rows.sort_values("jma_intensity")
-        return [np.interp(intensity, points["jma_intensity"], points[name]) for name in Damage._fields]
-
-    held = floats(np.minimum(floats(jma_intensity), 7.0))
-    return _evaluate(coefficients(cabinet_office_2012, table), held, structure, year_built, curve)
+    c = columns(cabinet_office_2012, table)
+    first = _curve_of(c, structure, year_built)
+    row, held = np.broadcast_arrays(first, np.minimum(floats(jma_intensity), 7.0))
+    p = _normal(c, row, held, "mu", "sigma")
+    for start in np.unique(first[~np.isnan(take(floats(c["jma_intensity"]), first))]):
+        points = np.flatnonzero((c["structure"] == c["structure"][start]) & (c["from_year"] == c["from_year"][start]))
+        points = points[np.argsort(c["jma_intensity"][points])]
+        read = [np.interp(held, c["jma_intensity"][points], c[name][points]) for name in Damage._fields]
+        p = np.where(row == start, read, p)
+    return _ordered(p)

@@ -18,10 +18,12 @@ from matplotlib.ticker import MaxNLocator
 from geoquake._arrays import ObjectArray
 from geoquake._settings import suggestion
 from geoquake.errors import InputError, OutputError
+from geoquake.present._curves import CHARTS, chart
 from geoquake.present._styles import NOT_ASSESSED, USUAL_COLUMN, classify, title_of
 
 Layers = Mapping[str, pd.DataFrame]
 _OVERVIEW = (
+    ("programme", "rank"),
     ("shaking", "jma_intensity"),
     ("shaking", "liquefaction"),
     ("buildings", "p_collapse"),
@@ -124,11 +126,16 @@ def _choose(layers: Layers, layer: str | None, column: str | None) -> tuple[str,
 
 
 def draw(layers: Layers, layer: str | None, column: str | None, ax: Axes | None) -> Axes:
-    layer, column = _choose(layers, layer, column)
+    if layer not in CHARTS:
+        layer, column = _choose(layers, layer, column)
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.subplots(figsize=(9, 8), layout="constrained")[1]
+        ax = pyplot.subplots(figsize=(7, 4.5) if layer in CHARTS else (9, 8), layout="constrained")[1]
+    assert layer is not None
+    if layer in CHARTS:
+        return chart(layers, layer, column, ax)
+    assert column is not None
     frame = layers[layer]
     geometry, classes = frame.geometry.to_numpy(), classify(frame[column])
     size = float(np.clip(55 / np.sqrt(len(frame) + 1), 0.2, 2.5))
@@ -161,7 +168,7 @@ def draw(layers: Layers, layer: str | None, column: str | None, ax: Axes | None)
             5 if layer in ("zones", "shaking") else 1,
             outline=True,
         )
-    if layer in ("crossings", "sites", "highways", "bridges", "reports") and "streets" in layers:
+    if layer in ("crossings", "sites", "highways", "bridges", "reports", "programme") and "streets" in layers:
         _paint(ax, layers["streets"].geometry.to_numpy(), "#c8c8c8", 0.5, 2)
     # Every map of a result shows the same area: that of the buildings, which streets often run beyond.
     _frame(ax, frame[frame["status"] == "ok"] if layer == "stations" else _view(layers))

@@ -43,6 +43,7 @@ USUAL_COLUMN = {
     "streets": "p_blocked",
     "crossings": "p_reach_shortest",
     "sites": "status",
+    "programme": "rank",
     "pipes": "repair_rate_per_km",
     "water_nodes": "p_cut_off",
     "highways": "blocked_width_pct",
@@ -81,6 +82,8 @@ TITLES = {
     "contents_loss": "Household contents lost",
     "repair_cost": "Repair of buildings",
     "property_loss": "All property lost",
+    "rank": "Rank in the programme",
+    "p_reach_any": "Probability of getting out, any route",
     "p_blocked": "Probability of blockage by debris",
     "p_passable": "Probability of being passable",
     "p_reach_shortest": "Probability of getting out, shortest route",
@@ -134,10 +137,18 @@ def classify(values: pd.Series) -> Classes:
     if name == "repair_rate_per_km":
         # The two classes of Ogawa & Sekine's Fig. 4, in their colours.
         return Classes(_between(values, (0.15, 0.25)), _labels((0.15, 0.25)), ["#91bfdb", "#8e44ad", "#e31a1c"])
-    if name == "retrofit_rank":
+    if name in ("retrofit_rank", "rank"):
         tenths = (max(round(values.count() / 10), 1) + 1, max(round(values.count() * 0.3), 2) + 1)
         index = _between(values, tenths)
         return Classes(ints(np.where(index < 0, -1, 2 - index)), _labels(tenths)[::-1], _spread(3))
+    if name.endswith("_change"):
+        largest = values.abs().max()
+        bounds: tuple[float, ...] = tuple(
+            float(f"{step * (largest if largest > 0 else 1):.1g}") for step in (-0.3, -0.03, 0.03, 0.3)
+        )
+        return Classes(
+            _between(values, bounds), _labels(bounds), ["#2166ac", "#92c5de", "#eeeeee", "#f4a582", "#b2182b"]
+        )
     if name in _FIXED:
         return Classes(_between(values, _FIXED[name]), _labels(_FIXED[name]), _spread(len(_FIXED[name]) + 1))
     if values.dtype.kind not in "fiu":

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterable
+from typing import Any
 
 import pandas as pd
 
@@ -10,7 +11,19 @@ from geoquake.models import ModelInfo
 
 _WIDTH = 100
 # Units that the label beside the figure already names.
-_COUNTED = ("buildings", "crossings", "cells", "sites", "stations", "people", "fires", "bridges", "reports", "repairs")
+_COUNTED = (
+    "buildings",
+    "crossings",
+    "cells",
+    "sites",
+    "stations",
+    "people",
+    "fires",
+    "bridges",
+    "reports",
+    "repairs",
+    "works",
+)
 _LARGE = ((12, "trillion"), (9, "billion"), (6, "million"))
 _STANDINGS = {"unconfirmed": "Unconfirmed models", "stand-in": "Stand-in models", "user": "Your own models"}
 
@@ -32,6 +45,16 @@ def figure_text(value: float, unit: str) -> str:
     return f"{value:,.{digits}f} {'' if unit in _COUNTED else unit}".strip()
 
 
+def range_text(row: Any) -> str:
+    """A row of an ensemble's table."""
+    money = "price" in row.unit
+    mean, error, *spread = (
+        figure_text(value, "price" if money else "people").removesuffix(" price")
+        for value in (row.mean, row.se, row.p05, row.p50, row.p95)
+    )
+    return f"{mean} ± {error} ({'; '.join(spread)}) {'' if row.unit in _COUNTED else row.unit}".strip()
+
+
 def _wrapped(text: str, first: str, rest: str) -> str:
     return textwrap.fill(
         text, _WIDTH, initial_indent=first, subsequent_indent=rest, break_long_words=False, break_on_hyphens=False
@@ -44,13 +67,18 @@ def bullets(heading: str, items: Iterable[str]) -> list[str]:
     return ["", heading, *lines] if lines else []
 
 
-def summary_text(summary: pd.DataFrame, title: str | None) -> str:
+def summary_text(summary: pd.DataFrame, title: str | None, ensemble: pd.DataFrame | None = None) -> str:
     kinds = {kind: summary[summary["kind"] == kind] for kind in ("total", "warning", "assumption", "model")}
     totals, models = kinds["total"], kinds["model"]
+    if ensemble is not None:
+        totals = totals[~totals["name"].str.endswith(("_mean", "_se", "_p05", "_p50", "_p95"))]
     width = max(map(len, totals["text"]), default=0)
     lines = [title, ""] if title else []
     lines.append("Expected values, for planning. They say nothing about the safety of one building.")
     lines += [f"  {row.text:<{width}}  {figure_text(row.value, row.unit)}" for row in totals.itertuples()]
+    if ensemble is not None:
+        lines += ["", "Over the realisations: mean ± its sampling error (5, 50 and 95 % values)"]
+        lines += [f"  {row.label:<{width}}  {range_text(row)}" for row in ensemble.itertuples()]
     lines += bullets("Warnings", kinds["warning"]["text"]) + bullets("Assumptions", kinds["assumption"]["text"])
     for standing, heading in _STANDINGS.items():
         lines += bullets(heading, models.loc[models["text"] == standing, "name"])

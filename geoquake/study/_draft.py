@@ -9,6 +9,7 @@ import pandas as pd
 from geoquake._arrays import BoolArray, FloatArray
 from geoquake._ledger import Ledger
 from geoquake.assess._blockage import shaken_down
+from geoquake.assess._reach import Traveller
 from geoquake.assess._sums import SUMS
 from geoquake.hazard._hazard import Event
 from geoquake.study._prepared import Prepared
@@ -31,6 +32,7 @@ class Draft:
     """The zones that lack some result, by the reason."""
     p_bridge_falls: FloatArray = field(default_factory=lambda: np.empty(0))
     p_street_blocked: FloatArray | None = None
+    travellers: dict[str, Traveller] = field(default_factory=dict)
     totals: list[tuple[str, float, str, str]] = field(default_factory=list)
 
     def shaking_of(self, part: str) -> pd.DataFrame:

@@ -16,12 +16,14 @@ from geoquake.assess._portfolio import Portfolio
 from geoquake.assess._regional_loss import RegionalLossSettings
 from geoquake.assess._reports import ReportLayer
 from geoquake.assess._units import MESH_LEVELS
+from geoquake.hazard._annual import AnnualRisk
 from geoquake.hazard._boreholes import BoreholeSettings
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking
 from geoquake.hazard._ground import Ground
 from geoquake.hazard._liquefaction import Liquefaction
 from geoquake.hazard._return_periods import ReturnPeriodSettings
+from geoquake.hazard._scatter import Uncertainty
 from geoquake.hazard._stations import Stations
 from geoquake.inventory._bridges import BridgeLayer
 from geoquake.inventory._defaults import Defaults
@@ -29,6 +31,7 @@ from geoquake.inventory._highways import HighwayLayer
 from geoquake.inventory._links import StreetLayer
 from geoquake.inventory._pipes import WaterSettings
 from geoquake.io._source import Crs, Layer
+from geoquake.study._measures import Priorities, WhatIf
 
 STUDY_FILE_VERSION = 1
 _NEEDS = (
@@ -130,6 +133,10 @@ class Sections(Settings):
     return_periods: ReturnPeriodSettings | None = None
     blockage: BlockageSettings = BlockageSettings()
     evacuation: EvacuationSettings = EvacuationSettings()
+    uncertainty: Uncertainty | None = None
+    annual_risk: AnnualRisk | None = None
+    what_if: WhatIf | None = None
+    priorities: Priorities | None = None
     grid: GridSettings = GridSettings()
     output: OutputSettings = OutputSettings()
     tables: Mapping[str, PathOrData] = {}
@@ -167,6 +174,8 @@ class Sections(Settings):
         for section, needed in _NEEDS:
             if getattr(self, section) is not None and getattr(self, needed) is None:
                 raise ValueError(f"[{section}] needs [{needed}].")
+        if self.annual_risk is not None and self.buildings is None and self.building_counts is None:
+            raise ValueError("[annual_risk] needs [buildings] or [building_counts].")
         if self.output.units is not None and self.buildings is None:
             raise ValueError("[output] units needs [buildings].")
         return self

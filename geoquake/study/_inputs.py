@@ -13,6 +13,7 @@ import shapely
 from geoquake._ledger import Ledger, counted
 from geoquake.errors import InputError
 from geoquake.geo._projection import LONLAT, box_around, move_points, wrap
+from geoquake.hazard._annual import annual_sources
 from geoquake.hazard._boreholes import Logs
 from geoquake.hazard._given import open_shaking
 from geoquake.hazard._ground import Ground, GroundMaps
@@ -39,6 +40,7 @@ Progress = Callable[[str], None]
 _SLACK_DEG = 0.01
 _TABLES: dict[str, Callable[[Any, Ledger], Any]] = {
     "census": read_census,
+    "annual_risk": annual_sources,
     "pipe_lengths": read_pipe_lengths,
     "reports": read_reports,
     "housing": read_housing,

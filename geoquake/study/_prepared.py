@@ -17,6 +17,7 @@ from geoquake.assess._fire import Fuel
 from geoquake.assess._highways import Corridors
 from geoquake.assess._money import Households, building_values
 from geoquake.assess._pipe_ranking import Ranking
+from geoquake.assess._reach import Traveller
 from geoquake.assess._sinking import Foundations
 from geoquake.assess._water import Water
 from geoquake.geo._grid import Grid, in_japan
@@ -73,6 +74,7 @@ class Prepared:
         self.stock: Attributes | None = None
         self.networks: dict[str, Network] = {}
         self.link_points: dict[str, Samples] = {}
+        self.travellers: dict[str, Traveller] = {}
         self.mains: Mains | None = None
         self.corridors: Corridors | None = None
         self.frontage: Frontage | None = None
@@ -83,7 +85,8 @@ class Prepared:
             progress("Preparing buildings")
             self._prepare_buildings()
             progress("Finding fire clusters")
-            self.prepare_chain()
+            assert self.stock is not None
+            self.set_chain(Fuel.of(self.stock, sections.fire, sections.conditions, self.ledger), self.ledger)
         if "streets" in layers:
             self._prepare_streets(progress)
         elif "sites" in layers:
@@ -111,7 +114,7 @@ class Prepared:
         self.spots = inputs.land.at(self.area.places, self.ledger)
         self.water: Water | None = None
         if pipes is not None or "pipe_lengths" in inputs.tables:
-            self.assemble_water(pipes)
+            self.assemble_water(pipes, pipes)
 
     def zone_of(self, x: FloatArray, y: FloatArray) -> IntArray:
         return np.full(len(x), -1) if self.zones is None else self.zones.holding(x, y)
@@ -143,11 +146,9 @@ class Prepared:
             self._points["buildings"] = self.zone_points.x[counts.point], self.zone_points.y[counts.point]
             self.count = counts.numbers("count")
 
-    def prepare_chain(self) -> None:
-        stock, sections, ledger = self.stock, self.sections, self.ledger
-        assert stock is not None
-        fuel = Fuel.of(stock, sections.fire, sections.conditions, ledger)
-        self.chain = chain_of(stock, fuel, sections, self.inputs.tables, ledger)
+    def set_chain(self, fuel: Fuel | None, ledger: Ledger) -> None:
+        assert self.stock is not None
+        self.chain = chain_of(self.stock, fuel, self.sections, self.inputs.tables, ledger)
         self.cluster_id = None if fuel is None or fuel.cluster is None else fuel.cluster_ids()
 
     @cached_property
@@ -211,9 +212,9 @@ class Prepared:
         self.pipe_ranking = Ranking.of(pipes, self.networks.get("streets"))
         return pipes
 
-    def assemble_water(self, pipes: Pipes | None) -> None:
+    def assemble_water(self, pipes: Pipes | None, taken_off: Pipes | None) -> None:
         zones = None if self.zones is None else (self.zones, self.zone_points)
         listed, site = self.inputs.tables.get("pipe_lengths"), self.spots.site
         self.water = water_system(
-            pipes, self.mains, listed, zones, site, self.area.parts, self.sections.water, self.ledger
+            pipes, taken_off, self.mains, listed, zones, site, self.area.parts, self.sections.water, self.ledger
         )

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyogrio
 from pydantic import BaseModel
@@ -70,7 +71,7 @@ def _plain(value: Any, folder: Path) -> Any:
         return [_plain(inner, folder) for inner in value]
     if isinstance(value, Path):
         return _relative(value, folder)
-    if isinstance(value, pd.DataFrame | pd.Series) or is_graph(value):
+    if isinstance(value, pd.DataFrame | pd.Series | pd.Index | np.ndarray) or is_graph(value):
         return f"{type(value).__name__} in memory"
     return value if isinstance(value, str | int | float) else getattr(value, "__qualname__", str(value))
 

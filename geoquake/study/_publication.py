@@ -11,7 +11,7 @@ from geoquake.errors import InputError
 
 _PER_BUILDING = ("buildings", "clusters", "building_counts", "portfolio", "programme")
 _ROADSIDE = ("collapse_ratio", "mean_storeys", "wood_ratio", "pre1950_ratio", "collapsed_tall_buildings", "debris_m3")
-_FROM_BUILDINGS = (*SUMS, "buildings", "death_ratio", "p_fire", "contents_", "annual_")
+_FROM_BUILDINGS = (*SUMS, "buildings", "death_ratio", "p_fire", "contents_", "annual_", "repair_cost")
 
 
 def for_publication(layers: Mapping[str, pd.DataFrame], min_count: int) -> dict[str, pd.DataFrame]:

@@ -64,6 +64,13 @@ class Result:
     portfolio: gpd.GeoDataFrame = _layer("portfolio", "The insured portfolio, with each row's loss in each event.")
     portfolio_losses: pd.DataFrame = _layer("portfolio_losses", "Its totals by event and category.")
     return_periods: pd.DataFrame = _layer("return_periods", "How often the site reaches each intensity.")
+    ensemble: pd.DataFrame = _layer(
+        "ensemble", "The mean, sampling error and range of each total over the realisations."
+    )
+    realisations: pd.DataFrame = _layer("realisations", "The totals of each realisation.")
+    exceedance: pd.DataFrame = _layer("exceedance", "How often each size of loss is reached.")
+    annual_sources: pd.DataFrame = _layer("annual_sources", "The levels or earthquakes behind the annual figures.")
+    programme: gpd.GeoDataFrame = _layer("programme", "The chosen works in order, on the index of their layer.")
     clusters: gpd.GeoDataFrame = _layer("clusters", "Groups of buildings that burn together.")
     building_counts: pd.DataFrame = _layer("building_counts", "The table of counts by zone, with each row's damage.")
     units: gpd.GeoDataFrame = _layer("units", "Sums over the polygons or mesh cells of ``[output] units``.")
@@ -214,7 +221,8 @@ class Result:
     def plot(self, layer: str | None = None, column: str | None = None, *, ax: "Axes | None" = None) -> Any:
         """Map one column of a layer and return the axes; with no layer, draw an overview and return its figure.
 
-        Each layer has a usual column. Rows without a result are drawn in grey.
+        Each layer has a usual column. Rows without a result are drawn in grey. ``"benefit"``, ``"exceedance"`` and
+        ``"realisations"`` are charts.
         """
         from geoquake.present import _maps
 
@@ -232,5 +240,5 @@ class Result:
         return Path(path)
 
     def __repr__(self) -> str:
-        text = summary_text(self.summary, self._records("setting").get("title"))
+        text = summary_text(self.summary, self._records("setting").get("title"), self.ensemble)
         return f"{text}\n\n{self.portfolio_table().to_string()}" if "portfolio_losses" in self._layers else text

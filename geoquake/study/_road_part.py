@@ -41,10 +41,8 @@ def bridge_closures(draft: Draft, name: str) -> FloatArray | None:
     """For each link of a network, the chance that a bridge closes it; None in a study with no bridges."""
     if (bridges := draft.prepared.bridges) is None:
         return None
-    pairs = bridges.links[bridges.links["layer"] == name]
-    return p_closed_by_bridges(
-        pairs["link"], draft.p_bridge_falls[pairs["bridge"]], len(draft.prepared.networks[name].rows)
-    )
+    bridge, link = bridges.on(name)
+    return p_closed_by_bridges(link, draft.p_bridge_falls[bridge], len(draft.prepared.networks[name].rows))
 
 
 def ground_along(draft: Draft, name: str) -> dict[str, Any]:

@@ -5,25 +5,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
-from geoquake.assess._units import aggregate
 from geoquake.errors import InputError
 from geoquake.geo._projection import LONLAT
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking, open_shaking
 from geoquake.io._toml import read_toml
 from geoquake.study._area import default_box
-from geoquake.study._building_part import add_buildings, add_zone_layer
 from geoquake.study._draft import summary_table
 from geoquake.study._file import Sections
 from geoquake.study._inputs import Inputs, Progress, collecting, read_inputs
-from geoquake.study._money_part import add_contents, add_portfolio, add_regional_loss, portfolio_part
+from geoquake.study._measures import Priorities, WhatIf
+from geoquake.study._money_part import portfolio_part
 from geoquake.study._prepared import Prepared
 from geoquake.study._provenance import input_hashes, provenance
 from geoquake.study._result import Result
-from geoquake.study._road_part import add_bridges, add_highways
-from geoquake.study._shaking_part import add_shaking, open_event, shake
-from geoquake.study._street_part import add_streets
-from geoquake.study._water_part import add_water
+from geoquake.study._run import run_study
+from geoquake.study._shaking_part import open_event
 
 
 def _silent(step: str) -> None:
@@ -58,7 +55,7 @@ class Study:
         """The study that a TOML file describes. Its paths start from the file's folder."""
         file, study = Path(path).absolute(), cls()
         keys, problems = read_toml(file), list[str]()
-        if not keys.keys() & {"earthquake", "shaking", "portfolio", "return_periods"}:
+        if not keys.keys() & {"earthquake", "shaking", "portfolio", "return_periods", "annual_risk"}:
             problems.append(f"{file.name}: a study needs an [earthquake] or a [shaking] section.")
         with collecting(problems):
             study._sections, study._file = Sections._parse(keys, file.name, file.parent), file
@@ -91,6 +88,14 @@ class Study:
 
     def _source(self, given: Earthquake | Shaking | None) -> Earthquake | Shaking:
         source = self._sections.earthquake or self._sections.shaking if given is None else given
+        if source is None and self._sections.annual_risk is not None:
+            # The single figures are then those of the rarest source.
+            sources = self._read().tables["annual_risk"]
+            source = (
+                sources[-1]
+                if self._sections.annual_risk.earthquakes is None
+                else min(sources, key=lambda one: one.weight)
+            ).source
         if not isinstance(source, Earthquake | Shaking):
             raise InputError("Give the study, or run(), an Earthquake or a Shaking.")
         return source
@@ -128,34 +133,46 @@ class Study:
 
         ``progress`` is called with the name of each step as it starts; ``print`` will do.
         """
-        progress, sections = progress or _silent, self._sections
-        if (source or sections.earthquake or sections.shaking) is None and sections._stands_alone:
-            return self._run_portfolio(progress)
-        source = self._source(source)
-        prepared = self._prepare(source, progress)
-        progress("Shaking")
-        draft = shake(prepared, source)
-        add_shaking(draft)
-        progress("Assessing buildings")
-        add_buildings(draft)
-        progress("Assessing streets and evacuation")
-        add_bridges(draft)
-        add_streets(draft)
-        add_highways(draft)
-        progress("Assessing water")
-        add_water(draft)
-        add_contents(draft)
-        add_regional_loss(draft)
-        add_portfolio(draft)
-        add_zone_layer(draft)
-        output = self._sections.output
-        if output.units is not None:
-            draft.layers["units"] = aggregate(draft.layers["buildings"], output.units, ledger=draft.ledger).to_crs(
-                prepared.crs
-            )
+        sections = self._sections
+        if (
+            source or sections.earthquake or sections.shaking or sections.annual_risk
+        ) is None and sections._stands_alone:
+            return self._run_portfolio(progress or _silent)
+        return self._run(source, progress or _silent)
 
+    def what_if(
+        self, source: Earthquake | Shaking | None = None, *, progress: Progress | None = None, **changes: Any
+    ) -> Result:
+        """The result after some changes, on the same random numbers, with a ``_change`` for each figure.
+
+        ``retrofit`` and ``fireproof`` name buildings, ``widen`` streets (to ``widen_to_m``) and ``replace_pipes``
+        pipes. Each is some rows of that layer of a result, a mask, a list of index labels, or a dict with ``where``
+        and ``within``.
+        """
+        return self._run(source, progress or _silent, what_if=WhatIf._parse(changes, "what_if"))
+
+    def prioritise(
+        self,
+        goal: str,
+        budget: float,
+        source: Earthquake | Shaking | None = None,
+        *,
+        progress: Progress | None = None,
+        **costs: Any,
+    ) -> Result:
+        """The result with a ``programme``: the works within a budget that do most for a goal, in order.
+
+        The goal is deaths, residents_cut_off or people_without_water. The keywords are the keys of ``[priorities]``.
+        """
+        settings = Priorities._parse({"goal": goal, "budget": budget, **costs}, "prioritise")
+        return self._run(source, progress or _silent, priorities=settings)
+
+    def _run(self, source: Earthquake | Shaking | None, progress: Progress, **asked: Any) -> Result:
+        source, sections = self._source(source), self._sections.model_copy(update=asked)
+        prepared, output = self._prepare(source, progress), sections.output
+        draft = run_study(prepared, source, sections.what_if, sections.priorities, progress)
         own = {"earthquake" if isinstance(source, Earthquake) else "shaking": source}
-        sections = self._sections.model_copy(update={"earthquake": None, "shaking": None, **own})
+        sections = sections.model_copy(update={"earthquake": None, "shaking": None, **own})
         files = list(draft.ledger._files)
         hashes = prepared.hashes | input_hashes(source, (path for path in files if path not in prepared.hashes))
         record = provenance(sections, hashes, draft.ledger, self._folder)

@@ -8,19 +8,20 @@ import pandas as pd
 import shapely
 
 from geoquake._arrays import FloatArray, floats, group_mean, ints, known_sum, ratio, texts
-from geoquake._ledger import counted
+from geoquake._ledger import Ledger, counted
 from geoquake.assess._water import Water
 from geoquake.inventory._defaults import estimated_column
 from geoquake.io._layer import safe_names
 from geoquake.models import pipes as models
 from geoquake.study._draft import Draft
+from geoquake.study._prepared import Prepared
 
 
-def zone_outage(draft: Draft, sums: dict[str, FloatArray]) -> dict[str, FloatArray]:
+def zone_outage(prepared: Prepared, sums: dict[str, FloatArray], ledger: Ledger) -> dict[str, FloatArray]:
     """Kawakami's ratios and the people without water, for the zones."""
-    zones = draft.prepared.zones
+    zones = prepared.zones
     assert zones is not None
-    outage = draft.ledger._use(models.kawakami_1996)
+    outage = ledger._use(models.kawakami_1996)
     ratios = {
         f"outage_{time}": outage(repair_rate_per_km=sums["repair_rate_per_km"][:-1], time=time)
         for time in ("at_once", "next_day", "after_two_days")
@@ -42,7 +43,7 @@ def add_water(draft: Draft) -> None:
         days = ledger._use(models.repair_days)(main_repairs=mains, minor_repairs=minors, crews=crews)
         draft.total("repair_days", days, "days", f"Time to repair with {crews:g} crews")
     if prepared.zones is not None:
-        draft.zones |= {name: values[:-1] for name, values in sums.items()} | zone_outage(draft, sums)
+        draft.zones |= {name: values[:-1] for name, values in sums.items()} | zone_outage(prepared, sums, ledger)
         draft.zone_gaps["no pipes in the data"] = sums["pipe_km"][:-1] == 0
         draft.total("service_repairs", known_sum(sums["service_repairs"]), "repairs", "Repairs to service pipes")
         draft.total(

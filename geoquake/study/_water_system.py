@@ -67,6 +67,7 @@ def _service(zones: Zones, settings: WaterSettings, ledger: Ledger) -> pd.DataFr
 
 def water_system(
     pipes: Pipes | None,
+    taken_off: Pipes | None,
     mains: Mains | None,
     listed: tuple[Raw, pd.DataFrame] | None,
     zones: tuple[Zones, Samples] | None,
@@ -75,6 +76,8 @@ def water_system(
     settings: WaterSettings,
     ledger: Ledger,
 ) -> Water:
+    """``taken_off`` are the pipes as the table of lengths knew them, before any was replaced."""
+
     def ground(part: str, own: Any) -> tuple[Any, Any]:
         return ground_types({name: values[parts[part]] for name, values in site.values.items()}, own, settings, ledger)
 
@@ -91,8 +94,8 @@ def water_system(
     if zones is not None:
         if listed is not None:
             table = _listed(*listed, zones[0], settings, ledger)
-            if pipes is not None and settings.lengths_include_drawn:
-                table["km"] = less_drawn(table, pipes, zones[0].whole, ledger)
+            if taken_off is not None and settings.lengths_include_drawn:
+                table["km"] = less_drawn(table, taken_off, zones[0].whole, ledger)
             tables.append(table)
         table = pd.concat([*tables, _service(zones[0], settings, ledger)], ignore_index=True)
         if len(table):

@@ -1,0 +1,56 @@
+"""The steps of one run, in order."""
+
+from geoquake.assess._units import aggregate
+from geoquake.hazard._earthquake import Earthquake
+from geoquake.hazard._given import Shaking
+from geoquake.study._annual_part import add_annual_risk
+from geoquake.study._building_part import add_buildings, add_zone_layer
+from geoquake.study._draft import Draft
+from geoquake.study._ensemble import add_ensemble
+from geoquake.study._inputs import Progress
+from geoquake.study._measures import Priorities, WhatIf
+from geoquake.study._money_part import add_contents, add_portfolio, add_regional_loss
+from geoquake.study._prepared import Prepared
+from geoquake.study._priority_part import add_programme
+from geoquake.study._road_part import add_bridges, add_highways
+from geoquake.study._shaking_part import add_shaking, shake
+from geoquake.study._street_part import add_streets
+from geoquake.study._water_part import add_water
+from geoquake.study._what_if import add_changes, improved
+
+
+def _assess(prepared: Prepared, source: Earthquake | Shaking, progress: Progress) -> Draft:
+    progress("Shaking")
+    draft = shake(prepared, source)
+    add_shaking(draft)
+    for name, steps in (
+        ("buildings", (add_buildings,)),
+        ("roads and evacuation", (add_bridges, add_streets, add_highways)),
+        ("water and losses", (add_water, add_contents, add_regional_loss, add_portfolio)),
+    ):
+        progress(f"Assessing {name}")
+        for step in steps:
+            step(draft)
+    add_ensemble(draft, progress)
+    add_annual_risk(draft, progress)
+    add_zone_layer(draft)
+    if (units := prepared.sections.output.units) is not None:
+        draft.layers["units"] = aggregate(draft.layers["buildings"], units, ledger=draft.ledger).to_crs(prepared.crs)
+    return draft
+
+
+def run_study(
+    prepared: Prepared,
+    source: Earthquake | Shaking,
+    what_if: WhatIf | None,
+    priorities: Priorities | None,
+    progress: Progress,
+) -> Draft:
+    draft = _assess(prepared, source, progress)
+    if what_if is not None:
+        changed, marks = improved(draft, what_if)
+        before, draft = draft, _assess(changed, source, progress)
+        add_changes(draft, before, marks)
+    if priorities is not None:
+        add_programme(draft, priorities, progress)
+    return draft

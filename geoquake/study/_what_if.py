@@ -1,0 +1,190 @@
+"""A prepared study with some buildings, streets or pipes improved, and the difference that this makes."""
+
+import copy
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geoquake._arrays import BoolArray, bools, floats
+from geoquake._ledger import Ledger, counted
+from geoquake._settings import suggestion
+from geoquake.assess._evacuation import Exits
+from geoquake.assess._fire import numbered_clusters
+from geoquake.errors import InputError
+from geoquake.inventory._buildings import Stock
+from geoquake.io._layer import load
+from geoquake.io._rules import meets
+from geoquake.io._schema import Schema
+from geoquake.study._draft import Draft
+from geoquake.study._ensemble import statistics
+from geoquake.study._measures import Selection, WhatIf
+from geoquake.study._prepared import Prepared
+
+_NEWEST = 2020.0
+_COMPARED = (
+    "p_",
+    "collapsed",
+    "half_collapsed",
+    "burned",
+    "destroyed",
+    "deaths",
+    "injured",
+    "evacuees",
+    "debris",
+    "repair_cost",
+    "repairs",
+    "contents_loss",
+    "evacuation_difficulty",
+    "pipe_repairs",
+    "people_without_water",
+    "residents_cut_off",
+    "annual_",
+    "blocked_km",
+    "repair_days",
+    "water_nodes_cut_off",
+    "too_narrow_km",
+)
+_NOT_COMPARED = ("_se", "_p05", "_p50", "_p95", "_estimate", "_uncapped")
+
+
+def chosen_rows(choice: Any, layer: gpd.GeoDataFrame, key: str, ledger: Ledger) -> BoolArray:
+    """The rows of a result layer that a `Selection`, some of its rows, a mask or a list of index labels names."""
+    if isinstance(choice, Selection):
+        rows = np.ones(len(layer), dtype=bool)
+        for name, cell in choice.where.items():
+            if name not in layer:
+                raise InputError(f'[what_if] {key}: there is no column "{name}". {suggestion(name, layer.columns)}')
+            rows &= meets(layer[name], cell, f"[what_if] {key}, {name}")
+        if choice.within is not None:
+            areas = load(choice.within, Schema("within", ("polygon",), ()), ledger)
+            middles = layer.geometry.representative_point().to_crs(areas.frame.crs).to_numpy()
+            rows &= np.isin(
+                np.arange(len(layer)), shapely.STRtree(middles).query(areas.geometry, predicate="intersects")[1]
+            )
+    elif not isinstance(choice, pd.DataFrame) and np.asarray(choice).dtype == bool:
+        rows = bools(choice.reindex(layer.index, fill_value=False) if isinstance(choice, pd.Series) else choice)
+        if rows.shape != (len(layer),):
+            raise InputError(f"{key}: the mask has {rows.size:,} values, and the layer {len(layer):,} rows.")
+    else:
+        labels = choice.index if isinstance(choice, pd.DataFrame) else pd.Index(np.atleast_1d(choice))
+        if len(absent := labels.difference(layer.index)):
+            raise InputError(f"{key}: the layer has no row {absent.tolist()[0]!r}.")
+        rows = layer.index.isin(labels)
+    if not rows.any():
+        ledger._warn(f"[what_if] {key} chooses nothing.")
+    return rows
+
+
+def with_buildings(prepared: Prepared, retrofit: BoolArray, fireproof: BoolArray) -> Prepared:
+    """Retrofitted buildings take the newest damage curves. Fire-proofed ones leave their clusters."""
+    other, stock, fuel = copy.copy(prepared), prepared.stock, prepared.chain.fuel
+    assert isinstance(stock, Stock)
+    resistance = stock.classes("fire_resistance").copy()
+    resistance[fireproof] = "fire_proof"
+    ages = replace(stock.ages, year=np.where(retrofit, np.fmax(stock.ages.year, _NEWEST), stock.ages.year))
+    other.stock = replace(stock, table=stock.table.assign(fire_resistance=resistance), ages=ages)
+    if fuel is not None:
+        fuel = replace(fuel, resistance=resistance)
+        if fuel.pairs is not None and fireproof.any():
+            kept = ~fireproof[fuel.pairs[0]] & ~fireproof[fuel.pairs[1]]
+            pairs = fuel.pairs[0][kept], fuel.pairs[1][kept]
+            fuel = replace(fuel, pairs=pairs, cluster=numbered_clusters(stock, pairs))
+            vars(other).pop("cluster_outlines", None)
+    # The notes on the stock are those of the study as it was.
+    other.set_chain(fuel, prepared.ledger._fork())
+    return other
+
+
+def with_streets(prepared: Prepared, widen: BoolArray, width_m: float) -> Prepared:
+    """The buildings beside a widened street stand back with its edge. ``widen`` is per link."""
+    other, network = copy.copy(prepared), prepared.networks["streets"]
+    width = np.where(widen, np.maximum(network.width_m, width_m), network.width_m)
+    wider = replace(network, links=network.links.assign(width_m=network.spread(width)))
+    vars(wider)["at_edge"] = network.at_edge
+    other.networks = prepared.networks | {"streets": wider}
+    other.exits = Exits.of(wider, prepared.inputs.layers.get("sites"), prepared.sections.evacuation, Ledger())
+    if (frontage := prepared.frontage) is not None:
+        if (facades := frontage.facades) is not None:
+            facades = replace(facades, distance_m=facades.distance_m + (width - network.width_m)[facades.link] / 2)
+        other.frontage = replace(frontage, network=wider, facades=facades)
+    return other
+
+
+def with_pipes(prepared: Prepared, renew: BoolArray) -> Prepared:
+    """Replaced pipes are ductile iron with earthquake-resistant joints."""
+    assert prepared.water is not None
+    other, pipes = copy.copy(prepared), prepared.water.pipes
+    assert pipes is not None
+    table = pipes.table.copy()
+    table.loc[renew, "material"], table.loc[renew, "resistant_joints"] = "ductile_iron", True
+    renewed = replace(pipes, table=table)
+    other.ledger = prepared.ledger._fork()
+    other.assemble_water(renewed, taken_off=pipes)
+    other.pipe_ranking = replace(prepared.pipe_ranking, pipes=renewed)
+    return other
+
+
+def improved(before: Draft, settings: WhatIf) -> tuple[Prepared, dict[str, dict[str, BoolArray]]]:
+    """The study after the changes, and for each layer the rows that each change touched."""
+    prepared, ledger = before.prepared, before.prepared.ledger._fork()
+    marks: dict[str, dict[str, BoolArray]] = {}
+    for key, name in WhatIf._LAYERS.items():
+        if (choice := getattr(settings, key)) is not None:
+            if name not in before.layers:
+                raise InputError(f"[what_if] {key} needs [{name}].")
+            marks.setdefault(name, {})[key] = chosen_rows(choice, before.layers[name], key, ledger)
+    if not marks:
+        raise InputError(f"[what_if] changes nothing. Give one of {', '.join(WhatIf._LAYERS)}.")
+    done = ", ".join(f"{key} {counted(rows.sum(), 'row')}" for layer in marks.values() for key, rows in layer.items())
+    ledger._assume(
+        f"The results are after these changes: {done}. Each _change is that less the same figure without them."
+    )
+    prepared = copy.copy(prepared)
+    prepared.ledger, prepared.travellers = ledger, before.travellers
+    if (own := marks.get("buildings")) is not None:
+        nobody = np.zeros(len(before.layers["buildings"]), dtype=bool)
+        prepared = with_buildings(prepared, own.get("retrofit", nobody), own.get("fireproof", nobody))
+    if "streets" in marks:
+        prepared = with_streets(
+            prepared, marks["streets"]["widen"][prepared.networks["streets"].rows], settings.widen_to_m
+        )
+    return (with_pipes(prepared, marks["pipes"]["replace_pipes"]) if "pipes" in marks else prepared), marks
+
+
+def _compared(name: str) -> bool:
+    return name.startswith(_COMPARED) and not name.endswith(_NOT_COMPARED)
+
+
+def add_changes(after: Draft, before: Draft, marks: Mapping[str, Mapping[str, BoolArray]]) -> None:
+    for name in after.layers.keys() & {
+        "buildings",
+        "zones",
+        "units",
+        "streets",
+        "crossings",
+        "highways",
+        "pipes",
+        "water_nodes",
+    }:
+        new, old = after.layers[name], before.layers[name]
+        changes = {
+            f"{column}_change": floats(new[column]) - floats(old[column])
+            for column in new.select_dtypes("float")
+            if _compared(column)
+        }
+        after.add_columns(name, {**marks.get(name, {}), **changes})
+    earlier = {name: value for name, value, *_ in before.totals}
+    after.totals += [
+        (f"{name}_change", value - earlier[name], unit, f"Change: {label[0].lower()}{label[1:]}")
+        for name, value, unit, label in after.totals
+        if _compared(name) and abs(value - earlier.get(name, value)) > 1e-9 * abs(value)
+    ]
+    if "ensemble" in after.layers:
+        names = list(after.layers["ensemble"]["name"])
+        paired = statistics(floats(after.layers["realisations"][names] - before.layers["realisations"][names]))
+        after.layers["ensemble"] = after.layers["ensemble"].assign(change=paired["mean"], change_se=paired["se"])
