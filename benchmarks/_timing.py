@@ -23,11 +23,11 @@ class Cost(NamedTuple):
         return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
 
 
-def measure(*arguments: object) -> Cost:
+def measure(*arguments: object, python: Path | str = sys.executable) -> Cost:
     """The cost of one Python process, from start to exit."""
     log = tempfile.TemporaryFile()  # noqa: SIM115
     start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=log)
+    process = subprocess.Popen([python, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=log)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         log.seek(0)

@@ -92,6 +92,13 @@ def _run(
     geotiffs: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Also save shaking and the maps of classes as GeoTIFFs.")
     ] = None,
+    cache: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Keep the geometry here, so that later runs skip it.")
+    ] = None,
+    dask: Annotated[bool, typer.Option("--dask", help="Run the buildings in partitions, on Dask.")] = False,
+    workers: Annotated[int | None, typer.Option(min=1, help="For Dask: local processes. Default: one a core.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="For Dask: your own cluster.")] = None,
+    mesh: Annotated[str, typer.Option(help="For Dask: the mesh level of the partitions.")] = "2",
 ) -> None:
     """Run a study, write its GeoPackage and print a summary."""
     output = output or study.with_name("result.gpkg")
@@ -100,14 +107,24 @@ def _run(
         from geoquake.study._study import Study
 
         loaded = Study.from_file(study)
-        check_geopackage_target(output, loaded._read(progress).ledger._files)
+        loaded = loaded if cache is None else loaded.replace(cache=cache)
         if plot is not None:
             from geoquake.present._maps import check_picture_name
 
             check_picture_name(plot)
-        result = loaded.run(progress=progress)
-        progress(f"Writing {output.name}")
-        written = [result.to_geopackage(output)]
+        if dask or workers or scheduler:
+            if geotiffs is not None:
+                raise InputError("--geotiffs needs a run in memory. A study with no [buildings] will do.")
+            level = int(mesh) if mesh.isdecimal() else mesh
+            result = loaded.run_on_dask(output, workers=workers, scheduler=scheduler, mesh=level, progress=progress)
+            written = [output, output.with_suffix(".parquet")]
+        else:
+            check_geopackage_target(output, loaded._read(progress).ledger._files)
+            result = loaded.run(progress=progress)
+            # Writing a large result needs the memory that the prepared study holds.
+            loaded = loaded if geotiffs else loaded.replace()
+            progress(f"Writing {output.name}")
+            written = [result.to_geopackage(output)]
         if plot is not None:
             progress("Drawing the maps")
             written.append(result.to_picture(plot))

@@ -62,7 +62,7 @@ def test_bad_input_leaves_the_earlier_result_and_no_traceback(broken):
         [sys.executable, "-m", "geoquake", "run", broken, "-o", output], capture_output=True, text=True
     )
     assert outcome.returncode == 1
-    assert outcome.stderr.startswith('Error: b.csv, column "structure"')
+    assert 'Error: b.csv, column "structure"' in outcome.stderr
     assert output.read_bytes() == b"earlier"
 
 

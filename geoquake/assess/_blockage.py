@@ -222,9 +222,8 @@ def within_building_data(
         known[bare] = np.isin(zones.holding(*centres(middle)), stock.zone[stock.zone >= 0])
         middle, bare = middle[~known[bare]], bare[~known[bare]]
     if len(bare):
-        known[
-            bare[shapely.STRtree(stock.shapes).query_nearest(middle, max_distance=settings.building_reach_m + 1e-6)[0]]
-        ] = True
+        tree = shapely.STRtree(stock.outlines.near(middle, settings.building_reach_m + 1, squares=False))
+        known[bare[tree.query_nearest(middle, max_distance=settings.building_reach_m + 1e-6)[0]]] = True
     return known
 
 

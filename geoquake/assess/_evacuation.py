@@ -21,6 +21,8 @@ from geoquake._arrays import (
 from geoquake._ledger import Ledger
 from geoquake._settings import NonNegative, Positive, Settings
 from geoquake.errors import InputError
+from geoquake.geo._graph import Tree
+from geoquake.geo._parallel import meanwhile
 from geoquake.inventory._network import Network
 from geoquake.io._layer import Loaded
 
@@ -47,7 +49,7 @@ class EvacuationSettings(Settings):
     route
         The route behind a zone's ``evacuation_difficulty``: shortest, as in the paper, or best.
     engine
-        scipy or networkx. Their answers are equal.
+        scipy, which on a large network gives way to a compiled search, or networkx. Their answers are equal.
     """
 
     required_width_m: Positive = 3.5
@@ -114,11 +116,8 @@ class Exits:
             ledger._warn(
                 f"Evacuation was not assessed: there is no destination, which is {goal}. See [evacuation] and [sites]."
             )
-        access = np.select(
-            [graph.connected_to(is_destination, usable) for usable in (wide_enough, np.ones_like(wide_enough))],
-            ["open", "too_narrow"],
-            "disconnected",
-        ).astype(object)
+        reached = sum(graph.connected_to(is_destination, usable) for usable in (wide_enough, np.ones_like(wide_enough)))
+        access = np.array(["disconnected", "too_narrow", "open"], dtype=object)[reached]
         access[:] = access if is_destination.any() else None
         return cls(network, settings, is_destination, access, site_columns)
 
@@ -132,10 +131,13 @@ class Exits:
         usable = wide_enough & ~np.isnan(p_passable)
         length = np.maximum(np.round(network.length_m * 1000), 1)
         risk = np.round(-np.log(np.clip(np.nan_to_num(p_passable), np.exp(-_CERTAIN_RISK), 1)) / _RISK_UNIT)
-        shortest = graph.search(self.is_destination, usable, length, risk, self.settings.engine)
-        best = graph.search(self.is_destination, usable, risk, length, self.settings.engine)
 
-        status = np.full(graph.size, "ok" if self.is_destination.any() else "no destination", dtype=object)
+        def search(first: FloatArray, second: FloatArray) -> Tree:
+            return graph.search(self.is_destination, usable, first, second, self.settings.engine)
+
+        shortest, best = meanwhile(lambda: search(length, risk), lambda: search(risk, length))
+
+        status = np.array(["ok" if self.is_destination.any() else "no destination"], dtype=object).repeat(graph.size)
         status[(self.access == "open") & np.isinf(shortest.first_cost)] = "every route has a street not assessed"
         columns: dict[str, Any] = {
             "node_id": network.node_id,
@@ -151,7 +153,7 @@ class Exits:
             p = np.where(total_risk * _RISK_UNIT > _CERTAIN_RISK - 1e-6, 0, np.exp(-total_risk * _RISK_UNIT))
             columns[f"p_reach_{name}"] = np.where(status == "ok", p, np.nan)
             columns[f"length_{name}_m"] = np.where(np.isfinite(total_length), total_length / 1000, np.nan)
-            columns[f"next_link_{name}"] = pd.Series(network.link_id, dtype="Int64").reindex(tree.next_link)
+            columns[f"next_link_{name}"] = pd.array(network.link_id, "Int64").take(tree.next_link, allow_fill=True)
         return {**columns, "status": status}
 
 

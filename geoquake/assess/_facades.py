@@ -1,6 +1,6 @@
 """Debris on a road, from the height and setback of each building that faces it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -8,6 +8,8 @@ import pandas as pd
 
 from geoquake._arrays import FloatArray, IntArray, ObjectArray, floats, ints, take
 from geoquake._ledger import Ledger
+from geoquake.geo._cache import digest
+from geoquake.geo._footprints import Footprints
 from geoquake.geo._rays import cross_sections
 from geoquake.inventory._attributes import Attributes
 from geoquake.models import blockage
@@ -35,9 +37,10 @@ class Facades:
     height_m: FloatArray
     opposite: IntArray
     """Two rows of faces."""
+    _if_fallen: dict[str, tuple[FloatArray, FloatArray]] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, lines: ObjectArray, width_m: FloatArray, footprints: ObjectArray, height_m: FloatArray) -> Self:
+    def of(cls, lines: ObjectArray, width_m: FloatArray, footprints: Footprints, height_m: FloatArray) -> Self:
         sections = cross_sections(lines, width_m / 2 + _BEYOND_KERB_M, footprints, _SPACING_M)
         footprint = sections.footprint.copy()
         footprint[1, footprint[0] == footprint[1]] = -1
@@ -64,14 +67,26 @@ class Facades:
         """
         verge = np.zeros(self.links) if verge_m is None else verge_m
         model, p = ledger._use(blockage.moya_2020), np.nan_to_num(p_fall)[self.building]
-        faces = {"p_fall": p, "height_m": self.height_m, "setback_m": self.setback_m(width_m) + verge[self.link]}
-        road = {"width_m": (width_m - 2 * verge)[self.link], "required_width_m": clear_m[self.link]}
-        alone = _log_open(model(**road, **faces))
-        near, far = self.opposite[:, (p[self.opposite] > 0).all(axis=0)]
-        both = model(
-            **{name: values[near] for name, values in (road | faces).items()},
-            **{f"opposite_{name}": values[far] for name, values in faces.items()},
-        )
+        near, far = self.opposite
+
+        def blocked(p: FloatArray) -> tuple[FloatArray, FloatArray]:
+            faces = {"p_fall": p, "height_m": self.height_m, "setback_m": self.setback_m(width_m) + verge[self.link]}
+            road = {"width_m": (width_m - 2 * verge)[self.link], "required_width_m": clear_m[self.link]}
+            return model(**road, **faces), model(
+                **{name: values[near] for name, values in (road | faces).items()},
+                **{f"opposite_{name}": values[far] for name, values in faces.items()},
+            )
+
+        if model is ledger._functions.get("blockage.moya_2020"):
+            one, both = blocked(p)
+        else:
+            # Buildings fall independently, so what they block once fallen holds for every earthquake.
+            if (case := digest(width_m, clear_m, verge)) not in self._if_fallen:
+                one, both = blocked(np.ones(len(p)))
+                self._if_fallen[case] = one, both - one[near] - one[far]
+            one = p * self._if_fallen[case][0]
+            both = one[near] + one[far] + p[near] * p[far] * self._if_fallen[case][1]
+        alone = _log_open(one)
         together = np.minimum(_log_open(both) - alone[near] - alone[far], 0)
         total = np.bincount(self.link, alone, self.links) + np.bincount(self.link[near], together, self.links)
         return floats(0 - np.expm1(total))

@@ -5,7 +5,6 @@ from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, floats, group_count, group_first, ints, take
 from geoquake._ledger import Ledger, counted
@@ -13,6 +12,7 @@ from geoquake._settings import Fraction, Positive, Settings
 from geoquake.errors import InputError
 from geoquake.geo._joins import components, rank_by_position
 from geoquake.geo._neighbours import close_pairs
+from geoquake.geo._projection import EARTH_RADIUS_M
 from geoquake.inventory._attributes import Attributes
 from geoquake.inventory._buildings import Stock
 from geoquake.models import fire
@@ -57,10 +57,10 @@ class FireSettings(Settings):
 
 
 def leap_m(stock: Attributes, settings: FireSettings, ledger: Ledger) -> FloatArray:
-    """How far fire leaps from each building."""
+    """How far fire leaps from each building, in metres of the plane."""
     area = np.nan_to_num(stock.numbers("footprint_m2"), nan=stock.defaults.footprint_m2)
     limit = ledger._use(fire.kato_2006)(fire_resistance=stock.classes("fire_resistance"), footprint_m2=area)
-    return floats(np.nan_to_num(limit) * settings.distance_factor)
+    return floats(np.nan_to_num(limit) * settings.distance_factor * np.cosh(stock.numbers("x") / EARTH_RADIUS_M))
 
 
 def numbered_clusters(stock: Stock, pairs: tuple[IntArray, IntArray]) -> IntArray:
@@ -115,19 +115,19 @@ class Fuel:
     @classmethod
     def of(cls, stock: Attributes, settings: FireSettings, conditions: Conditions, ledger: Ledger) -> Self | None:
         if settings.method == "none":
-            ledger._warn("Fire was not assessed, so casualties, evacuees and debris are from collapse alone.")
+            note_no_clusters(settings, ledger)
             return None
         fuel = cls.alone(stock, settings, conditions, ledger)
         if not isinstance(stock, Stock):
             if settings.method == "clusters":
                 raise InputError('[fire] method = "clusters" needs footprints, and the study has counts by zone.')
         elif settings.method == "clusters" or (
-            settings.method is None and 2 * (shapely.get_dimensions(stock.shapes) == 2).sum() > stock.usable.sum()
+            settings.method is None and 2 * (stock.outlines.area_m2 > 0).sum() > stock.usable.sum()
         ):
             pairs = close_pairs(stock.footprints(ledger), leap_m(stock, settings, ledger))
             note_clusters(ledger)
             return replace(fuel, cluster=numbered_clusters(stock, pairs), pairs=pairs)
-        ledger._assume("Fire spreads as in everyday fires (ogawa_2013). A conflagration needs clusters of footprints.")
+        note_no_clusters(settings, ledger)
         return fuel
 
     def cluster_ids(self) -> pd.Series:
@@ -168,6 +168,13 @@ class Fuel:
                 f"those are left out."
             )
         return {"p_outbreak": p, "p_burn": np.where(unknown, np.nan, p_burn)}
+
+
+def note_no_clusters(settings: FireSettings, ledger: Ledger) -> None:
+    if settings.method == "none":
+        ledger._warn("Fire was not assessed, so casualties, evacuees and debris are from collapse alone.")
+    else:
+        ledger._assume("Fire spreads as in everyday fires (ogawa_2013). A conflagration needs clusters of footprints.")
 
 
 def note_clusters(ledger: Ledger) -> None:

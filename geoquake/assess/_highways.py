@@ -9,6 +9,7 @@ from geoquake._arrays import BoolArray, FloatArray, IntArray, floats, group_coun
 from geoquake._ledger import Ledger
 from geoquake.assess._blockage import BlockageSettings, within_building_data
 from geoquake.assess._facades import Facades, heights_m
+from geoquake.geo._parallel import in_parts
 from geoquake.geo._roadside import roadside
 from geoquake.inventory._buildings import Stock
 from geoquake.inventory._highways import HighwayLayer
@@ -41,8 +42,8 @@ class Corridors:
     ) -> Self:
         footprints, apart = stock.footprints(ledger), network.tunnel | (network.column("bridge") > 0)
         lines = np.where(apart, np.array(None), network.lines)
-        tall = np.where(stock.storeys >= settings.tall_from_storeys, footprints, np.array(None))
-        side = roadside(lines, network.width_m, blockage.roadside_m, tall)
+        side = roadside(lines, network.width_m, blockage.roadside_m, footprints)
+        tall = stock.storeys[side.footprint] >= settings.tall_from_storeys
         facades = Facades.of(lines, network.width_m, footprints, heights_m(stock))
         faced = apart | (group_count(facades.link, len(lines)) > 0)
         ledger._assume(
@@ -54,8 +55,8 @@ class Corridors:
             settings,
             network,
             facades,
-            side.link,
-            side.footprint,
+            side.link[tall],
+            side.footprint[tall],
             within_building_data(network, faced, stock, zones, blockage),
         )
 
@@ -89,7 +90,9 @@ class Corridors:
         network, p_fall = self.network, p_collapse * fallen_share
         roadway, lanes = network.column("roadway_width_m"), network.column("lanes")
         steps = (np.arange(_LEVELS) + 0.5) / _LEVELS
-        blocked = np.mean([self._p_narrowed(p_fall, roadway * step, ledger) for step in steps], axis=0)
+        blocked = np.mean(
+            in_parts(lambda at: self._p_narrowed(p_fall, roadway * steps[at], ledger), _LEVELS, 1), axis=0
+        )
         # A lane is open while most of its width is.
         lost = sum(
             (lane <= lanes) * self._p_narrowed(p_fall, roadway * (lane - 0.1) / np.maximum(lanes, lane), ledger)
@@ -109,4 +112,5 @@ class Corridors:
             "lanes_after_clearing": np.maximum(np.floor(lanes * cleared / roadway + 0.1), lanes - lost),
             "p_blocked": self.p_blocked(p_fall, required_width_m, ledger),
         }
-        return {name: np.where(self._assessed(p_fall), values, np.nan) for name, values in columns.items()}
+        assessed = self._assessed(p_fall)
+        return {name: np.where(assessed, values, np.nan) for name, values in columns.items()}

@@ -184,19 +184,19 @@ class Households:
         }
 
     def by_type(
-        self, group: IntArray, size: int, count: Any, motion: Mapping[str, Any], direct: bool, ledger: Ledger
+        self, group: IntArray, size: int, count: Any, cases: tuple[IntArray, FloatArray], ledger: Ledger
     ) -> dict[str, FloatArray]:
         """Value, loss and loss ratio of each group, in all and for each type."""
-        from scipy.sparse import csr_array
+        from scipy.sparse import coo_array
 
-        case, each = self.cases(motion, direct, ledger)
+        case, each = cases
         known = np.flatnonzero((group >= 0) & ~np.isnan(self.on_floors.sum(axis=0) + each[:, 0, 0][case]))
-        weights, group = (self.on_floors * count)[:, known], group[known]
+        weights, group = (self.on_floors * count).take(known, axis=1), group[known]
         loss = sum(
-            csr_array((weights[band], (group, case[known])), (size, len(each))) @ np.nan_to_num(each[:, band])
+            coo_array((weights[band], (group, case[known])), (size, len(each))) @ np.nan_to_num(each[:, band])
             for band in range(3)
         )
-        value = csr_array((weights.sum(axis=0), (group, self.mix[known])), (size, len(self.mixes))) @ self.owned(ledger)
+        value = coo_array((weights.sum(axis=0), (group, self.mix[known])), (size, len(self.mixes))) @ self.owned(ledger)
         loss, value = (
             np.where(np.bincount(group, minlength=size)[:, np.newaxis] > 0, table, np.nan) for table in (loss, value)
         )

@@ -5,7 +5,6 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from geoquake._ledger import Ledger, or_loud
 from geoquake.assess._blockage import BlockageSettings, Frontage
@@ -16,6 +15,7 @@ from geoquake.assess._fire import Conditions, FireSettings, Fuel
 from geoquake.assess._sinking import Foundations
 from geoquake.assess._streets import passage
 from geoquake.errors import InputError
+from geoquake.geo._parallel import meanwhile
 from geoquake.geo._projection import Plane
 from geoquake.inventory._buildings import Stock, Surroundings, build_stock
 from geoquake.inventory._defaults import Defaults
@@ -148,13 +148,16 @@ def evacuation(
     ledger, network = or_loud(ledger), Network.of_links(links)
     require(links, "links (see street_blockage)", "p_passable")
     layer = None if sites is None else load(sites, SITES, ledger)
-    exits = Exits.of(network, layer, EvacuationSettings._parse(settings, "evacuation"), ledger)
-    return crossing_layer(network, exits.reach(network.column("p_passable")))
+    parsed = EvacuationSettings._parse(settings, "evacuation")
+
+    def routes() -> dict[str, Any]:
+        exits = Exits.of(network, layer, parsed, ledger)
+        return exits.reach(network.column("p_passable"), np.zeros(network.graph.size, dtype=bool))
+
+    columns, at_edge = meanwhile(routes, lambda: network.at_edge)
+    return crossing_layer(network, columns | {"at_edge": at_edge})
 
 
 def crossing_layer(network: Network, columns: dict[str, Any]) -> gpd.GeoDataFrame:
-    crs = network.links.crs
-    points = network.plane.unproject(shapely.points(network.x, network.y), crs)
-    return gpd.GeoDataFrame(
-        {name: getattr(column, "array", column) for name, column in columns.items()}, geometry=points, crs=crs
-    )
+    table = {name: getattr(column, "array", column) for name, column in columns.items()}
+    return gpd.GeoDataFrame(table, geometry=network.points.copy())

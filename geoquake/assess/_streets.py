@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import FloatArray, ObjectArray, floats
+from geoquake._arrays import FloatArray, ObjectArray, floats, ints
 from geoquake._ledger import Ledger
 from geoquake.assess._blockage import Frontage
 from geoquake.assess._evacuation import EvacuationSettings
@@ -42,7 +42,9 @@ def passage(
         )
     else:
         columns = {"roadside_buildings": frontage.buildings, **debris_on_streets(frontage, damage, settings, ledger)}
-        why_not = np.where(frontage.known, "roadside buildings not assessed", "beyond the building data")
+        why_not = np.array(["beyond the building data", "roadside buildings not assessed"], object)[
+            ints(frontage.known)
+        ]
     return with_passage(network, columns, why_not, p_bridge_closed, settings.required_width_m)
 
 
@@ -59,10 +61,11 @@ def with_passage(
     if p_bridge_closed is not None:
         columns["p_bridge_closed"], p_open = p_bridge_closed, p_open * (1 - p_bridge_closed)
     columns["p_passable"] = columns["p_passable_estimate"] = np.where(too_narrow, 0, p_open)
-    status = np.array(network.links.get("status", np.full(len(network.links), "no nodes")), dtype=object)
-    status[network.rows] = np.select(
-        [np.isnan(columns["p_blocked"]), np.isnan(p_open)], [why_not, "bridge not assessed"], "ok"
-    )
+    status = pd.array(network.links.get("status", np.full(len(network.links), "no nodes")), "str", copy=True)
+    reason, blind = np.array(["ok"], dtype=object).repeat(len(p_open)), np.isnan(columns["p_blocked"])
+    reason[np.isnan(p_open)] = "bridge not assessed"
+    reason[blind] = why_not[blind]
+    status[network.rows] = reason
     narrow = network.spread(too_narrow.astype(float))
     return {
         **{name: network.spread(values) for name, values in columns.items()},

@@ -1,5 +1,6 @@
 """Building results summed over any groups, such as zones, cells or the whole study."""
 
+import itertools
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -7,6 +8,9 @@ import numpy as np
 
 from geoquake._arrays import FloatArray, IntArray, floats, group_sum, ints, ratio
 from geoquake.assess._fire import log_no_fire
+from geoquake.geo._parallel import in_parts
+
+_MANY = 200_000
 
 
 class Sum(NamedTuple):
@@ -56,7 +60,10 @@ def sum_by(group: IntArray, size: int, buildings: Mapping[str, Any], count: Any 
         for name, weights in (("buildings", each), ("buildings_not_assessed", each * unassessed))
     }
     sums: dict[str, Any] = {name: ints(n) if np.ndim(count) == 0 else np.round(n, 6) for name, n in numbers.items()}
-    sums |= {name: group_sum(group, values, size) for name, values in terms(buildings, count).items()}
+    parts = terms(buildings, count)
+    columns, at_once = list(parts.values()), 1 if len(group) > _MANY else len(parts)
+    found = in_parts(lambda some: [group_sum(group, values, size) for values in columns[some]], len(parts), at_once)
+    sums |= dict(zip(parts, itertools.chain(*found), strict=True))
     if "occupants" in sums:
         sums["death_ratio"] = ratio(sums["deaths"], sums["occupants"])
     if "burned" in sums:

@@ -11,6 +11,7 @@ from geoquake._ledger import Ledger, or_loud
 from geoquake.assess._sums import SUMS, sum_by
 from geoquake.errors import InputError
 from geoquake.geo import mesh
+from geoquake.geo._grid import MESH_SIZES_M, Grid
 from geoquake.geo._projection import LONLAT, Plane, centres, corners
 from geoquake.inventory._zones import build_zones
 from geoquake.io._layer import column_or_nan, load, require
@@ -40,7 +41,10 @@ def aggregate(buildings: gpd.GeoDataFrame, units: Any, *, ledger: Ledger | None 
     }
     if isinstance(units, int | str) and (units in MESH_LEVELS or isinstance(units, int)):
         level: Any = units
-        group, codes = pd.factorize(mesh.code(*plane.lonlat(x, y), level), sort=True)
+        grid = Grid.standard(MESH_SIZES_M.get(level, 250))
+        cell, keys = pd.factorize(grid.keys(*plane.lonlat(x, y)))
+        group, codes = pd.factorize(mesh.code(*grid.centres(keys), level), sort=True)
+        group = group[cell]
         sums = sum_by(ints(group), len(codes), columns)
         status = np.where(np.isnan(sums["collapsed"]), "no building assessed", "ok")
         cells = gpd.GeoDataFrame(

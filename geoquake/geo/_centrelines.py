@@ -9,6 +9,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from geoquake._arrays import FloatArray, IntArray, ObjectArray, floats, ints
+from geoquake.geo._cache import cached
 from geoquake.geo._joins import components, rank_by_position
 from geoquake.geo._skeleton import TILE_M, medial_axis
 from geoquake.geo._width_runs import stretches
@@ -185,6 +186,7 @@ def _links(edge: _Edge, junction: list[bool], tips: list[FloatArray]) -> list[tu
     return [(path, width) for path, (_, width) in zip(paths, found, strict=True)]
 
 
+@cached(Centrelines)
 def centrelines(polygons: ObjectArray, tile_m: float = TILE_M) -> Centrelines | None:
     """The streets of some road surfaces, in metres; None if they are too small or too round to hold any."""
     if not (pieces := medial_axis(polygons, tile_m)):

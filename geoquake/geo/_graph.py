@@ -12,6 +12,8 @@ from geoquake._arrays import BoolArray, FloatArray, IntArray, bools, floats, gro
 from geoquake.geo._joins import components
 
 Engine = Literal["scipy", "networkx"]
+# From this many links, a compiled search repays the time to load it.
+_MANY = 100_000
 
 
 class Tree(NamedTuple):
@@ -89,6 +91,10 @@ class Graph:
 
         Costs should be whole numbers, so that ties are exact and every engine breaks them alike.
         """
+        if engine == "scipy" and len(self.start) >= _MANY:
+            from geoquake.geo._kernels import cheapest_routes
+
+            return Tree(*cheapest_routes(*self.adjacency, usable, first, second, destinations))
         solve = _scipy_costs if engine == "scipy" else _networkx_costs
         sources = np.flatnonzero(destinations)
         tail, head, link = self._arcs

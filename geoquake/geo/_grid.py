@@ -21,6 +21,7 @@ _JAPAN = shapely.Polygon(
 )  # fmt: skip
 shapely.prepare(_JAPAN)
 _MESH_LEVELS: dict[float, mesh.Level] = {125: 6, 250: 5, 500: 4, 1000: 3, 2000: "2km", 5000: "5km", 10000: 2}
+MESH_SIZES_M: dict[Any, int] = {level: int(size) for size, level in _MESH_LEVELS.items()} | {1: 80_000}
 _OFFSET = 2**30
 
 
@@ -51,7 +52,7 @@ class Grid:
 
     @classmethod
     def standard(cls, cell_m: float) -> Self:
-        return cls(LONLAT, cell_m / 80_000, cell_m / 120_000, cell_m, _MESH_LEVELS[cell_m])
+        return cls(LONLAT, cell_m / 80_000, cell_m / 120_000, cell_m, _MESH_LEVELS.get(cell_m, 1))
 
     @classmethod
     def of_pixels(cls, box: tuple[float, ...], pixel_m: float) -> Self:

@@ -6,6 +6,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from geoquake._arrays import FloatArray, IntArray, ObjectArray, expand, floats, ints
+from geoquake.geo._cache import cached
+from geoquake.geo._parallel import by_rows
 from geoquake.geo._projection import centres
 
 # A point this near a border is on it, whichever side a reprojection has put it.
@@ -32,8 +34,14 @@ def _points_in(x: FloatArray, y: FloatArray, polygons: ObjectArray) -> tuple[Int
     starts = np.flatnonzero(np.diff(key[order], prepend=-1))
     low, high = ([edge.reduceat(v[order], starts) for v in (xs, ys)] for edge in (np.minimum, np.maximum))
     bins = shapely.box(*(floats(low) - _BORDER_M), *(floats(high) + _BORDER_M))
+    tree, polygons = shapely.STRtree(bins), polygons.copy()
+    beside = np.isin(np.arange(len(polygons)), tree.query(polygons)[0])
+    polygons[~beside] = None
+    polygons[beside] = by_rows(
+        lambda part: shapely.buffer(part, _BORDER_M, join_style="mitre"), polygons[beside], part=500
+    )
     shapely.prepare(polygons)
-    polygon, near = shapely.STRtree(bins).query(polygons, predicate="intersects")
+    polygon, near = tree.query(polygons, predicate="intersects")
     pair, place = expand(ints(np.diff(starts, append=len(xs))[near]))
     inside = shapely.contains_properly(polygons[polygon], bins[near])[pair]
     polygon, point = polygon[pair], placed[order[starts[near][pair] + place]]
@@ -41,9 +49,10 @@ def _points_in(x: FloatArray, y: FloatArray, polygons: ObjectArray) -> tuple[Int
     return polygon[inside], point[inside]
 
 
+@cached()
 def holding_polygon(x: FloatArray, y: FloatArray, polygons: ObjectArray, *tie_break: IntArray) -> IntArray:
     """Position of the polygon that holds each point, or -1. Of several, the smallest holds it."""
-    polygon, point = _points_in(x, y, shapely.buffer(polygons, _BORDER_M, join_style="mitre"))
+    polygon, point = _points_in(x, y, polygons)
     size = np.round(np.log1p(shapely.area(polygons)), 5)
     rank = rank_by_position(*centres(polygons), size, *tie_break)
     best = np.full(len(x), len(rank))

@@ -1,5 +1,6 @@
 """Loops that arrays cannot express. numba is slow to load, so import this only where it is needed."""
 
+import heapq
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -111,3 +112,24 @@ def gains_of_opening(
             for head, word, new in changes:
                 reached[head, word] &= ~new
     return gains
+
+
+@compiled
+def cheapest_routes(starts: Any, heads: Any, links: Any, usable: Any, first: Any, second: Any, ends: Any) -> Any:
+    """Dijkstra by two costs in turn, from all the ends at once. Of equal ways out of a node, the lowest link."""
+    size = len(ends)
+    one, two, way = np.where(ends, 0.0, np.inf), np.where(ends, 0.0, np.inf), np.full(size, -1)
+    heap = [(0.0, 0.0, node) for node in np.flatnonzero(ends)]
+    while heap:
+        cost, tie, node = heapq.heappop(heap)
+        if cost == one[node] and tie == two[node]:
+            for arc in range(starts[node], starts[node + 1]):
+                head, link = heads[arc], links[arc]
+                if usable[link] and not ends[head]:
+                    found = (cost + first[link], tie + second[link])
+                    if found < (one[head], two[head]):
+                        one[head], two[head], way[head] = found[0], found[1], link
+                        heapq.heappush(heap, (found[0], found[1], head))
+                    elif found == (one[head], two[head]):
+                        way[head] = min(way[head], link)
+    return one, two, way

@@ -8,7 +8,9 @@ import shapely
 from scipy.spatial import KDTree
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, expand, floats, group_first, group_mean, ints
+from geoquake.geo._cache import as_tuple, cached
 from geoquake.geo._joins import components, rank_by_position
+from geoquake.geo._parallel import by_rows
 
 
 class Links(NamedTuple):
@@ -39,8 +41,10 @@ def _stops(lines: ObjectArray, line: IntArray, points: ObjectArray) -> _Stops:
 
 def _crossings(lines: ObjectArray, tree: shapely.STRtree, level: FloatArray) -> _Stops:
     """Where two lines on one level cross."""
-    first, second = tree.query(lines, predicate="crosses")
+    first, second = tree.query(lines)
     keep = (first < second) & (level[first] == level[second])
+    first, second = first[keep], second[keep]
+    keep = by_rows(shapely.crosses, lines[first], lines[second])
     first, second = first[keep], second[keep]
     points, pair = shapely.get_parts(shapely.intersection(lines[first], lines[second]), return_index=True)
     return _stops(lines, np.append(first[pair], second[pair]), np.tile(points, 2))
@@ -68,6 +72,7 @@ def _number_nodes(xy: FloatArray, snap_m: float) -> tuple[IntArray, FloatArray]:
     return rank[cluster[spot]], np.column_stack([x, y])[np.argsort(rank)]
 
 
+@cached(as_tuple)
 def extend_loose_ends(
     lines: ObjectArray, level: FloatArray, reach_m: FloatArray, snap_m: float
 ) -> tuple[ObjectArray, int]:
@@ -97,6 +102,7 @@ def extend_loose_ends(
     return shapely.linestrings(np.vstack([xy, foot])[order], indices=np.append(line, line[at])[order]), len(at)
 
 
+@cached(Links)
 def split_at_junctions(lines: ObjectArray, level: FloatArray, join_crossings: bool, snap_m: float) -> Links:
     """Cut simple lines wherever they meet.
 

@@ -4,21 +4,46 @@ import numpy as np
 import shapely
 from scipy.spatial import Delaunay, QhullError
 
-from geoquake._arrays import BoolArray, FloatArray
+from geoquake._arrays import BoolArray, FloatArray, bools, ints
+from geoquake.geo._cache import cached
 from geoquake.geo._joins import components
 
+_MANY, _MAX_CELLS = 5000, 50_000_000
 
+
+def _near_a_void(xy: FloatArray, radius_m: float, margin_m: float) -> BoolArray:
+    """At least the points within the margin of an empty disc of that radius. No other can shape the edge."""
+    from scipy.ndimage import maximum_filter
+
+    # Such a disc holds the five by five cells around its centre.
+    side = radius_m / 4.25
+    reach = int(np.ceil((radius_m + margin_m) / side))
+    cell = ints((xy - xy.min(axis=0)) / side) + reach
+    if np.prod(shape := cell.max(axis=0) + reach + 1) > _MAX_CELLS:
+        return np.ones(len(xy), dtype=bool)
+    taken = np.zeros(shape, dtype=bool)
+    taken[cell[:, 0], cell[:, 1]] = True
+    return bools(maximum_filter(~maximum_filter(taken, 5), 2 * reach + 1)[cell[:, 0], cell[:, 1]])
+
+
+@cached()
 def near_outline(x: FloatArray, y: FloatArray, margin_m: float, max_gap_m: float) -> BoolArray:
     """The points within ``margin_m`` of the outer edge of them all.
 
     The edge follows any bay wider than ``max_gap_m``. An empty space inside, such as a park, is not an edge.
     """
-    xy = np.column_stack([x, y])
+    xy, near = np.column_stack([x, y]), np.zeros(len(x), dtype=bool)
+    rows = _near_a_void(xy, max_gap_m / 2, margin_m) if len(x) > _MANY else ~near
+    near[rows] = near_edge(xy[rows], margin_m, max_gap_m)
+    return near
+
+
+def near_edge(xy: FloatArray, margin_m: float, max_gap_m: float) -> BoolArray:
     try:
         mesh = Delaunay(xy - xy.mean(axis=0))
     except (QhullError, ValueError):
         # Too few points, or all in a line: there is no inside.
-        return np.ones(len(x), dtype=bool)
+        return np.ones(len(xy), dtype=bool)
     # Side k of a triangle faces its corner k and its neighbour k. The world outside is one more triangle.
     sides = mesh.simplices[:, [[1, 2], [2, 0], [0, 1]]]
     world = len(sides)
@@ -27,7 +52,7 @@ def near_outline(x: FloatArray, y: FloatArray, margin_m: float, max_gap_m: float
     label = components(world + 1, np.nonzero(wide)[0], neighbour[wide])
     outside = label == label[world]
 
-    near = np.zeros(len(x), dtype=bool)
+    near = np.zeros(len(xy), dtype=bool)
     near[mesh.simplices[outside[:world]]] = True
     border = shapely.linestrings(xy[sides[~outside[:world, np.newaxis] & outside[neighbour]]])
     near[shapely.STRtree(shapely.points(xy)).query(border, predicate="dwithin", distance=margin_m)[1]] = True

@@ -11,6 +11,7 @@ from pyproj import CRS, Transformer
 
 from geoquake._arrays import FloatArray, ObjectArray, floats
 from geoquake.errors import InputError
+from geoquake.geo._parallel import in_parts
 
 LONLAT = "EPSG:4326"
 TOKYO_DATUM = "EPSG:4301"
@@ -26,9 +27,14 @@ def transformer(source: Any, target: Any) -> Transformer:
 def move_points(x: ArrayLike, y: ArrayLike, source: Any, target: Any) -> tuple[FloatArray, FloatArray]:
     """Coordinates in another CRS; NaN where a point is missing or cannot be moved."""
     xs, ys = np.broadcast_arrays(floats(x), floats(y))
-    # pyproj takes an array of one element for a scalar, which numpy no longer allows.
-    padded_x, padded_y = (np.append(values, [np.nan, np.nan]) for values in (xs, ys))
-    moved = floats(transformer(source, target).transform(padded_x, padded_y))[:, :-2]
+    flat_x, flat_y, shift = xs.ravel(), ys.ravel(), transformer(source, target)
+
+    def job(part: slice) -> FloatArray:
+        # pyproj takes an array of one element for a scalar, which numpy no longer allows.
+        padded_x, padded_y = (np.append(axis[part], [np.nan, np.nan]) for axis in (flat_x, flat_y))
+        return floats(shift.transform(padded_x, padded_y))[:, :-2]
+
+    moved = np.hstack(in_parts(job, xs.size, 250_000))
     moved[np.isinf(moved)] = np.nan
     return moved[0].reshape(xs.shape), moved[1].reshape(xs.shape)
 

@@ -6,9 +6,10 @@ import numpy as np
 import shapely
 
 from geoquake._arrays import FloatArray, IntArray, ObjectArray, expand, floats, group_count, group_first, ints, take
+from geoquake.geo._cache import cached
+from geoquake.geo._footprints import Footprints
+from geoquake.geo._parallel import in_parts, joined
 from geoquake.geo._sampling import along
-
-_RAYS_AT_ONCE = 200_000
 
 
 class Sections(NamedTuple):
@@ -46,8 +47,13 @@ def _first_hits(
     return ints(take(used[footprint[pair]], first, -1)), floats(take(np.where(turn > 0, 0, on_ray), first))
 
 
-def cross_sections(lines: ObjectArray, reach_m: FloatArray, footprints: ObjectArray, spacing_m: float) -> Sections:
-    """Look left and right from each line, as far as its reach."""
+@cached(Sections)
+def cross_sections(
+    lines: ObjectArray, reach_m: FloatArray, footprints: Footprints, spacing_m: float, squares: bool = True
+) -> Sections:
+    """Look left and right from each line, as far as its reach. Without ``squares``, points are looked past."""
+    shapes = footprints.near(lines, reach_m)
+    shapes[footprints.is_point & (not squares)] = None
     line, x, y = along(lines, spacing_m)
     count = group_count(line, len(lines))
     stretch = shapely.length(lines)[line] / count[line]
@@ -57,8 +63,6 @@ def cross_sections(lines: ObjectArray, reach_m: FloatArray, footprints: ObjectAr
         for step in (0.4, -0.4)
     )
     left = 1j * np.exp(1j * np.angle(ahead - behind)) * reach_m[line]
-    origin, ray, tree = np.tile(x + 1j * y, 2), np.append(left, -left), shapely.STRtree(footprints)
-    footprint, share = np.full(len(ray), -1), np.full(len(ray), np.nan)
-    for part in (slice(start, start + _RAYS_AT_ONCE) for start in range(0, len(ray), _RAYS_AT_ONCE)):
-        footprint[part], share[part] = _first_hits(origin[part], ray[part], tree)
+    origin, ray, tree = np.tile(x + 1j * y, 2), np.append(left, -left), shapely.STRtree(shapes)
+    footprint, share = joined(in_parts(lambda part: _first_hits(origin[part], ray[part], tree), len(ray)))
     return Sections(line, stretch, footprint.reshape(2, -1), np.round(share.reshape(2, -1) * reach_m[line], 4))

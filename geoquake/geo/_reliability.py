@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from geoquake._arrays import BoolArray, FloatArray, floats
 from geoquake.geo._graph import Graph
+from geoquake.geo._parallel import by_rows
 
 Bits = NDArray[np.uint64]
 _EXACT_UP_TO_BITS = 2**26
@@ -54,7 +55,7 @@ def p_cut_off(
         )
         bits[doubtful] = packed(works)
     else:
-        bits = drawn_bits(keys, p_fails, -(-draws // 64))
+        bits = by_rows(lambda key, p: drawn_bits(key, p, -(-draws // 64)), keys, p_fails)
     start = np.zeros((graph.size, bits.shape[1]), dtype=np.uint64)
     start[sources] = bits[sources] if of_nodes else ~np.uint64(0)
     found = reached(graph, bits[graph.start] & bits[graph.end] if of_nodes else bits, start)

@@ -6,6 +6,10 @@ import numpy as np
 import shapely
 
 from geoquake._arrays import FloatArray, IntArray, ObjectArray, floats, group_first, ints, take
+from geoquake.geo._cache import cached
+from geoquake.geo._footprints import Footprints
+from geoquake.geo._parallel import in_parts, joined
+from geoquake.geo._rings import Rings
 
 # Less than this is the noise of a footprint that only touches the strip.
 _SLIVER_M2 = 1e-3
@@ -24,11 +28,42 @@ class Roadside(NamedTuple):
     """The footprints that a centreline runs through."""
 
 
-def roadside(lines: ObjectArray, width_m: FloatArray, depth_m: float, footprints: ObjectArray) -> Roadside:
+@cached(Roadside)
+def roadside(lines: ObjectArray, width_m: FloatArray, depth_m: float, footprints: Footprints) -> Roadside:
     """Overlay footprints with the strips that run ``depth_m`` deep along both sides of each road."""
-    road, corridor = (
-        shapely.buffer(lines, width_m / 2 + extra, quad_segs=4, cap_style="flat") for extra in (0, depth_m)
-    )
+    if not footprints.many:
+        return _beside_shapes(lines, width_m, depth_m, footprints.shapes)
+    from geoquake.geo._ring_kernels import overlaps, run_through
+
+    tree, rings = footprints.tree, footprints.for_loops
+
+    def job(part: slice) -> Roadside:
+        road, corridor = _strips(lines[part], width_m[part], depth_m)
+        link, footprint = tree.query(shapely.bounds(corridor))
+        area = overlaps(rings, footprint, Rings.of(corridor).for_loops(), link)
+        link, footprint, area = (values[area > _SLIVER_M2] for values in (link, footprint, area))
+        on_road = overlaps(rings, footprint, Rings.of(road).for_loops(), link)
+        starts = np.append(0, np.cumsum(shapely.get_num_coordinates(lines[part])))
+        crossed = run_through(shapely.get_coordinates(lines[part]), starts, link, *rings[:3], footprint)
+        return Roadside(
+            link + part.start, footprint, area, _coverage(road, corridor, link, area - on_road), footprint[crossed]
+        )
+
+    found = Roadside(*joined(in_parts(job, len(lines), 5000)))
+    return found._replace(on_centreline=np.unique(found.on_centreline))
+
+
+def _strips(lines: ObjectArray, width_m: FloatArray, depth_m: float) -> list[ObjectArray]:
+    return [shapely.buffer(lines, width_m / 2 + extra, quad_segs=4, cap_style="flat") for extra in (0, depth_m)]
+
+
+def _coverage(road: ObjectArray, corridor: ObjectArray, link: IntArray, built_m2: FloatArray) -> FloatArray:
+    strips = np.maximum(shapely.area(corridor) - shapely.area(road), _SLIVER_M2)
+    return floats(np.clip(np.bincount(link, built_m2, minlength=len(road)) / strips, 0, 1))
+
+
+def _beside_shapes(lines: ObjectArray, width_m: FloatArray, depth_m: float, footprints: ObjectArray) -> Roadside:
+    road, corridor = _strips(lines, width_m, depth_m)
     link, footprint = shapely.STRtree(footprints).query(corridor, predicate="intersects")
     area = shapely.area(shapely.intersection(corridor[link], footprints[footprint]))
     link, footprint, area = (values[area > _SLIVER_M2] for values in (link, footprint, area))
@@ -37,10 +72,10 @@ def roadside(lines: ObjectArray, width_m: FloatArray, depth_m: float, footprints
     intrudes = np.flatnonzero(shapely.intersects(road[link], footprints[footprint]))
     on_road = np.zeros(len(link))
     on_road[intrudes] = shapely.area(shapely.intersection(road[link[intrudes]], footprints[footprint[intrudes]]))
-    built = np.bincount(link, area - on_road, minlength=len(lines))
-    strips = np.maximum(shapely.area(corridor) - shapely.area(road), _SLIVER_M2)
     crossed = shapely.intersects(lines[link[intrudes]], footprints[footprint[intrudes]])
-    return Roadside(link, footprint, area, np.clip(built / strips, 0, 1), np.unique(footprint[intrudes[crossed]]))
+    return Roadside(
+        link, footprint, area, _coverage(road, corridor, link, area - on_road), np.unique(footprint[intrudes[crossed]])
+    )
 
 
 def _heading(lines: ObjectArray, measure: FloatArray) -> np.typing.NDArray[np.complex128]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import FloatArray, take, texts
+from geoquake._arrays import FloatArray, floats, take, texts
 from geoquake._ledger import Ledger
 from geoquake.geo._grid import Places
 from geoquake.hazard._earthquake import Earthquake, bedrock_motion
@@ -85,5 +85,6 @@ def presented(field: pd.DataFrame) -> pd.DataFrame:
     table = field[[*field.columns.drop("status"), "status"]]
     for name in table.select_dtypes("category"):
         table = table.assign(**{name: texts(table[name].array)})
-    table.insert(3, "jma_class", intensity.jma_class(field["jma_intensity"]))
+    level, levels = pd.factorize(floats(field["jma_intensity"]), use_na_sentinel=False)
+    table.insert(3, "jma_class", pd.array(intensity.jma_class(levels), "str").take(level))
     return table

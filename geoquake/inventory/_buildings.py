@@ -1,17 +1,18 @@
 """The building stock: where each building stands, and its attributes with the gaps filled."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 
-from geoquake._arrays import FloatArray, ObjectArray, take, texts
+from geoquake._arrays import FloatArray, take, texts
 from geoquake._draws import keys_at
 from geoquake._ledger import Ledger, counted
+from geoquake.geo._footprints import Footprints
 from geoquake.geo._joins import holding_polygon
-from geoquake.geo._projection import Plane, centres
+from geoquake.geo._projection import Plane
 from geoquake.inventory._attributes import Attributes, Statistics, complete
 from geoquake.inventory._defaults import Defaults, estimated_column
 from geoquake.inventory._uses import businesses_in
@@ -44,43 +45,54 @@ class Surroundings:
 
 @dataclass(frozen=True)
 class Stock(Attributes):
-    """Attributes with the layer that they came from, and its shapes and their centres in metres."""
+    """Attributes with the layer that they came from, and their outlines and centres in metres."""
 
     layer: Loaded
-    shapes: ObjectArray
+    outlines: Footprints
     x: FloatArray
     y: FloatArray
 
     def columns(self) -> dict[str, Any]:
         """The standard columns for output."""
+        return dict(self._columns)
+
+    @cached_property
+    def _columns(self) -> dict[str, Any]:
         names = [name for name in self.layer.values if name not in _IF_KNOWN or self.table[name].notna().any()]
         names += ["commercial_area"] * bool(self.table["commercial_area"].any())
         return {name: texts(self.table[name].array) for name in names}
 
-    def estimated(self) -> Any:
+    @cached_property
+    def _estimated(self) -> Any:
         return estimated_column({name: gap | self.layer.estimated_before(name) for name, gap in self.filled.items()})
 
-    def footprints(self, ledger: Ledger) -> ObjectArray:
-        """Outlines in metres. A point becomes a square."""
-        points = np.flatnonzero(shapely.get_dimensions(self.shapes) == 0)
-        outlines = self.shapes.copy()
-        if len(points):
-            default = self.defaults.footprint_m2
-            ledger._assume(
-                f"Footprint of {counted(len(points), 'building')} given as points: a square of footprint_m2, "
-                f"or of {default:g} m² where that is unknown."
-            )
-            half = np.sqrt(np.nan_to_num(self.numbers("footprint_m2")[points], nan=default)) / 2
-            x, y = self.x[points], self.y[points]
-            outlines[points] = shapely.box(x - half, y - half, x + half, y + half)
-        return outlines
+    def estimated(self) -> Any:
+        return self._estimated
+
+    def footprints(self, ledger: Ledger) -> Footprints:
+        """The outlines, with a note on any that are squares."""
+        note_squares(self.outlines.is_point.sum(), self.defaults, ledger)
+        return self.outlines
+
+
+def note_squares(points: int, defaults: Defaults, ledger: Ledger) -> None:
+    if points:
+        ledger._assume(
+            f"Footprint of {counted(points, 'building')} given as points: a square of footprint_m2, "
+            f"or of {defaults.footprint_m2:g} m² where that is unknown."
+        )
+
+
+def outlines_of(layer: Loaded, plane: Plane, defaults: Defaults) -> Footprints:
+    side = np.sqrt(layer.values["footprint_m2"].fillna(defaults.footprint_m2).to_numpy())
+    return Footprints(layer.geometry, layer.frame.crs, plane, side)
 
 
 def place(
-    values: pd.DataFrame, shapes: ObjectArray, plane: Plane, around: Surroundings, defaults: Defaults, ledger: Ledger
+    values: pd.DataFrame, outlines: Footprints, plane: Plane, around: Surroundings, defaults: Defaults, ledger: Ledger
 ) -> pd.DataFrame:
     """The standard columns with all that geometry adds: position, area, zone, business and commercial area."""
-    (x, y), drawn = centres(shapes), plane.area_m2(shapes)
+    x, y, drawn = outlines.x, outlines.y, outlines.area_m2
     zone = np.full(len(x), -1) if around.zones is None else around.zones.holding(x, y)
     rows = values.assign(x=x, y=y, usable=~np.isnan(x), zone=zone, count=1.0, commercial_area=False)
     rows["footprint_m2"] = np.where(drawn > 0, drawn, values["footprint_m2"])
@@ -92,7 +104,7 @@ def place(
     if around.commercial_areas is not None:
         rows["commercial_area"] = holding_polygon(x, y, around.commercial_areas.on(plane)) >= 0
     if around.points_of_interest is not None:
-        found = businesses_in(shapes, around.points_of_interest, plane, defaults.business_reach_m, ledger)
+        found = businesses_in(outlines, around.points_of_interest, plane, defaults.business_reach_m, ledger)
         rows["business"] = rows["business"].where(rows["business"].notna(), found)
     return rows
 
@@ -100,8 +112,8 @@ def place(
 def build_stock(
     layer: Loaded, plane: Plane, defaults: Defaults, ledger: Ledger, around: Surroundings | None = None
 ) -> Stock:
-    around, shapes = around or Surroundings(), layer.on(plane)
-    rows = place(layer.values, shapes, plane, around, defaults, ledger)
+    around, outlines = around or Surroundings(), outlines_of(layer, plane, defaults)
+    rows = place(layer.values, outlines, plane, around, defaults, ledger)
     found = complete(rows, around.statistics, defaults, ledger)
     filled = found.filled | {"business": (rows["business"].notna() & layer.values["business"].isna()).to_numpy()}
-    return Stock(found.table, defaults, found.ages, filled, layer, shapes, found.numbers("x"), found.numbers("y"))
+    return Stock(found.table, defaults, found.ages, filled, layer, outlines, outlines.x, outlines.y)

@@ -11,6 +11,7 @@ from geoquake._arrays import IntArray, ObjectArray, floats, group_first, take
 from geoquake._ledger import Ledger, counted
 from geoquake._settings import NonNegative, Positive
 from geoquake.errors import InputError
+from geoquake.geo._footprints import Footprints
 from geoquake.geo._noding import extend_loose_ends, split_at_junctions
 from geoquake.geo._projection import Plane, move
 from geoquake.inventory._defaults import Defaults, estimated_column
@@ -124,7 +125,7 @@ def build_links(
     defaults: Defaults,
     crs: Any,
     ledger: Ledger,
-    footprints: ObjectArray | None = None,
+    footprints: Footprints | None = None,
 ) -> gpd.GeoDataFrame:
     """A row per link, followed by the input rows that gave none, each with a status that says why.
 
@@ -150,7 +151,7 @@ def build_links(
     guessed |= (layer.estimated_before("width_m") | layer.implied("width_m"))[row]
     if has_ranges(layer, "width_m"):
         ledger._assume("A street width that is given as a range is taken at its midpoint.")
-    left_out = np.setdiff1d(np.arange(len(shapes)), row)
+    left_out = np.flatnonzero(np.bincount(row, minlength=len(shapes)) == 0)
     status[left_out[status[left_out] == "ok"]] = "too short"
     rows = np.append(row, left_out)
     own = {"from_node": start, "to_node": end, "length_m": length, "width_m": width, "carriageway_width_m": carriageway}

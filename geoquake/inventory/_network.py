@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, bools, group_mean, ints
+from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, bools, group_mean, ints, take
 from geoquake.geo._graph import Graph
 from geoquake.geo._outline import near_outline
-from geoquake.geo._projection import Plane, corners
+from geoquake.geo._projection import Plane, corners, move_points, wrap
 from geoquake.io._layer import column_or_nan, require, safe_names
 
 EDGE_MARGIN_M = 30.0
@@ -26,9 +26,10 @@ class Network:
     links: gpd.GeoDataFrame
     rows: IntArray
     plane: Plane
-    lines: ObjectArray
     graph: Graph
     node_id: ObjectArray
+    drawn_xy: FloatArray
+    """The nodes in the table's own CRS."""
     x: FloatArray
     y: FloatArray
     extent: tuple[float, float, float, float] | None
@@ -39,13 +40,20 @@ class Network:
             links, "The table of links (see street_links)", "link_id", "from_node", "to_node", "length_m", "width_m"
         )
         rows = np.flatnonzero(links["from_node"].notna())
-        lines = plane.project(links.geometry.to_numpy()[rows], links.crs)
         ids = pd.concat([links["from_node"].iloc[rows], links["to_node"].iloc[rows]]).to_numpy()
         node, node_id = pd.factorize(ids, sort=ids.dtype != object)
-        tips = shapely.get_coordinates(np.append(shapely.get_point(lines, 0), shapely.get_point(lines, -1)))
-        x, y = (group_mean(ints(node), axis, len(node_id)) for axis in tips.T)
+        drawn = links.geometry.to_numpy()[rows]
+        ends = np.cumsum(count := shapely.get_num_coordinates(drawn))
+        tips = shapely.get_coordinates(drawn)[np.append(ends - count, ends - 1)]
+        xy = np.empty((len(node_id), 2))
+        xy[node] = tips
+        if (off := tips - xy[node]).any():
+            off[:, 0] = wrap(off[:, 0]) if links.crs.is_geographic else off[:, 0]
+            xy += np.column_stack([group_mean(ints(node), axis, len(node_id)) for axis in off.T])
         graph = Graph(len(node_id), ints(node[: len(rows)]), ints(node[len(rows) :]))
-        return cls(links, rows, plane, lines, graph, node_id, x, y, extent)
+        return cls(
+            links, rows, plane, graph, node_id, xy, *move_points(xy[:, 0], xy[:, 1], links.crs, plane.crs), extent
+        )
 
     @classmethod
     def of_links(cls, links: gpd.GeoDataFrame) -> Self:
@@ -69,6 +77,15 @@ class Network:
         return own.assign(**columns).pipe(lambda table: table[[*table.columns.drop("geometry"), "geometry"]])
 
     @cached_property
+    def lines(self) -> ObjectArray:
+        return self.plane.project(self.links.geometry.to_numpy()[self.rows], self.links.crs)
+
+    @cached_property
+    def points(self) -> Any:
+        """The nodes, for output."""
+        return gpd.points_from_xy(*self.drawn_xy.T, crs=self.links.crs)
+
+    @cached_property
     def link_id(self) -> IntArray:
         return ints(self.links["link_id"].to_numpy()[self.rows])
 
@@ -86,8 +103,10 @@ class Network:
 
     @cached_property
     def motorway(self) -> BoolArray:
-        classes = self.links.get("road_class", pd.Series(index=self.links.index, dtype=object))
-        return bools(classes.astype("string").str.contains("motorway").fillna(False))[self.rows]
+        if "road_class" not in self.links:
+            return np.zeros(len(self.rows), dtype=bool)
+        code, classes = pd.factorize(self.links["road_class"])
+        return bools(take(["motorway" in str(name) for name in classes], code[self.rows], False))
 
     @cached_property
     def at_edge(self) -> BoolArray:

@@ -5,10 +5,9 @@ from typing import Any
 import geopandas as gpd
 
 from geoquake._ledger import Ledger, or_loud
-from geoquake.inventory._buildings import Surroundings, build_stock
+from geoquake.inventory._buildings import Surroundings, build_stock, outlines_of
 from geoquake.inventory._defaults import Defaults
 from geoquake.inventory._links import StreetLayer, build_links
-from geoquake.inventory._widths import outlines_only
 from geoquake.inventory._zones import build_zones
 from geoquake.io._census import read_census
 from geoquake.io._layer import load, plane_for
@@ -57,5 +56,5 @@ def street_links(
     ledger, spec = or_loud(ledger), StreetLayer._parse(streets, "streets")
     layer = load(spec, STREETS, ledger)
     plane = plane_for(layer)
-    footprints = None if buildings is None else outlines_only(load(buildings, BUILDINGS, ledger).on(plane))
+    footprints = None if buildings is None else outlines_of(load(buildings, BUILDINGS, ledger), plane, Defaults())
     return build_links(layer, spec, plane, defaults or Defaults(), layer.frame.crs, ledger, footprints)

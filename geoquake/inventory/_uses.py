@@ -8,6 +8,7 @@ import shapely
 
 from geoquake._arrays import BoolArray, FloatArray, ObjectArray, floats, group_first, ints, take
 from geoquake._ledger import Ledger, counted
+from geoquake.geo._footprints import Footprints
 from geoquake.geo._joins import rank_by_position
 from geoquake.geo._projection import Plane, centres
 from geoquake.inventory._defaults import Defaults
@@ -19,10 +20,11 @@ _HOMES = ("house", "apartment", "dormitory")
 _OVER_SHOPS = ("house_with_shop", "apartment_with_shop")
 
 
-def businesses_in(shapes: ObjectArray, points: Loaded, plane: Plane, reach_m: float, ledger: Ledger) -> ObjectArray:
+def businesses_in(outlines: Footprints, points: Loaded, plane: Plane, reach_m: float, ledger: Ledger) -> ObjectArray:
     """For each building, the business likeliest to catch fire among the points to which it is the nearest."""
     kinds = points.values["business"].to_numpy()
     spots = np.where(pd.notna(kinds), shapely.centroid(points.on(plane)), np.array(None))
+    shapes = outlines.near(spots, reach_m + 1, squares=False)
     point, building = shapely.STRtree(shapes).query_nearest(spots, max_distance=reach_m + 1e-6)
     nearest = group_first(point, len(spots), rank_by_position(*centres(shapes[building])))
     point, building = point[nearest[nearest >= 0]], building[nearest[nearest >= 0]]

@@ -6,6 +6,7 @@ import shapely
 
 from geoquake._arrays import BoolArray, FloatArray, ObjectArray, floats, take
 from geoquake._ledger import Ledger, counted
+from geoquake.geo._footprints import Footprints
 from geoquake.geo._rays import cross_sections
 from geoquake.geo._roadside import opposite_line
 from geoquake.inventory._defaults import Defaults
@@ -57,17 +58,13 @@ def drawn_widths(values: pd.DataFrame, defaults: Defaults, ledger: Ledger) -> Fl
     return width
 
 
-def outlines_only(buildings: ObjectArray) -> ObjectArray:
-    """A building that is only a point says nothing of gaps."""
-    return np.compress(shapely.get_dimensions(buildings) == 2, buildings)
-
-
 def _from_gaps(
-    lines: ObjectArray, usual: FloatArray, footprints: ObjectArray, defaults: Defaults, ledger: Ledger
+    lines: ObjectArray, usual: FloatArray, footprints: Footprints, defaults: Defaults, ledger: Ledger
 ) -> FloatArray:
     """The lower quartile of the gaps between facing walls, less their setbacks, within bounds on the usual width."""
     low, high = defaults.gap_width_bounds
-    sections = cross_sections(lines, usual * high + _ROUGH_M, footprints, _GAP_SPACING_M)
+    # A building that is only a point says nothing of gaps.
+    sections = cross_sections(lines, usual * high + _ROUGH_M, footprints, _GAP_SPACING_M, squares=False)
     gaps = pd.Series(np.where(sections.distance_m > 0, sections.distance_m, np.nan).sum(axis=0)).groupby(sections.line)
     gap = floats(gaps.quantile(0.25).where(gaps.count() >= _FEWEST_GAPS).reindex(range(len(lines))))
     if measured := np.isfinite(gap).sum():
@@ -81,7 +78,7 @@ def _from_gaps(
 
 
 def street_widths(
-    values: pd.DataFrame, lines: ObjectArray, footprints: ObjectArray | None, defaults: Defaults, ledger: Ledger
+    values: pd.DataFrame, lines: ObjectArray, footprints: Footprints | None, defaults: Defaults, ledger: Ledger
 ) -> tuple[FloatArray, FloatArray, BoolArray]:
     """Each link's whole width, the width of its own carriageway if the road is divided, and which are estimates."""
     given, width = floats(values["width_m"]), drawn_widths(values, defaults, ledger)

@@ -11,6 +11,7 @@ from geoquake._arrays import FloatArray, ObjectArray, floats
 from geoquake._ledger import Ledger, counted
 from geoquake.errors import InputError
 from geoquake.geo import mesh
+from geoquake.geo._parallel import by_rows
 from geoquake.geo._projection import LONLAT, move_points, transformer
 from geoquake.io._schema import Column, Schema, find_sources, numbers, read_columns
 from geoquake.io._source import Layer, Raw
@@ -143,17 +144,22 @@ def _repeats(frame: gpd.GeoDataFrame, geometry: ObjectArray, values: pd.DataFram
 
 
 def usable_geometry(
-    frame: gpd.GeoDataFrame, values: pd.DataFrame, origin: str, schema: Schema, ledger: Ledger
+    frame: gpd.GeoDataFrame,
+    values: pd.DataFrame,
+    origin: str,
+    schema: Schema,
+    ledger: Ledger,
+    may_be_empty: bool = False,
 ) -> tuple[ObjectArray, ObjectArray]:
     """Valid geometry of the schema's shapes (None where there is none), and each row's status."""
     geometry = frame.geometry.to_numpy().copy()
-    status = np.full(len(geometry), OK, dtype=object)
+    status = np.array([OK], dtype=object).repeat(len(geometry))
     placed = np.isfinite(shapely.bounds(geometry)).all(axis=1)
     status[~placed], geometry[~placed] = "no geometry", None
 
     dimension = shapely.get_dimensions(geometry)
     wrong = placed & ~np.isin(dimension, [_DIMENSIONS[shape] for shape in schema.shapes])
-    if (wrong | ~placed).all():
+    if (wrong | ~placed).all() and not may_be_empty:
         shapes = " or ".join(f"{shape}s" for shape in schema.shapes)
         raise InputError(f"{origin} holds {geometry[wrong][0].geom_type} geometry, but {schema.name} must be {shapes}.")
     status[wrong], geometry[wrong] = f"not a {' or '.join(schema.shapes)}", None
@@ -161,7 +167,7 @@ def usable_geometry(
     for row in np.flatnonzero(shapely.get_type_id(geometry) == shapely.GeometryType.GEOMETRYCOLLECTION):
         parts = shapely.get_parts(geometry[row])
         geometry[row] = shapely.union_all(shapely.make_valid(parts[shapely.get_dimensions(parts) == dimension[row]]))
-    broken = np.flatnonzero((status == OK) & (dimension > 0) & ~shapely.is_valid(geometry))
+    broken = np.flatnonzero((status == OK) & (dimension > 0) & ~by_rows(shapely.is_valid, geometry))
     geometry[broken] = shapely.make_valid(geometry[broken], method="structure", keep_collapsed=False)
     lost = broken[shapely.is_empty(geometry[broken])]
     status[lost], geometry[lost] = "invalid geometry", None

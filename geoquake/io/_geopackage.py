@@ -27,7 +27,7 @@ def _as_text(value: Any) -> str:
     return str(value)
 
 
-def _storable(frame: pd.DataFrame) -> pd.DataFrame:
+def storable(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with names and types that a GeoPackage can hold. An index with a name becomes a column."""
     spatial = isinstance(frame, gpd.GeoDataFrame)
     table = pd.DataFrame(frame.drop(columns="geometry") if spatial else frame)
@@ -60,7 +60,7 @@ def write_geopackage(path: Path, layers: Mapping[str, pd.DataFrame], inputs: Ite
             kinds = set(frame.geom_type.dropna()) if isinstance(frame, gpd.GeoDataFrame) else set()
             mixed = len(kinds) == 2 and len({kind.removeprefix("Multi") for kind in kinds}) == 1
             pyogrio.write_dataframe(
-                _storable(frame), draft, name, "GPKG", use_arrow=True, promote_to_multi=mixed, dataset_options=options
+                storable(frame), draft, name, "GPKG", use_arrow=True, promote_to_multi=mixed, dataset_options=options
             )
     # A journal left by a program that had the old file open would be replayed onto the new one.
     for journal in ("-wal", "-shm", "-journal"):

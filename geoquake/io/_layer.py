@@ -1,6 +1,6 @@
 """From any source to a layer with standard columns and usable geometry; and back to the user's rows."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +15,7 @@ from geoquake._ledger import Ledger, counted, or_loud
 from geoquake._settings import suggestion
 from geoquake.errors import InputError
 from geoquake.geo._projection import Plane, corners
-from geoquake.io import _archive, _epanet, _gml, _networkx, _osm, _table, _vector
+from geoquake.io import _archive, _epanet, _gml, _networkx, _osm, _pieces, _table, _vector
 from geoquake.io._geometry import OK, POSITION_COLUMNS, located, usable_geometry
 from geoquake.io._schema import Column, Schema, distinct, read_columns
 from geoquake.io._schemas import SCHEMAS
@@ -24,6 +24,8 @@ from geoquake.io._text import key, plain
 from geoquake.io._values import is_range
 
 _SUFFIXES = (*_table.SUFFIXES, *_vector.SUFFIXES, *_vector.PARQUET_SUFFIXES, *_osm.SUFFIXES, ".inp")
+# pandas likes its columns in blocks, which for a large layer costs too much memory.
+_LARGE = 100_000
 
 
 @dataclass(frozen=True)
@@ -95,23 +97,35 @@ class Loaded:
         crs: Any = None,
         rows: IntArray | None = None,
         geometry: ObjectArray | None = None,
+        fresh: Collection[str] = (),
     ) -> gpd.GeoDataFrame:
         """The user's rows with result columns added. A column of theirs that is in the way gets ``_input``.
 
-        With ``rows`` and ``geometry`` (in ``crs``), the output is pieces of those rows, on a new index.
+        With ``rows`` and ``geometry`` (in ``crs``), the output is pieces of those rows, on a new index. The ``fresh``
+        results are kept by nothing else, and need no copy.
         """
-        own = pd.DataFrame(self.frame.drop(columns=self.frame.active_geometry_name))
+        own = pd.DataFrame(self.frame, copy=False).drop(columns=self.frame.active_geometry_name)
         if rows is None:
             shapes = self.frame.geometry
-            geometry = (shapes if crs is None else shapes.to_crs(crs)).array
+            same = crs is None or shapes.crs.equals(crs)
+            geometry, crs = (shapes.array.copy(), None) if same else (shapes.to_crs(crs).array, crs)
         else:
             own = own.iloc[rows].reset_index(drop=True)
         own = own.drop(
             columns=[name for name in results if name in own and self._adds_nothing(own[name], results[name])]
         )
         own.columns = safe_names(own.columns, [*results, "geometry"])
-        added = pd.DataFrame({name: getattr(column, "array", column) for name, column in results.items()}, own.index)
-        return gpd.GeoDataFrame(pd.concat([own, added], axis="columns"), geometry=geometry, crs=crs or self.frame.crs)
+        # Each column is copied once, so that changing a result changes no input and no prepared study.
+        columns = {
+            name: column if name in fresh else _copied(column) for name, column in (*own.items(), *results.items())
+        }
+        columns["geometry"] = gpd.GeoSeries(geometry, own.index, crs or self.frame.crs)
+        return gpd.GeoDataFrame(columns, own.index, copy=len(own) < _LARGE)
+
+
+def _copied(column: Any) -> Any:
+    values = getattr(column, "array", column)
+    return values.copy() if hasattr(values, "copy") else values
 
 
 def plane_for(*layers: Loaded) -> Plane:
@@ -134,6 +148,13 @@ def _read_file(path: Path, origin: str, spec: Layer, schema: Schema, ledger: Led
     suffix = path.suffix.lower()
     if (raw := _gml.read_gml(path, schema.name, spec.encoding)) is not None:
         return raw
+    if path.is_dir() and suffix not in (".gdb", *_vector.PARQUET_SUFFIXES):
+        members = _pieces.data_files(path)
+        for member in members:
+            ledger._read(member)
+        if spec.layer is not None and (named := [member for member in members if member.stem == spec.layer]):
+            members, spec = named, spec.replace(layer=None)
+        return _pieces.stacked([_read_file(member, member.name, spec, schema, ledger) for member in members], origin)
     if suffix == ".zip":
         with _archive.unpacked(path, _SUFFIXES, spec.layer) as (member, layer):
             return _read_file(member, origin, spec.replace(layer=layer), schema, ledger)
@@ -209,14 +230,11 @@ def required_values(
     return values
 
 
-def load(source: Any, schema: Schema, ledger: Ledger, raw: Raw | None = None) -> Loaded:
-    """Read a layer, reporting the faults of its positions and of its columns together.
-
-    ``raw`` is its rows, if a reader for a special format has them already.
-    """
-    spec = source if isinstance(source, Layer) else Layer._parse(source, schema.name)
+def understand(
+    raw: Raw, spec: Layer, schema: Schema, ledger: Ledger
+) -> tuple[gpd.GeoDataFrame, pd.DataFrame, dict[str, list[str]]]:
+    """The rows with their geometry, the standard columns, and where each came from. All faults are raised together."""
     check_keys(spec, schema.name, (*schema.columns, *POSITION_COLUMNS))
-    raw = raw or read_raw(spec, schema, ledger)
     problems: list[str] = []
     try:
         frame = located(raw, spec, schema.name, ledger)
@@ -228,6 +246,14 @@ def load(source: Any, schema: Schema, ledger: Ledger, raw: Raw | None = None) ->
         problems.extend(error.problems)
     if problems:
         raise InputError(*problems)
+    return frame, values, sources
+
+
+def load(source: Any, schema: Schema, ledger: Ledger, raw: Raw | None = None) -> Loaded:
+    """Read a layer. ``raw`` is its rows, if a reader for a special format has them already."""
+    spec = source if isinstance(source, Layer) else Layer._parse(source, schema.name)
+    raw = raw or read_raw(spec, schema, ledger)
+    frame, values, sources = understand(raw, spec, schema, ledger)
     geometry, status = usable_geometry(frame, values, raw.origin, schema, ledger)
     if not (status == OK).any():
         raise InputError(f"{raw.origin}: no row has a usable geometry.")

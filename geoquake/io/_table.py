@@ -17,12 +17,13 @@ import pyarrow.csv
 
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
+from geoquake.geo._parallel import in_parts
 from geoquake.io._archive import refuse_inflation
 from geoquake.io._source import Layer, Raw
 from geoquake.io._text import key, read_text
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
-_HEAD_ROWS = 60
+_HEAD_ROWS, _LONG = 60, 50_000
 # No leading zero and at most 15 digits: anything else is a code, and stays text.
 _PLAIN_NUMBER = r"^-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d+)?$"
 _COMMA_NUMBER = r"^[-+]?(\d+|\d{1,3}([. \x{a0}\x{202f}]\d{3})+)(,\d+)?$"
@@ -148,8 +149,9 @@ def _settle_decimal_commas(columns: list[pa.Array]) -> list[pa.Array]:
 
 
 def _typed(column: pa.Array) -> pd.Series:
-    if column.null_count < len(column) and pc.all(_matches(column, _PLAIN_NUMBER)).as_py():
-        whole = not pc.any(_matches(column, "[.eE]")).as_py()
+    numeric = (pc.all(_matches(part, _PLAIN_NUMBER), min_count=0).as_py() for part in (column[:100], column))
+    if column.null_count < len(column) and all(numeric):
+        whole = not any(pc.any(pc.match_substring(column, mark)).as_py() for mark in ".eE")
         numbers = column.cast(pa.int64() if whole else pa.float64())
         return numbers.to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get if column.null_count else None)
     return column.to_pandas()
@@ -175,9 +177,12 @@ def read_table(path: Path, origin: str, spec: Layer, known: Collection[str], led
     used = np.any([np.asarray(pc.is_valid(column)) for column in cells], axis=0)
     cells = _settle_decimal_commas([column.filter(pa.array(used, pa.bool_())) for column in cells])
     frame: dict[str, pd.Series] = {}
-    for number, (name, column) in enumerate(zip(names, cells, strict=True), start=1):
+    typed = (
+        in_parts(lambda part: _typed(cells[part.start]), len(cells), 1) if used.sum() > _LONG else map(_typed, cells)
+    )
+    for number, (name, column, series) in enumerate(zip(names, cells, typed, strict=True), start=1):
         if name or column.null_count < len(column):
             if name in frame and key(name) in known:
                 raise InputError(f'{origin}: two columns are called "{name}". Rename or remove one.')
-            frame[name if name and name not in frame else f"{name or 'column'}_{number}"] = _typed(column)
+            frame[name if name and name not in frame else f"{name or 'column'}_{number}"] = series
     return Raw(pd.DataFrame(frame), origin, np.flatnonzero(used) + above + 2)

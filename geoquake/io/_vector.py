@@ -91,6 +91,7 @@ def read_vector(path: Path, origin: str, spec: Layer, schema: Schema, ledger: Le
     with reading(origin, ledger):
         layer = _choose_layer(path, origin, spec.layer, schema)
         frame = pyogrio.read_dataframe(path, layer=layer, use_arrow=True, on_invalid="fix", **options)
+    pa.default_memory_pool().release_unused()
     return Raw(frame, origin, np.arange(1, len(frame) + 1))
 
 

@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import floats, group_mean, known_sum, texts
+from geoquake._arrays import BoolArray, FloatArray, floats, group_mean, known_sum, texts
 from geoquake._ledger import counted
 from geoquake.assess._sums import SUMS, sum_by, terms
 from geoquake.hazard._earthquake import Earthquake
@@ -53,7 +53,11 @@ def add_buildings(draft: Draft) -> None:
     if isinstance(draft.event.source, Earthquake) and prepared.sections.ground._is_unknown():
         _add_ground_sensitivity(draft, draft.event.source)
     if prepared.zones is not None:
-        _add_zone_sums(draft)
+        add_zone_sums(draft, sum_by(stock.zone, len(prepared.zones), found, prepared.count))
+        if (outside := stock.usable & (stock.zone < 0)).any():
+            draft.total("buildings_outside_zones", outside.sum(), "buildings", "Buildings outside every zone")
+            collapsed = known_sum(found["p_collapse"][outside])
+            draft.total("collapsed_outside_zones", collapsed, "buildings", "Totally collapsed, of those")
     if isinstance(stock, Stock):
         draft.layers["buildings"] = _building_layer(draft, stock)
         if prepared.cluster_id is not None and prepared.cluster_id.notna().any():
@@ -90,11 +94,9 @@ def _add_totals(draft: Draft) -> None:
             ledger._warn(text.format(counted(gaps, "building")))
 
 
-def _add_zone_sums(draft: Draft) -> None:
-    zones, stock, count = draft.prepared.zones, draft.prepared.stock, draft.prepared.count
+def add_zone_sums(draft: Draft, sums: dict[str, Any]) -> None:
+    zones = draft.prepared.zones
     assert zones is not None
-    assert stock is not None
-    sums = sum_by(stock.zone, len(zones), draft.buildings, count)
     draft.zones |= sums | draft.price_columns(len(zones))
     draft.zone_gaps["no buildings in the data"] = sums["buildings"] == 0
     draft.zone_gaps["no building assessed"] = np.isnan(sums["collapsed"]) & (sums["buildings"] > 0)
@@ -107,10 +109,6 @@ def _add_zone_sums(draft: Draft) -> None:
         housed = np.bincount(zones.table["pool"], np.nan_to_num(sums["residents"]), len(zones))
         if (homeless := known_sum(np.maximum(zones.table["pool_population"] - housed, 0))) >= 0.5:
             draft.total("residents_not_assessed", homeless, "people", "Residents with no building in the data")
-    if (outside := stock.usable & (stock.zone < 0)).any():
-        draft.total("buildings_outside_zones", outside.sum(), "buildings", "Buildings outside every zone")
-        collapsed = known_sum(draft.buildings["p_collapse"][outside])
-        draft.total("collapsed_outside_zones", collapsed, "buildings", "Totally collapsed, of those")
 
 
 def _add_ground_sensitivity(draft: Draft, quake: Earthquake) -> None:
@@ -134,17 +132,29 @@ def _with_promised(layer: str, columns: dict[str, Any], size: int) -> dict[str, 
     return columns | {name: np.full(size, np.nan) for name in _PROMISED[layer] if name not in columns}
 
 
+def building_status(of_shaking: pd.Series, usable: BoolArray, as_read: Any, p_collapse: FloatArray) -> Any:
+    """Why each building has no result: its geometry, else its shaking, else its curve."""
+    status = of_shaking.array.copy()
+    if (silent := (status == "ok") & np.isnan(p_collapse)).any():
+        status[silent] = "no result from the fragility"
+    if not usable.all():
+        status[~usable] = np.asarray(as_read[~usable], dtype=object)
+    return status
+
+
 def _building_layer(draft: Draft, stock: Stock) -> gpd.GeoDataFrame:
     zones, shaking = draft.prepared.zones, presented(draft.shaking_of("buildings"))
-    status = shaking.pop("status").where(stock.usable, stock.layer.status)
-    status = status.mask((status == "ok") & np.isnan(draft.buildings["p_collapse"]), "no result from the fragility")
+    status = building_status(shaking.pop("status"), stock.usable, stock.layer.status, draft.buildings["p_collapse"])
     zone_id = texts(pd.Categorical.from_codes(stock.zone, ["none"])) if zones is None else zones.ids_of(stock.zone)
     columns = _with_promised(
         "buildings",
         {**stock.columns(), "zone_id": zone_id, **shaking, **draft.buildings, **draft.price_columns(len(stock))},
         len(stock),
     )
-    return stock.layer.carry(columns | {"estimated": stock.estimated(), "status": status}, draft.prepared.crs)
+    fresh = [name for name in draft.buildings if name.startswith(("p_", "debris", "contents", "repair"))]
+    return stock.layer.carry(
+        columns | {"estimated": stock.estimated(), "status": status}, draft.prepared.crs, fresh=fresh
+    )
 
 
 def _cluster_layer(draft: Draft) -> gpd.GeoDataFrame:

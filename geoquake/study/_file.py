@@ -1,6 +1,7 @@
 """Every section of a study, whether it comes from a file or from Python."""
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import Field, WrapValidator, field_validator, model_validator
@@ -97,6 +98,7 @@ class Sections(Settings):
 
     version: int = STUDY_FILE_VERSION
     title: str | None = None
+    cache: PathOrData = None
     earthquake: Earthquake | None = None
     shaking: Shaking | None = None
     ground: Ground = Ground()
@@ -153,6 +155,13 @@ class Sections(Settings):
         if not 1 <= version <= STUDY_FILE_VERSION:
             raise ValueError(f"this geoquake reads study files up to version {STUDY_FILE_VERSION}, not {version}.")
         return version
+
+    @field_validator("cache")
+    @classmethod
+    def _a_folder(cls, given: Any) -> Any:
+        if given is not None and not isinstance(given, Path):
+            raise ValueError('give the name of a folder in quotes, such as "cache".')
+        return given
 
     @field_validator("tables", mode="before")
     @classmethod

@@ -57,10 +57,10 @@ def add_contents(draft: Draft) -> None:
         towns = pd.Categorical(zones.table["municipality"])[zone]
     else:
         part, zone, count, towns = "buildings", stock.zone, prepared.count, stock.classes("municipality")
-    motion = draft.shaking_of(part)
+    cases = households.cases(draft.shaking_of(part), draft.event.gives_intensity, draft.ledger)
 
     def sums(group: Any, size: int) -> dict[str, FloatArray]:
-        return households.by_type(ints(group), size, count, motion, draft.event.gives_intensity, draft.ledger)
+        return households.by_type(ints(group), size, count, cases, draft.ledger)
 
     if zones is not None:
         draft.zones |= sums(zone, len(zones)) | {"contents_prices": np.full(len(zones), prices)}

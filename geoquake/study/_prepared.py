@@ -1,7 +1,7 @@
 """All of a study that no earthquake changes, worked out once."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -33,7 +33,6 @@ from geoquake.inventory._links import StreetLayer, build_links
 from geoquake.inventory._mains import Mains
 from geoquake.inventory._network import Network
 from geoquake.inventory._pipes import Pipes
-from geoquake.inventory._widths import outlines_only
 from geoquake.inventory._zones import Zones, build_zones
 from geoquake.io._layer import Loaded
 from geoquake.study._area import Area, Box, zone_samples
@@ -57,20 +56,41 @@ def chain_of(stock: Attributes, fuel: Fuel | None, sections: Sections, tables: d
     )
 
 
+class Elsewhere(NamedTuple):
+    """What is already settled for a study whose buildings are on Dask, with the centres of their cells."""
+
+    plane: Plane
+    crs: Any
+    zones: Zones | None
+    cells: tuple[FloatArray, FloatArray]
+
+
 class Prepared:
     """Joins, samples and the street graph as index arrays. A part is None if its layer was not given."""
 
-    def __init__(self, sections: Sections, inputs: Inputs, box: Box | None, progress: Progress) -> None:
+    def __init__(
+        self,
+        sections: Sections,
+        inputs: Inputs,
+        box: Box | None,
+        progress: Progress,
+        elsewhere: Elsewhere | None = None,
+    ) -> None:
         self.sections, self.inputs, self.ledger = sections, inputs, inputs.ledger._fork()
         layers = inputs.layers
         self.hashes = input_hashes(sections, self.ledger._files)
         spans: list[Any] = [layer.corners() for layer in layers.values()]
-        self.plane = Plane.around(*np.hstack(spans + ([(box[0::2], box[1::2])] if box else [])))
-        self.crs = sections.output.crs or next((layer.frame.crs.to_2d() for layer in layers.values()), LONLAT)
+        self.plane = (
+            elsewhere.plane
+            if elsewhere
+            else Plane.around(*np.hstack(spans + ([(box[0::2], box[1::2])] if box else [])))
+        )
+        drawn_in = elsewhere.crs if elsewhere else next((layer.frame.crs.to_2d() for layer in layers.values()), LONLAT)
+        self.crs = sections.output.crs or drawn_in
         self._points: dict[str, tuple[FloatArray, FloatArray]] = {}
-        self._to_cover: list[tuple[FloatArray, FloatArray]] = []
+        self._to_cover: list[tuple[FloatArray, FloatArray]] = [elsewhere.cells] if elsewhere else []
 
-        self.zones: Zones | None = None
+        self.zones = elsewhere.zones if elsewhere else None
         self.stock: Attributes | None = None
         self.networks: dict[str, Network] = {}
         self.link_points: dict[str, Samples] = {}
@@ -120,7 +140,10 @@ class Prepared:
         return np.full(len(x), -1) if self.zones is None else self.zones.holding(x, y)
 
     def _prepare_zones(self) -> None:
-        self.zones = build_zones(self.inputs.layers["zones"], self.plane, self.ledger, self.inputs.tables.get("census"))
+        if self.zones is None:
+            self.zones = build_zones(
+                self.inputs.layers["zones"], self.plane, self.ledger, self.inputs.tables.get("census")
+            )
         self.zone_points: Samples
         self.zone_points, dense = zone_samples(self.zones.shapes, self.sections.grid.cell_m)
         _, x, y = self.zone_points
@@ -163,7 +186,7 @@ class Prepared:
         )
 
     def _links(self, layer: Loaded, spec: StreetLayer) -> Any:
-        footprints = outlines_only(self.stock.shapes) if isinstance(self.stock, Stock) else None
+        footprints = self.stock.outlines if isinstance(self.stock, Stock) else None
         return build_links(layer, spec, self.plane, self.sections.defaults, self.crs, self.ledger, footprints)
 
     def _add_network(self, name: str, links: Any) -> Network:

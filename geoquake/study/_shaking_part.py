@@ -14,17 +14,17 @@ from geoquake.hazard._hazard import Event
 from geoquake.hazard._stations import station_totals
 from geoquake.study._boreholes import borehole_layer
 from geoquake.study._draft import Draft
-from geoquake.study._inputs import no_overlap
+from geoquake.study._file import Sections
+from geoquake.study._inputs import Inputs, no_overlap
 from geoquake.study._prepared import Prepared
 
 
-def open_event(prepared: Prepared, source: Earthquake | Shaking, ledger: Ledger) -> Event:
-    inputs, own = prepared.inputs, prepared.sections.earthquake
-    recordings = inputs.recordings
+def open_event(sections: Sections, inputs: Inputs, source: Earthquake | Shaking, ledger: Ledger) -> Event:
+    own, recordings = sections.earthquake, inputs.recordings
     if isinstance(source, Shaking):
-        if not prepared.sections.ground._is_unknown():
+        if not sections.ground._is_unknown():
             ledger._assume("The given shaking is at the surface, so the ground does not amplify it again.")
-        if source is prepared.sections.shaking and recordings is None:
+        if source is sections.shaking and recordings is None:
             return Event(source, inputs.shaking)
     elif recordings and own and any(getattr(own, key) != getattr(source, key) for key in ("magnitude", "lon", "lat")):
         ledger._warn("[stations] was not used: they recorded the study's own earthquake, and this is another.")
@@ -34,7 +34,7 @@ def open_event(prepared: Prepared, source: Earthquake | Shaking, ledger: Ledger)
 
 def shake(prepared: Prepared, source: Earthquake | Shaking) -> Draft:
     places, ledger = prepared.area.places, prepared.ledger._fork()
-    event = open_event(prepared, source, ledger)
+    event = open_event(prepared.sections, prepared.inputs, source, ledger)
     field = prepared.spots.field(event, ledger)
     if field["pgv_cms"].isna().all():
         here = (np.nanmin(places.lon), np.nanmin(places.lat), np.nanmax(places.lon), np.nanmax(places.lat))

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from geoquake.errors import InputError
+from geoquake.geo._cache import caching
 from geoquake.geo._projection import LONLAT
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking, open_shaking
@@ -169,8 +170,13 @@ class Study:
 
     def _run(self, source: Earthquake | Shaking | None, progress: Progress, **asked: Any) -> Result:
         source, sections = self._source(source), self._sections.model_copy(update=asked)
-        prepared, output = self._prepare(source, progress), sections.output
-        draft = run_study(prepared, source, sections.what_if, sections.priorities, progress)
+        with caching(sections.cache) as cache:
+            prepared, output = self._prepare(source, progress), sections.output
+            draft = run_study(prepared, source, sections.what_if, sections.priorities, progress)
+        if cache is not None:
+            progress(f"Steps of geometry: {cache.found} from the cache, {cache.built} worked out")
+            if cache.trouble:
+                draft.ledger._warn(f"The cache {cache.folder.name} could not be written: {cache.trouble}.")
         own = {"earthquake" if isinstance(source, Earthquake) else "shaking": source}
         sections = sections.model_copy(update={"earthquake": None, "shaking": None, **own})
         files = list(draft.ledger._files)
@@ -182,6 +188,29 @@ class Study:
         if (reports := self._sections.reports) is not None:
             result = result.with_reports(reports, max_distance_m=reports.max_distance_m)
         return result.for_publication(output.min_count) if output.publish else result
+
+    def run_on_dask(
+        self,
+        output: str | os.PathLike[str],
+        source: Earthquake | Shaking | None = None,
+        *,
+        workers: int | None = None,
+        scheduler: Any = None,
+        mesh: int | str = 2,
+        progress: Progress | None = None,
+    ) -> Result:
+        """Assess more buildings than memory holds. A run that was stopped goes on from its finished partitions.
+
+        Cells and zones go to the GeoPackage ``output`` and are returned. The buildings go to a folder of GeoParquet of
+        the same name, ending in ``.parquet``. ``scheduler`` is an address or a Dask client; without it, ``workers``
+        processes start on this machine. ``mesh`` is the level of the partitions.
+        """
+        from geoquake.study._dask._driver import run_on_dask
+
+        source = self._source(source or self._sections.earthquake or self._sections.shaking)
+        return run_on_dask(
+            self._sections, self._file, source, Path(output), scheduler, workers, mesh, progress or _silent
+        )
 
     def to_geotiffs(
         self,
@@ -202,7 +231,9 @@ class Study:
         prepared = self._prepare(source, _silent)
         ledger = prepared.ledger._fork()
         ledger._loud = True
-        return write_rasters(prepared, open_event(prepared, source, ledger), Path(folder), pixel_m, ledger)
+        return write_rasters(
+            prepared, open_event(prepared.sections, prepared.inputs, source, ledger), Path(folder), pixel_m, ledger
+        )
 
     def __repr__(self) -> str:
         given = [name for name in Sections.model_fields if name in self._sections.model_fields_set]

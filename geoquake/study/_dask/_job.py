@@ -1,0 +1,140 @@
+"""What every task of a run shares, and the folder through which tasks hand on their work."""
+
+import hashlib
+import json
+import pickle
+import shutil
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.feather
+from pyproj import CRS
+
+from geoquake._ledger import Ledger
+from geoquake.errors import InputError, OutputError
+from geoquake.geo._grid import Grid
+from geoquake.geo._parallel import one_thread
+from geoquake.geo._projection import Plane
+from geoquake.hazard._hazard import Event, Land
+from geoquake.inventory._buildings import Surroundings
+from geoquake.study._file import Sections
+
+# The buildings that have no position are a partition of their own.
+UNPLACED = "unplaced"
+
+
+@dataclass(frozen=True)
+class Work:
+    """A folder of intermediate files. Each appears whole or not at all, so a task can safely run twice."""
+
+    folder: Path
+
+    @classmethod
+    def within(cls, parent: Path, key: str) -> "Work":
+        """What an earlier try left is kept only if it had the same key: the same inputs, settings and code."""
+        for other in set(parent.glob("*")) - {parent / key}:
+            shutil.rmtree(other, ignore_errors=True)
+        return cls(parent / key)
+
+    @contextmanager
+    def writing(self, name: str) -> Iterator[Path]:
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield (draft := self.folder / f"{uuid.uuid4().hex}.part{path.suffix}")
+        draft.replace(path)
+
+    def save(self, name: str, table: pd.DataFrame | pa.Table) -> None:
+        arrow = (
+            pa.Table.from_pandas(table, preserve_index=False, nthreads=1) if isinstance(table, pd.DataFrame) else table
+        )
+        with self.writing(f"{name}.arrow") as draft:
+            pyarrow.feather.write_feather(arrow, draft, compression="lz4")
+
+    def arrow(self, name: str, columns: list[str] | None = None) -> pa.Table:
+        return pyarrow.feather.read_table(self.folder / f"{name}.arrow", columns)
+
+    def load(self, name: str, columns: list[str] | None = None) -> pd.DataFrame:
+        return self.arrow(name, columns).to_pandas()
+
+    def names(self, folder: str) -> list[str]:
+        return sorted(f"{folder}/{path.stem}" for path in (self.folder / folder).glob("*.arrow"))
+
+    def gather(self, folder: str, columns: list[str] | None = None) -> pd.DataFrame:
+        """What several tasks wrote for one partition, in the order of its rows."""
+        parts = [self.arrow(name, columns and ["row", *columns]) for name in self.names(folder)]
+        return pa.concat_tables(parts, promote_options="permissive").sort_by("row").to_pandas()
+
+    def save_arrays(self, folder: str, **arrays: Any) -> None:
+        for name, values in arrays.items():
+            with self.writing(f"{folder}/{name}.npy") as draft:
+                np.save(draft, values, allow_pickle=False)
+
+    def array(self, folder: str, name: str) -> Any:
+        return np.asarray(np.load(self.folder / folder / f"{name}.npy", mmap_mode="r", allow_pickle=False))
+
+    def finished(self, task: str) -> dict[str, Any] | None:
+        try:
+            return dict(json.loads((self.folder / "done" / f"{task}.json").read_bytes()))
+        except (OSError, ValueError):
+            return None
+
+
+@dataclass(frozen=True)
+class Job:
+    """A study without its buildings."""
+
+    work: Work
+    sections: Sections
+    plane: Plane
+    crs: CRS
+    partitions: Grid
+    around: Surroundings
+    land: Land
+    event: Event
+    tables: dict[str, Any]
+    ledger: Ledger
+
+    def publish(self) -> tuple[Path, str]:
+        """Where workers find this, and the digest that they hold the file to before they trust it."""
+        import cloudpickle
+
+        content = cloudpickle.dumps(self)
+        with self.work.writing("job") as draft:
+            draft.write_bytes(content)
+        return self.work.folder / "job", hashlib.sha256(content).hexdigest()
+
+
+@lru_cache(maxsize=1)
+def _job(path: Path, digest: str) -> Job:
+    if not path.exists() or hashlib.sha256(content := path.read_bytes()).hexdigest() != digest:
+        raise OutputError(f"A worker cannot see this run's {path.parent}. All need the same disk, and one run a name.")
+    job: Job = pickle.loads(content)
+    return job
+
+
+def perform(
+    ticket: tuple[Path, str], task: str, step: Callable[..., dict[str, Any]], *arguments: Any
+) -> dict[str, Any]:
+    """Run one step on a worker, and record that it finished. The user's faults come back as ``problems``."""
+    if (done := (job := _job(*ticket)).work.finished(task)) is not None:
+        return done
+    ledger = job.ledger._fork()
+    ledger.assumptions, ledger.warnings = [], []
+    try:
+        with one_thread():
+            facts = step(job, ledger, *arguments)
+    except InputError as error:
+        return {"problems": list(error.problems)}
+    facts |= {"assumptions": ledger.assumptions, "warnings": ledger.warnings}
+    facts["models"] = {name: [info.standing, info.citation] for name, info in ledger.models.items()}
+    with job.work.writing(f"done/{task}.json") as draft:
+        draft.write_text(text := json.dumps(facts, default=lambda value: value.tolist()))
+    return dict(json.loads(text))
