@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test lint wheel-demo clean
+.PHONY: demo test notebooks lint wheel-demo clean
 
 demo: $(INSTALLED)
 	$(BIN)/geoquake demo demo
 
 test: $(INSTALLED)-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+notebooks: $(INSTALLED)-dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --nbmake notebooks/*.ipynb
 
 lint: $(INSTALLED)-dev
 	$(BIN)/ruff check .
@@ -22,7 +25,7 @@ wheel-demo: $(INSTALLED)-dev
 	$(BIN)/python -m build --wheel --outdir "$$away" .; \
 	$(PYTHON) -m venv "$$away/env"; cd "$$away"; \
 	env/bin/pip install --quiet --only-binary :all: geoquake-*.whl; \
-	env/bin/geoquake demo district; test -s district/result.gpkg
+	env/bin/geoquake demo district; env/bin/geoquake report district/result.gpkg --lang ja
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

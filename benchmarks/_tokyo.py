@@ -24,7 +24,7 @@ evacuation.destinations = "both"
 
 def shifted(frame: gpd.GeoDataFrame, east: float, north: float) -> gpd.GeoDataFrame:
     """A copy, moved by some degrees."""
-    return frame.set_geometry(frame.translate(east, north))
+    return frame.set_geometry(frame.transform(lambda xy: xy + np.array([east, north])))
 
 
 def five_wards() -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from geoquake._ledger import Ledger
     from geoquake.assess._detour import Detour
     from geoquake.assess._portfolio import Portfolio, PortfolioLoss
+    from geoquake.demo._write import write_demo
     from geoquake.hazard._earthquake import Earthquake, Fault
     from geoquake.hazard._given import Shaking
     from geoquake.hazard._ground import Ground
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from geoquake.inventory._defaults import Defaults
     from geoquake.io._composite import Composite
     from geoquake.io._source import Layer
+    from geoquake.present._explorer import Explorer
     from geoquake.study._boreholes import Boreholes
     from geoquake.study._result import Result
     from geoquake.study._study import Study
@@ -33,6 +35,7 @@ __all__ = [
     "Defaults",
     "Detour",
     "Earthquake",
+    "Explorer",
     "Fault",
     "GeoquakeError",
     "GeoquakeWarning",
@@ -56,6 +59,7 @@ __all__ = [
     "inventory",
     "io",
     "models",
+    "write_demo",
 ]
 
 # Loaded on first use, so that importing geoquake costs nothing.
@@ -65,6 +69,7 @@ _HOMES = {
     "Defaults": "inventory._defaults",
     "Detour": "assess._detour",
     "Earthquake": "hazard._earthquake",
+    "Explorer": "present._explorer",
     "Fault": "hazard._earthquake",
     "Ground": "hazard._ground",
     "Layer": "io._source",
@@ -77,6 +82,7 @@ _HOMES = {
     "Shaking": "hazard._given",
     "Stations": "hazard._stations",
     "Study": "study._study",
+    "write_demo": "demo._write",
 }
 
 if not TYPE_CHECKING:

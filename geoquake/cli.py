@@ -148,6 +148,38 @@ def _check(study: _StudyFile) -> None:
     _say("\n".join(lines))
 
 
+@app.command("init")
+def _init(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Your files, or folders of one kind.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The study file to write.")] = Path("study.toml"),
+) -> None:
+    """Look at your files and write a commented study for them."""
+    with _explained():
+        from geoquake.present._summary import bullets
+        from geoquake.study._init import write_study
+
+        notes, problems = write_study(files, output)
+    lines = [f"Wrote {output}", *bullets("Files", notes), *bullets("To fix before it can run", problems)]
+    _say("\n".join([*lines, "", f"Set the earthquake in it, then: geoquake run {output}"]))
+
+
+@app.command("report")
+def _report(
+    result: _ResultFile,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The HTML file to write. Default: beside the result.")
+    ] = None,
+    lang: Annotated[str, typer.Option(metavar="en|ja", help="English or Japanese.")] = "en",
+) -> None:
+    """Write a report that can be opened offline and printed."""
+    with _explained():
+        from geoquake.study._result import Result
+
+        language: Any = lang
+        written = Result.from_geopackage(result).to_report(output or result.with_suffix(".html"), language)
+    _say(f"Wrote {written}")
+
+
 @app.command("demo")
 def _demo(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where to write it.")]) -> None:
     """Write a synthetic district and its study.toml, and run it."""

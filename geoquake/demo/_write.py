@@ -1,5 +1,6 @@
 """Writing the demo's files."""
 
+import os
 from importlib.resources import files
 from pathlib import Path
 
@@ -35,8 +36,9 @@ def district() -> dict[str, gpd.GeoDataFrame]:
     return layers | {"sites": _land.sites(), "ground": _land.ground(), "sand": _subsoil.sand()}
 
 
-def write_demo(folder: Path) -> Path:
-    """Write the district and its study file, and return the study's path. Nobody's own work is replaced."""
+def write_demo(folder: str | os.PathLike[str]) -> Path:
+    """Write the synthetic district and its study file, and return the study's path. Nobody's own work is replaced."""
+    folder = Path(folder)
     study, text = folder / "study.toml", (files("geoquake.demo") / "study.toml").read_bytes()
     if study.exists() and study.read_bytes() != text:
         raise OutputError(

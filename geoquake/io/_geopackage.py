@@ -18,6 +18,7 @@ from geoquake.io._source import existing
 from geoquake.io._vector import reading
 
 FORMAT_VERSION = 1
+STYLES, STYLE_NAME = "layer_styles", "geoquake"
 _STORABLE = {"string", "boolean", "integer", "floating", "mixed-integer-float", "date", "datetime", "bytes"}
 
 
@@ -80,6 +81,11 @@ def read_geopackage(path: Path) -> dict[str, pd.DataFrame]:
         raise InputError(
             f"{path.name} has format version {stated.iloc[0]}, and this geoquake reads up to {FORMAT_VERSION}. "
             "Upgrade geoquake."
+        )
+    # geoquake's own styles are written anew each time. Those that the user saved from QGIS are kept.
+    if (styles := layers.pop(STYLES, None)) is not None and (own := styles["styleName"] != STYLE_NAME).any():
+        layers[STYLES] = styles[own].assign(
+            update_time=pd.to_datetime(styles["update_time"], utc=True).dt.tz_localize(None)
         )
     return layers
 

@@ -120,6 +120,12 @@ def _is_wanted(layer: str, name: PurePosixPath) -> bool:
     return "codelists" not in name.parts and (not package or (package[1] or package[2]) in _PACKAGE[layer])
 
 
+def layers_in(head: bytes) -> list[str]:
+    """The layers that a file holds, by its first bytes."""
+    tags = set(re.findall(rb"<(?:\w+:)?(Building|BldA|Road)\s", head)) if _KINDS.search(head) else set()
+    return [layer for layer, features in _FEATURES.items() if tags & {feature.encode() for feature in features}]
+
+
 def _frames(path: Path, layer: str, encoding: str | None) -> Iterator[gpd.GeoDataFrame]:
     label = _code_lists(path)
     many = path.is_dir() or path.suffix.lower() == ".zip"

@@ -1,6 +1,6 @@
 """Maps of a result, drawn with matplotlib."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,17 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path as Outline
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from geoquake._arrays import ObjectArray
 from geoquake._settings import suggestion
 from geoquake.errors import InputError, OutputError
 from geoquake.present._curves import CHARTS, chart
-from geoquake.present._styles import NOT_ASSESSED, USUAL_COLUMN, classify, title_of
+from geoquake.present._fonts import allow_japanese
+from geoquake.present._language import Language
+from geoquake.present._styles import NOT_ASSESSED, USUAL_COLUMN, Classes, classes_of, usual_column
+from geoquake.present._titles import title_of
 
 Layers = Mapping[str, pd.DataFrame]
 _OVERVIEW = (
@@ -35,7 +39,6 @@ _OVERVIEW = (
     ("pipes", "repair_rate_per_km"),
     ("zones", "evacuation_difficulty"),
 )
-_WIDE_STREET = "#1a7f37"
 _POLYGONS_PER_PATH = 20_000
 
 
@@ -89,7 +92,7 @@ def _frame(ax: Axes, layer: gpd.GeoDataFrame) -> None:
     ax.text(0.03, 0.03, label, fontsize=8, va="bottom", transform=ax.transAxes, zorder=30)
 
 
-def _view(layers: Layers) -> gpd.GeoDataFrame:
+def view_of(layers: Layers) -> gpd.GeoDataFrame:
     return next(
         layers[name]
         for name in ("buildings", "zones", "streets", "pipes", "highways", "portfolio", "shaking")
@@ -118,14 +121,24 @@ def _choose(layers: Layers, layer: str | None, column: str | None) -> tuple[str,
         layer = layer or ("buildings" if "buildings" in spatial else "shaking")
     if layer not in spatial:
         raise InputError(f'This result has no layer "{layer}" to map. {suggestion(layer, spatial)}')
-    losses = (name for name in spatial[layer] if name.startswith("loss_"))
-    column = column or USUAL_COLUMN.get(layer) or next(losses, "status")
+    column = column or usual_column(layer, spatial[layer])
     if column not in spatial[layer]:
         raise InputError(f'The layer {layer} has no column "{column}". {suggestion(column, spatial[layer].columns)}')
     return layer, column
 
 
-def draw(layers: Layers, layer: str | None, column: str | None, ax: Axes | None) -> Axes:
+def paint_classes(ax: Axes, geometry: ObjectArray, classes: Classes) -> list[tuple[str, str]]:
+    """Gives the label and colour of each class that occurs."""
+    size, legend = float(np.clip(55 / np.sqrt(len(geometry) + 1), 0.2, 2.5)), []
+    for number in sorted(set(np.unique(classes.index)), key=lambda number: (number < 0, number)):
+        legend.append(
+            ("not assessed", NOT_ASSESSED) if number < 0 else (classes.labels[number], classes.colours[number])
+        )
+        _paint(ax, geometry[classes.index == number], legend[-1][1], size, 3 + number / 100)
+    return legend
+
+
+def draw(layers: Layers, layer: str | None, column: str | None, ax: Axes | None, say: Language | None = None) -> Axes:
     if layer not in CHARTS:
         layer, column = _choose(layers, layer, column)
     if ax is None:
@@ -134,31 +147,14 @@ def draw(layers: Layers, layer: str | None, column: str | None, ax: Axes | None)
         ax = pyplot.subplots(figsize=(7, 4.5) if layer in CHARTS else (9, 8), layout="constrained")[1]
     assert layer is not None
     if layer in CHARTS:
-        return chart(layers, layer, column, ax)
+        allow_japanese(chart(layers, layer, column, ax))
+        return ax
     assert column is not None
-    frame = layers[layer]
-    geometry, classes = frame.geometry.to_numpy(), classify(frame[column])
-    size = float(np.clip(55 / np.sqrt(len(frame) + 1), 0.2, 2.5))
-    index, labels, colours = classes.index.copy(), list(classes.labels), list(classes.colours)
-    special: dict[tuple[str, str], Any] = {}
-    if layer == "streets" and column in ("p_blocked", "p_passable"):
-        special["too narrow to begin with", "#3b3b3b"] = frame["too_narrow"].fillna(False)
-    if layer in ("streets", "highways", "bridges") and column != "reported":
-        special["reported open", _WIDE_STREET] = frame["reported"] == "open"
-        special["reported closed", "#c51bc7"] = frame["reported"] == "closed"
-    if layer == "crossings" and column.startswith("p_reach"):
-        special["no way out to begin with", "#3b3b3b"] = frame["access"].isin(["too_narrow", "disconnected"])
-        special["destination", _WIDE_STREET] = frame["is_destination"]
-    for (label, colour), rows in special.items():
-        index[rows.to_numpy(dtype=bool)] = len(labels)
-        labels.append(label)
-        colours.append(colour)
-
-    handles = []
-    for number in sorted(set(np.unique(index)), key=lambda number: (number < 0, number)):
-        colour, label = (NOT_ASSESSED, "not assessed") if number < 0 else (colours[number], labels[number])
-        _paint(ax, geometry[index == number], colour, size, 3 + number / 100)
-        handles.append(Patch(facecolor=colour, edgecolor="#555555", lw=0.4, label=label.replace("$", r"\$")))
+    frame, say = layers[layer], say or Language("en")
+    handles = [
+        Patch(facecolor=colour, edgecolor="#555555", lw=0.4, label=say.note(label).replace("$", r"\$"))
+        for label, colour in paint_classes(ax, frame.geometry.to_numpy(), classes_of(layer, frame, column))
+    ]
     if "zones" in layers:
         _paint(
             ax,
@@ -171,8 +167,8 @@ def draw(layers: Layers, layer: str | None, column: str | None, ax: Axes | None)
     if layer in ("crossings", "sites", "highways", "bridges", "reports", "programme") and "streets" in layers:
         _paint(ax, layers["streets"].geometry.to_numpy(), "#c8c8c8", 0.5, 2)
     # Every map of a result shows the same area: that of the buildings, which streets often run beyond.
-    _frame(ax, frame[frame["status"] == "ok"] if layer == "stations" else _view(layers))
-    ax.set_title(title_of(column, frame), fontsize=11, parse_math=False)
+    _frame(ax, frame[frame["status"] == "ok"] if layer == "stations" else view_of(layers))
+    ax.set_title(say.note(title_of(column, frame)), fontsize=11, parse_math=False)
     ax.legend(
         handles=handles,
         loc="upper center",
@@ -183,24 +179,49 @@ def draw(layers: Layers, layer: str | None, column: str | None, ax: Axes | None)
         columnspacing=1,
         handlelength=1.2,
     )
+    allow_japanese(ax)
     return ax
+
+
+def main_maps(layers: Layers) -> list[tuple[str, str]]:
+    """The layer and column of each main result that has any value."""
+    found = [(name, column) for name, column in _OVERVIEW if column in layers.get(name, ())]
+    found = [(name, column) for name, column in found if layers[name][column].notna().any()]
+    return found or [("portfolio", column) for column in layers.get("portfolio", ()) if column.startswith("loss_")]
+
+
+def _single(layers: Layers, name: str, column: str, say: Language) -> Figure:
+    figure = Figure(figsize=(5.6, 5.4 * _tallness(view_of(layers)) + 1.1), layout="constrained")
+    draw(layers, name, column, figure.add_subplot(), say)
+    return figure
+
+
+def single_maps(layers: Layers, say: Language) -> Iterator[tuple[Figure, str]]:
+    """Each main map by itself, with its title."""
+    for name, column in main_maps(layers):
+        yield (figure := _single(layers, name, column, say)), figure.axes[0].get_title()
+
+
+def labelled_zones(layers: Layers, worst: gpd.GeoDataFrame, say: Language) -> Figure:
+    figure = _single(layers, "zones", worst.attrs["by"], say)
+    halo, placed = [withStroke(linewidth=2.2, foreground="white")], worst[~worst.geometry.isna()]
+    for name, spot in zip(placed["name"], placed.representative_point(), strict=True):
+        figure.axes[0].text(
+            spot.x, spot.y, name[:14], size=7, ha="center", zorder=40, path_effects=halo, parse_math=False
+        )
+    allow_japanese(figure)
+    return figure
 
 
 def overview(layers: Layers, title: str | None, detached: bool = False) -> Figure:
     """One panel for each main result. A detached figure is unknown to pyplot, and needs no display."""
-    panels = [
-        (name, column)
-        for name, column in _OVERVIEW
-        if name in layers and column in layers[name] and layers[name][column].notna().any()
-    ][:9]
-    if not panels and "portfolio" in layers:
-        panels = [("portfolio", column) for column in layers["portfolio"] if column.startswith("loss_")][:9]
+    panels = main_maps(layers)[:9]
     if not panels:
         raise InputError("This result has nothing to map.")
     across = 2 if len(panels) == 4 else max(min(len(panels), 3), 1)
     down = max(-(-len(panels) // across), 1)
     options: dict[str, Any] = {
-        "figsize": (5.4 * across, (5.2 * _tallness(_view(layers)) + 1.1) * down),
+        "figsize": (5.4 * across, (5.2 * _tallness(view_of(layers)) + 1.1) * down),
         "layout": "constrained",
     }
     if detached:
@@ -212,7 +233,7 @@ def overview(layers: Layers, title: str | None, detached: bool = False) -> Figur
     for number, (name, column) in enumerate(panels, start=1):
         draw(layers, name, column, figure.add_subplot(down, across, number))
     if title:
-        figure.suptitle(title, fontsize=14, parse_math=False)
+        allow_japanese(figure.suptitle(title, fontsize=14, parse_math=False))
     return figure
 
 

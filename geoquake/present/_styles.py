@@ -1,7 +1,9 @@
 """Classes and colours for result columns."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -54,42 +56,7 @@ USUAL_COLUMN = {
     "stations": "residual_pgv",
     "boreholes": "pl",
 }
-TITLES = {
-    "jma_intensity": "JMA intensity",
-    "pgv_cms": "PGV (cm/s)",
-    "pga_gal": "PGA (gal)",
-    "mmi": "Modified Mercalli intensity",
-    "liquefaction": "Liquefaction",
-    "p_liquefaction": "Liquefied share of the ground",
-    "pl": "Liquefaction potential index PL",
-    "residual_pgv": "log10 of recorded over predicted PGV",
-    "p_collapse": "Probability of total collapse",
-    "p_half_or_worse": "Probability of half collapse or worse",
-    "collapsed": "Totally collapsed buildings",
-    "half_collapsed": "Half-collapsed buildings",
-    "p_burn": "Probability of burning",
-    "burned": "Burned buildings",
-    "deaths": "Deaths",
-    "injured": "Injured people",
-    "evacuees": "Evacuees",
-    "debris_t": "Debris (t)",
-    "blocked_width_pct": "Roadway blocked by debris (%)",
-    "p_major": "Probability that the bridge falls",
-    "repair_rate_per_km": "Pipe repairs per km",
-    "p_cut_off": "Probability of being cut off from water",
-    "retrofit_rank": "Retrofit rank",
-    "people_without_water": "People without water the next day",
-    "contents_loss": "Household contents lost",
-    "repair_cost": "Repair of buildings",
-    "property_loss": "All property lost",
-    "rank": "Rank in the programme",
-    "p_reach_any": "Probability of getting out, any route",
-    "p_blocked": "Probability of blockage by debris",
-    "p_passable": "Probability of being passable",
-    "p_reach_shortest": "Probability of getting out, shortest route",
-    "p_reach_best": "Probability of getting out, best route",
-    "evacuation_difficulty": "Evacuation difficulty",
-}
+_BLACK, _GREEN = "#3b3b3b", "#1a7f37"
 
 
 @dataclass(frozen=True)
@@ -99,11 +66,31 @@ class Classes:
     index: IntArray
     labels: list[str]
     colours: list[str]
+    filters: list[str]
+    """Each class as a QGIS expression."""
 
 
-def _between(values: pd.Series, bounds: tuple[float, ...]) -> IntArray:
-    numbers = values.to_numpy(dtype=float, na_value=np.nan)
-    return ints(np.where(np.isnan(numbers), -1, np.digitize(numbers, bounds)))
+def _quoted(text: object, mark: str) -> str:
+    plain = str(text).replace("\\", "\\\\") if mark == "'" else str(text)
+    return mark + plain.replace(mark, 2 * mark) + mark
+
+
+def _graded(
+    values: pd.Series, bounds: tuple[float, ...], labels: Sequence[str], colours: Sequence[str], falling: bool = False
+) -> Classes:
+    """With ``falling``, the low values are the dangerous ones."""
+    numbers, field = values.to_numpy(dtype=float, na_value=np.nan), _quoted(values.name, '"')
+    edges, index = [repr(float(bound)) for bound in bounds], np.digitize(numbers, bounds)
+    inner = (f"{field} >= {low} AND {field} < {high}" for low, high in pairwise(edges))
+    filters, step = [f"{field} < {edges[0]}", *inner, f"{field} >= {edges[-1]}"], -1 if falling else 1
+    index = np.where(np.isnan(numbers), -1, len(bounds) - index if falling else index)
+    return Classes(ints(index), list(labels)[::step], list(colours), filters[::step])
+
+
+def _named(values: pd.Series, kinds: Sequence[str], colours: Sequence[str]) -> Classes:
+    filters = [" = ".join([_quoted(values.name, '"'), _quoted(kind, "'")]) for kind in kinds]
+    index = pd.Index(kinds, dtype="string").get_indexer(values.astype("string"))
+    return Classes(ints(index), [kind or "none" for kind in kinds], list(colours), filters)
 
 
 def _labels(bounds: tuple[float, ...], scale: float = 1, unit: str = "") -> list[str]:
@@ -128,58 +115,71 @@ def classify(values: pd.Series) -> Classes:
     """Fixed classes for intensities and probabilities, so that two scenarios can be compared."""
     name = str(values.name)
     if name == "jma_intensity":
-        return Classes(_between(values, _JMA_BOUNDS), list(JMA_CLASSES), list(_JMA_COLOURS))
+        return _graded(values, tuple(_JMA_BOUNDS), JMA_CLASSES, _JMA_COLOURS)
     if name == "jma_class":
-        return Classes(ints(pd.Index(JMA_CLASSES).get_indexer(values)), list(JMA_CLASSES), list(_JMA_COLOURS))
+        return _named(values, JMA_CLASSES, _JMA_COLOURS)
     if name == "liquefaction":
-        degrees = ["none", "partial", "total"]
-        return Classes(ints(pd.Index(degrees).get_indexer(values)), degrees, ["#deebf7", "#fdae61", "#d73027"])
+        return _named(values, ["none", "partial", "total"], ["#deebf7", "#fdae61", "#d73027"])
     if name == "repair_rate_per_km":
         # The two classes of Ogawa & Sekine's Fig. 4, in their colours.
-        return Classes(_between(values, (0.15, 0.25)), _labels((0.15, 0.25)), ["#91bfdb", "#8e44ad", "#e31a1c"])
+        return _graded(values, (0.15, 0.25), _labels((0.15, 0.25)), ["#91bfdb", "#8e44ad", "#e31a1c"])
     if name in ("retrofit_rank", "rank"):
         tenths = (max(round(values.count() / 10), 1) + 1, max(round(values.count() * 0.3), 2) + 1)
-        index = _between(values, tenths)
-        return Classes(ints(np.where(index < 0, -1, 2 - index)), _labels(tenths)[::-1], _spread(3))
+        return _graded(values, tenths, _labels(tenths), _spread(3), falling=True)
     if name.endswith("_change"):
         largest = values.abs().max()
         bounds: tuple[float, ...] = tuple(
             float(f"{step * (largest if largest > 0 else 1):.1g}") for step in (-0.3, -0.03, 0.03, 0.3)
         )
-        return Classes(
-            _between(values, bounds), _labels(bounds), ["#2166ac", "#92c5de", "#eeeeee", "#f4a582", "#b2182b"]
-        )
+        return _graded(values, bounds, _labels(bounds), ["#2166ac", "#92c5de", "#eeeeee", "#f4a582", "#b2182b"])
     if name in _FIXED:
-        return Classes(_between(values, _FIXED[name]), _labels(_FIXED[name]), _spread(len(_FIXED[name]) + 1))
+        return _graded(values, _FIXED[name], _labels(_FIXED[name]), _spread(len(_FIXED[name]) + 1))
     if values.dtype.kind not in "fiu":
-        index, kinds = pd.factorize(values.astype("string"), sort=True)
+        kinds = sorted(values.dropna().astype("string").unique())
         if len(kinds) > _MAX_CATEGORIES:
             raise InputError(f'"{name}" has {len(kinds):,} different values, too many to tell apart on a map.')
         palette = colormaps["tab10" if len(kinds) <= 7 else "tab20"]
-        return Classes(ints(index), [kind or "none" for kind in kinds], [to_hex(palette(k)) for k in range(len(kinds))])
+        return _named(values, kinds, [_GREEN if kind == "ok" else to_hex(palette(k)) for k, kind in enumerate(kinds)])
     if name.startswith(("p_reach", "p_passable")):
         bounds = tuple(round(1 - chance, 2) for chance in reversed(_LARGER_CHANCES))
-        index = _between(values, bounds)
-        return Classes(
-            ints(np.where(index < 0, -1, len(bounds) - index)),
-            _labels(bounds, 100, " %")[::-1],
-            list(_SAFE_TO_DANGEROUS),
-        )
+        return _graded(values, bounds, _labels(bounds, 100, " %"), _SAFE_TO_DANGEROUS, falling=True)
     if name.startswith(("p_", "evacuation_difficulty")):
         bounds = _CHANCES if name.startswith("p_") else _LARGER_CHANCES
-        return Classes(_between(values, bounds), _labels(bounds, 100, " %"), list(_SAFE_TO_DANGEROUS))
+        return _graded(values, bounds, _labels(bounds, 100, " %"), _SAFE_TO_DANGEROUS)
     known = values.replace(np.inf, np.nan).dropna()
     low, high = (known.min(), known.quantile(0.99)) if len(known) else (0, 1)
     bounds = tuple(MaxNLocator(6).tick_values(float(low), float(high))[1:-1]) if high > low else ()
     bounds = bounds or (float(high),)
-    return Classes(_between(values, bounds), _labels(bounds), _ramp("YlOrRd", len(bounds) + 1))
+    return _graded(values, bounds, _labels(bounds), _ramp("YlOrRd", len(bounds) + 1))
 
 
-def title_of(column: str, layer: pd.DataFrame) -> str:
-    """A column's title, with its prices if it is money."""
-    prices = "prices" if column.startswith("loss_") else f"{column.partition('_')[0]}_prices"
-    title = TITLES.get(column, column)
-    if prices in layer and "ratio" not in column:
-        stand_in = "curves" in layer and layer["curves"].iloc[0] == "stand-in"
-        return f"{title} ({layer[prices].iloc[0]}{'; stand-in curves' * stand_in})"
-    return title
+def _special(layer: str, column: str) -> Iterator[tuple[str, str, str, list[Any]]]:
+    """Classes that take the place of a row's graded one: label, colour, and a column with its values."""
+    if layer == "streets" and column in ("p_blocked", "p_passable"):
+        yield "too narrow to begin with", _BLACK, "too_narrow", [True]
+    if layer in ("streets", "highways", "bridges") and column != "reported":
+        yield "reported open", _GREEN, "reported", ["open"]
+        yield "reported closed", "#c51bc7", "reported", ["closed"]
+    if layer == "crossings" and column.startswith("p_reach"):
+        yield "no way out to begin with", _BLACK, "access", ["too_narrow", "disconnected"]
+        yield "destination", _GREEN, "is_destination", [True]
+
+
+def classes_of(layer: str, frame: pd.DataFrame, column: str) -> Classes:
+    """A layer's classes, in which no row is twice."""
+    found = classify(frame[column])
+    for label, colour, field, values in _special(layer, column):
+        listed = ", ".join("TRUE" if value is True else f"'{value}'" for value in values)
+        test = f'coalesce("{field}" IN ({listed}), FALSE)'
+        found = Classes(
+            ints(np.where(frame[field].isin(values), len(found.labels), found.index)),
+            [*found.labels, label],
+            [*found.colours, colour],
+            [*(f"{earlier} AND NOT {test}" for earlier in found.filters), test],
+        )
+    return found
+
+
+def usual_column(layer: str, frame: pd.DataFrame) -> str:
+    losses = (name for name in frame if str(name).startswith("loss_"))
+    return next(str(name) for name in (USUAL_COLUMN.get(layer), *losses, "status", frame.columns[0]) if name in frame)

@@ -35,7 +35,7 @@ from geoquake.io._source import Crs, Layer
 from geoquake.study._measures import Priorities, WhatIf
 
 STUDY_FILE_VERSION = 1
-_NEEDS = (
+NEEDS = (
     ("building_counts", "zones"),
     ("census", "zones"),
     ("regional_loss", "zones"),
@@ -180,7 +180,7 @@ class Sections(Settings):
             raise ValueError("give [earthquake] or [shaking], not both.")
         if self.buildings is not None and self.building_counts is not None:
             raise ValueError("give [buildings] or [building_counts], not both: they would be counted twice.")
-        for section, needed in _NEEDS:
+        for section, needed in NEEDS:
             if getattr(self, section) is not None and getattr(self, needed) is None:
                 raise ValueError(f"[{section}] needs [{needed}].")
         if self.annual_risk is not None and self.buildings is None and self.building_counts is None:

@@ -17,10 +17,10 @@ from geoquake.assess._portfolio import loss_table
 from geoquake.assess._reopening import rank_reopening
 from geoquake.assess._units import aggregate
 from geoquake.assess._water import sample_pipe_damage
-from geoquake.errors import InputError
+from geoquake.errors import InputError, OutputError
 from geoquake.io._atomic import replacing
 from geoquake.io._epanet import write_damaged
-from geoquake.io._geopackage import read_geopackage, write_geopackage
+from geoquake.io._geopackage import STYLES, read_geopackage, write_geopackage
 from geoquake.io._networkx import write_graph
 from geoquake.io._source import existing
 from geoquake.present._summary import summary_text
@@ -208,10 +208,43 @@ class Result:
             raise InputError('This needs a result whose pipes came from an EPANET file. Name it as network="...".')
         return write_damaged(existing(source), Path(path), sample_pipe_damage(self.pipes, seed))
 
-    def to_geopackage(self, path: PathLike) -> Path:
-        """Write every layer. The file is replaced whole or not at all, and never if it is an input."""
-        write_geopackage(Path(path), self._layers, self._inputs)
+    def to_geopackage(self, path: PathLike, *, project: bool = True) -> Path:
+        """Write every layer with its QGIS style. The file is replaced whole or not at all, and never if it is an input.
+
+        A QGIS ``project`` of the same name goes beside it, unless one that was saved from QGIS is there.
+        """
+        from geoquake.present._qgis import PROJECT_MARK, project_text, style_table
+
+        path, styles = Path(path), style_table(self._layers)
+        write_geopackage(path, self._layers | ({STYLES: styles} if len(styles) else {}), self._inputs)
+        beside = path.with_suffix(".qgs")
+        ours = not beside.exists() or (beside.is_file() and PROJECT_MARK.encode() in beside.read_bytes())
+        if project and ours and (text := project_text(self._layers, path.name, self._title)):
+            with replacing(beside) as draft:
+                draft.write_text(text, encoding="utf-8")
+        return path
+
+    def to_report(self, path: PathLike, language: Literal["en", "ja"] = "en") -> Path:
+        """Write one HTML file that needs no network: figures, maps, the worst zones, gaps and assumptions."""
+        from geoquake.present._report import report
+
+        if Path(path).suffix.lower() not in (".html", ".htm"):
+            raise OutputError(f"{path}: a report's name must end in .html.")
+        page = report(self._layers, self._records("setting"), self.models, language)
+        with replacing(Path(path), self._inputs) as draft:
+            draft.write_text(page, encoding="utf-8")
         return Path(path)
+
+    @property
+    def _title(self) -> str | None:
+        title: str | None = self._records("setting").get("title")
+        return title
+
+    def _repr_html_(self) -> str:
+        from geoquake.present._report import cell
+
+        table = self.portfolio_table().to_html() if "portfolio_losses" in self._layers else ""
+        return cell(self._layers, self._title) + table
 
     @classmethod
     def from_geopackage(cls, path: PathLike) -> Self:
@@ -227,18 +260,18 @@ class Result:
         from geoquake.present import _maps
 
         if layer is None and column is None and ax is None:
-            return _maps.overview(self._layers, self._records("setting").get("title"))
+            return _maps.overview(self._layers, self._title)
         return _maps.draw(self._layers, layer, column, ax)
 
     def to_picture(self, path: PathLike) -> Path:
         """Save the overview as PNG, PDF or SVG, by the path's suffix. It needs no display."""
         from geoquake.present import _maps
 
-        figure: Figure = _maps.overview(self._layers, self._records("setting").get("title"), detached=True)
+        figure: Figure = _maps.overview(self._layers, self._title, detached=True)
         with replacing(Path(path), self._inputs) as draft:
             _maps.save(figure, draft)
         return Path(path)
 
     def __repr__(self) -> str:
-        text = summary_text(self.summary, self._records("setting").get("title"), self.ensemble)
+        text = summary_text(self.summary, self._title, self.ensemble)
         return f"{text}\n\n{self.portfolio_table().to_string()}" if "portfolio_losses" in self._layers else text

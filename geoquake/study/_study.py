@@ -3,7 +3,7 @@
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from geoquake.errors import InputError
 from geoquake.geo._cache import caching
@@ -22,6 +22,9 @@ from geoquake.study._provenance import input_hashes, provenance
 from geoquake.study._result import Result
 from geoquake.study._run import run_study
 from geoquake.study._shaking_part import open_event
+
+if TYPE_CHECKING:
+    from geoquake.present._explorer import Explorer
 
 
 def _silent(step: str) -> None:
@@ -188,6 +191,24 @@ class Study:
         if (reports := self._sections.reports) is not None:
             result = result.with_reports(reports, max_distance_m=reports.max_distance_m)
         return result.for_publication(output.min_count) if output.publish else result
+
+    def explore(self, *, basemap: bool = True) -> "Explorer":
+        """In a notebook: click an epicentre or drag a fault, set magnitude and depth, and see any main result.
+
+        The ``basemap`` is OpenStreetMap's, which the browser fetches. Realisations and priorities are left out.
+        """
+        from geoquake.present._explorer import Explorer
+
+        slow = [
+            name for name in ("uncertainty", "annual_risk", "what_if", "priorities") if getattr(self._sections, name)
+        ]
+        study, quake = self.replace(**dict.fromkeys(slow)) if slow else self, self.earthquake
+        if quake is None:
+            if not (layers := study._read().layers):
+                raise InputError("There is nothing to explore. Give the study an earthquake or a layer.")
+            lon, lat = (float(axis.mean()) for axis in next(iter(layers.values())).corners())
+            quake = Earthquake(magnitude=7, lon=lon, lat=lat, depth_km=20)
+        return Explorer(study.run, quake, basemap)
 
     def run_on_dask(
         self,

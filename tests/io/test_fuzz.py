@@ -1,0 +1,143 @@
+"""Whatever is done to a file, geoquake's own parsers give a result or an InputError."""
+
+import json
+import re
+from contextlib import suppress
+
+import pandas as pd
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import geoquake as gq
+from builders import borehole_xml, city_gml, jshis_hazard, lines, points, shakemap_grid
+from geoquake.io._stations import StationLayer, read_stations
+
+HERE = points([(139.7, 35.7)])
+CODE = str(gq.geo.mesh.code([139.7], [35.7], 5)[0])
+ODD = [
+    "",
+    " ",
+    "-1",
+    "0",
+    "nan",
+    "inf",
+    "1e999",
+    "1e30",
+    "9" * 25,
+    "1.5",
+    "あ",
+    "<",
+    '"',
+    ",",
+    "\n",
+    "[]",
+    "{}",
+    "null",
+    "２",
+    "²",
+]
+EDITS = st.lists(
+    st.tuples(st.floats(0, 0.999), st.sampled_from([*ODD, "twice", "stop"]), st.booleans()), min_size=1, max_size=3
+)
+RING = [[139.6, 35.6, 2], [139.8, 35.6, 2], [139.8, 35.6, 15], [139.6, 35.6, 15], [139.6, 35.6, 2]]
+RUPTURE = {
+    "metadata": {"mag": 7, "lon": 139.7, "lat": 35.6, "depth": 10},
+    "features": [{"geometry": {"type": "MultiPolygon", "coordinates": [[RING]]}}],
+}
+STATION = {
+    "id": "A",
+    "geometry": {"type": "Point", "coordinates": [139.7, 35.7]},
+    "properties": {
+        "station_type": "seismic",
+        "code": "A",
+        "name": "A",
+        "pga": 12.5,
+        "pgv": 20,
+        "vs30": 300,
+        "channels": [],
+    },
+}
+BULLETIN = "".join(
+    f"{record:<96}\r\n"
+    for record in (
+        "A2001032415275450 007 340795 012 1324161 014 464608167D   111 6 1",
+        "1234567 241527583 B 52 280120 1234 N 1000 E 0900 Z 0500",
+    )
+)
+
+
+def shake(**keys):
+    return gq.hazard.shaking_at(HERE, gq.Shaking(**keys))
+
+
+def bulletin(path):
+    path.with_name("code_p.dat").write_text("1234567\tname\t3542\t13942\t199604011200\t\r\n")
+    gq.io.read_jma_events(path)
+    return read_stations(StationLayer(path=path, event="2001-03-24"), gq.Ledger())
+
+
+PARSERS = {
+    "a.gml": (lambda path: city_gml("3.0", False), lambda path: gq.io.read_layer(path, "buildings")),
+    "BED.xml": (lambda path: borehole_xml("4.00"), lambda path: gq.Boreholes(path).pl([300])),
+    "grid.xml": (lambda path: shakemap_grid(4), lambda path: shake(path=path)),
+    "P.csv": (lambda path: jshis_hazard(path, [CODE]).read_text(), lambda path: shake(path=path, field="T50_P02")),
+    "Z.csv": (
+        lambda path: f"# CODE, JCODE, AVS, ARV\n{CODE},9,250,1.5\n",
+        lambda path: gq.hazard.values_at(HERE, path, "vs30"),
+    ),
+    "rupture.json": (
+        lambda path: json.dumps(RUPTURE),
+        lambda path: gq.hazard.shaking_at(HERE, gq.Earthquake(rupture=path)),
+    ),
+    "stationlist.json": (
+        lambda path: json.dumps({"features": [STATION]}),
+        lambda path: read_stations(StationLayer(path=path), gq.Ledger()),
+    ),
+    "i2001.dat": (lambda path: BULLETIN, bulletin),
+}
+
+
+def mangled(text, edits):
+    tokens = re.findall(r"[\d.]{1,6}|[^\W\d]+|[\s\S]", text)
+    for place, new, only_numbers in edits:
+        spots = [at for at, token in enumerate(tokens) if token[:1].isdigit() or not only_numbers] or [0]
+        at = spots[int(place * len(spots))]
+        tokens[at : None if new == "stop" else at + 1] = [{"twice": 2 * tokens[at], "stop": ""}.get(new, new)]
+    return "".join(tokens)
+
+
+def write(path, text):
+    path.write_bytes(text.encode("cp932" if path.name in ("BED.xml", "i2001.dat") else "utf-8", "replace"))
+    return path
+
+
+@pytest.mark.parametrize("name", PARSERS)
+def test_the_samples_themselves_are_read(tmp_path, name):
+    make, read = PARSERS[name]
+    found = read(write(tmp_path / name, make(tmp_path / name)))
+    assert len(getattr(found, "frame", found)) == 1
+
+
+@pytest.mark.filterwarnings("ignore::geoquake.GeoquakeWarning")
+@pytest.mark.parametrize("name", PARSERS)
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=100)
+@given(edits=EDITS)
+def test_mangled_file_gives_a_result_or_an_input_error(tmp_path, name, edits):
+    make, read = PARSERS[name]
+    with suppress(gq.InputError):
+        assert read(write(tmp_path / name, mangled(make(tmp_path / name), edits))) is not None
+
+
+@pytest.mark.parametrize(
+    ("kind", "column", "low", "high"), [("streets", "width_m", 0.1, 300), ("bridges", "year_built", 600, 2100)]
+)
+@given(
+    parts=st.lists(
+        st.sampled_from([*ODD, "m", "'", "〜", "-", ";", "昭和", "H", "元", "年", "56", "1981", "."]), max_size=5
+    )
+)
+def test_any_width_or_year_is_in_range_or_refused(kind, column, low, high, parts):
+    with suppress(gq.InputError):
+        value = gq.io.read_layer(lines([(0, 0), (9, 9)], **{column: "".join(parts)}), kind)[column].item()
+        assert pd.isna(value) or low <= value <= high

@@ -1,0 +1,106 @@
+import os
+import re
+import shutil
+import subprocess
+import warnings
+from html.parser import HTMLParser
+
+import pytest
+from typer.testing import CliRunner
+
+import geoquake as gq
+from builders import TOKYO_QUAKE, town
+from geoquake.cli import app
+from geoquake.present._language import Language, _japanese
+
+SCRIPT = "<script>document.title='ran'</script>"
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.links, self.texts = set(), [], []
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+@pytest.fixture(scope="module")
+def result():
+    layers = town(0)
+    layers["zones"]["name"] = ["桜台２丁目", SCRIPT, "=1+1", "$x$"]
+    layers["buildings"].loc[0, "geometry"] = None
+    return gq.Study(**layers, title=f"練馬区 {SCRIPT}", uncertainty={"realisations": 20}).run(TOKYO_QUAKE)
+
+
+@pytest.fixture(scope="module")
+def pages(result, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    result.to_geopackage(folder / "r.gpkg")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "Glyph")
+        for code in ("en", "ja"):
+            done = CliRunner().invoke(
+                app, ["report", str(folder / "r.gpkg"), "-o", str(folder / f"{code}.html"), "--lang", code]
+            )
+            assert done.exit_code == 0, done.exception
+        result.to_picture(folder / "overview.png")
+    return folder
+
+
+def test_report_holds_every_part_and_needs_nothing_else(result, pages):
+    page = Page((pages / "en.html").read_text(encoding="utf-8"))
+    assert len(page.links) >= 8
+    assert all(link.startswith("data:image/png") for link in page.links)
+    assert not page.tags & {"script", "link", "iframe"}
+    doubtful = result.models.query("standing != 'published'").index
+    assert {*result.assumptions, *result.warnings, *doubtful, "5 to 95 %"} <= set(page.texts)
+    assert f"1. {result.zones.nlargest(1, 'deaths').name.item()}" in page.texts
+    assert page.texts[page.texts.index("Buildings not assessed, and in no total") + 1] == "1"
+
+
+def test_japanese_report_translates_the_notes_and_keeps_their_figures(result, pages, tmp_path):
+    demo, say = gq.Study.from_file(gq.write_demo(tmp_path)).run(), Language("ja")
+    for note in (note for one in (result, demo) for note in one.assumptions + one.warnings):
+        assert re.search("[ぁ-ん]", say.note(note)), note
+        assert set(re.findall(r"\d[\d,]*\d", note)) - {"00", "77"} <= set(re.findall(r"\d[\d,]*\d", say.note(note))), (
+            note
+        )
+    assert [name for name in demo.totals if say.total(name, "") == ""] == []
+    assert {"全壊棟数", "被害の大きい地区"} <= set(Page((pages / "ja.html").read_text(encoding="utf-8")).texts)
+    assert all(own.format(*"x" * pattern.groups) for pattern, own in _japanese()["patterns"])
+
+
+def test_result_shows_itself_in_a_cell_as_text(result):
+    page = Page(result._repr_html_())
+    assert "script" not in page.tags
+    assert {f"練馬区 {SCRIPT}", "Deaths", *result.warnings} <= set(page.texts)
+
+
+def test_bad_language_or_name_is_refused(result, tmp_path):
+    with pytest.raises(gq.InputError, match='"en" or "ja"'):
+        result.to_report(tmp_path / "r.html", "fr")
+    with pytest.raises(gq.OutputError, match="must end in"):
+        result.to_report(tmp_path / "r.gpkg")
+
+
+def test_browser_shows_names_as_text_and_prints_pages(pages):
+    if (browser := shutil.which("chromium")) is None:
+        pytest.skip("Chromium is not installed")
+    quiet = "headless disable-gpu disable-quic no-first-run disable-sync "
+    quiet += "disable-background-networking disable-component-update"
+    flags = [*quiet.split(), "host-resolver-rules=MAP * ~NOTFOUND", f"user-data-dir={pages / 'profile'}"]
+    flags += ["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0) + [
+        "dump-dom",
+        f"print-to-pdf={pages / 'r.pdf'}",
+    ]
+    done = subprocess.run(
+        [browser, *(f"--{flag}" for flag in flags), (pages / "ja.html").as_uri()], capture_output=True, timeout=120
+    )
+    assert "<title>練馬区 &lt;script&gt;" in done.stdout.decode()
+    assert 2 <= len(re.findall(rb"/Type /Page\b", (pages / "r.pdf").read_bytes())) <= 8
