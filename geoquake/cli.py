@@ -150,7 +150,7 @@ def _check(study: _StudyFile) -> None:
 
 @app.command("init")
 def _init(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Your files, or folders of one kind.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Your files, or folders of them.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The study file to write.")] = Path("study.toml"),
 ) -> None:
     """Look at your files and write a commented study for them."""

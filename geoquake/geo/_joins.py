@@ -53,11 +53,13 @@ def _points_in(x: FloatArray, y: FloatArray, polygons: ObjectArray) -> tuple[Int
 def holding_polygon(x: FloatArray, y: FloatArray, polygons: ObjectArray, *tie_break: IntArray) -> IntArray:
     """Position of the polygon that holds each point, or -1. Of several, the smallest holds it."""
     polygon, point = _points_in(x, y, polygons)
-    size = np.round(np.log1p(shapely.area(polygons)), 5)
-    rank = rank_by_position(*centres(polygons), size, *tie_break)
-    best = np.full(len(x), len(rank))
+    used = np.flatnonzero(np.bincount(polygon, minlength=len(polygons)))
+    size = np.round(np.log1p(shapely.area(polygons[used])), 5)
+    rank = np.zeros(len(polygons), dtype=np.int64)
+    rank[used] = rank_by_position(*centres(polygons[used]), size, *(order[used] for order in tie_break))
+    best = np.full(len(x), len(used))
     np.minimum.at(best, point, rank[polygon])
-    return ints(np.append(np.argsort(rank), -1)[best])
+    return ints(np.append(used[np.argsort(rank[used])], -1)[best])
 
 
 def components(size: int, first: IntArray, second: IntArray) -> IntArray:

@@ -152,8 +152,10 @@ def _read_file(path: Path, origin: str, spec: Layer, schema: Schema, ledger: Led
         members = _pieces.data_files(path)
         for member in members:
             ledger._read(member)
-        if spec.layer is not None and (named := [member for member in members if member.stem == spec.layer]):
+        if named := [member for member in members if member.stem == spec.layer]:
             members, spec = named, spec.replace(layer=None)
+        if len(members) > 1:
+            ledger._assume(f"The {len(members):,} files in {origin} are taken together as {schema.name}.")
         return _pieces.stacked([_read_file(member, member.name, spec, schema, ledger) for member in members], origin)
     if suffix == ".zip":
         with _archive.unpacked(path, _SUFFIXES, spec.layer) as (member, layer):

@@ -170,11 +170,25 @@ def _from_xml(path: Path) -> Iterator[Finding]:
     yield from (Finding(path, section, what) for section, what in found.items())
 
 
+def _in_folder(folder: Path) -> list[Finding]:
+    """XML is read a folder at a time, and so are other files that are all of one kind."""
+    package = list(_from_xml(folder))
+    taken = (".xml", ".gml", ".zip") if package else ()
+    files = [path for path in sorted(folder.rglob("*")) if path.is_file() and path.suffix.lower() not in taken]
+    found = [one for path in files if not path.name.startswith((".", "_")) for one in recognise(path)]
+    alike = len({one.section for one in found}) == 1 and found[0].section in SCHEMAS and len(found) > 1
+    if alike and not package and not any(one.keys or one.spare or one.needs for one in found):
+        return [Finding(folder, found[0].section, counted(len(found), "file"))]
+    return package + found
+
+
 def recognise(path: Path) -> list[Finding]:
     """Nothing for a side file. A file that cannot be read is a finding too, with the reason."""
     if existing(path).suffix.lower() in _SIDE_FILES:
         return []
     try:
+        if path.is_dir() and path.suffix.lower() not in (".gdb", ".parquet"):
+            return _in_folder(path)
         if found := list(_published(path)):
             return found
         layers: list[Any] = [None]

@@ -89,3 +89,13 @@ def test_published_files_need_no_edit(shared, tmp_path, files, sections):
     assert all(
         keys[section]["path"].endswith(name) for section, name in zip(sections.split(), files.split(), strict=True)
     )
+
+
+def test_folder_is_one_layer_only_if_its_files_are_alike(tmp_path):
+    layers = town(0)
+    layers["buildings"][:50].to_file(tmp_path / "a.shp")
+    layers["buildings"][50:].to_parquet(tmp_path / "b.parquet")
+    assert [(one.path, one.section) for one in recognise(tmp_path)] == [(tmp_path, "buildings")]
+    assert len(gq.io.read_layer(tmp_path, "buildings")) == len(layers["buildings"])
+    layers["zones"].to_file(tmp_path / "c.gpkg")
+    assert [one.section for one in recognise(tmp_path)] == ["buildings", "buildings", "zones"]
