@@ -49,7 +49,7 @@ def run(study: Path, workers: int) -> float:
     peak, done = [0], threading.Event()
 
     def watch() -> None:
-        while not done.wait(0.2):
+        while not done.wait(0.5):
             try:
                 found = [worker for driver in psutil.Process().children() for worker in driver.children()]
                 peak[0] = max([peak[0], *(worker.memory_info().rss for worker in found)])

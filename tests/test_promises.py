@@ -65,9 +65,12 @@ def test_public_names_are_exactly_the_listed_ones():
 
 
 @pytest.mark.parametrize("folder", sorted((FIXTURES / "formats").iterdir()), ids=lambda folder: folder.name)
-def test_stored_study_and_result_open_whole(folder):
+def test_stored_study_and_result_open_whole(folder, tmp_path):
     stored, rerun = gq.Result.from_geopackage(folder / "result.gpkg"), gq.Study.from_file(folder / "study.toml").run()
-    for name, _ in pyogrio.list_layers(folder / "result.gpkg"):
+    names = set(pyogrio.list_layers(folder / "result.gpkg")[:, 0])
+    assert set(pyogrio.list_layers(stored.to_geopackage(tmp_path / "again.gpkg"))[:, 0]) == names
+    # The styles are no data of the result: each save writes them anew.
+    for name in names - {"layer_styles"}:
         raw = pyogrio.read_dataframe(folder / "result.gpkg", layer=name)
         assert stored.layers[name][raw.columns].notna().equals(raw.notna())
         assert set(raw.columns) <= set(rerun.layers[name].columns)

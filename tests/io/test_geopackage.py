@@ -58,7 +58,7 @@ def test_awkward_columns_are_kept_under_safe_names(tmp_path):
 )
 def test_failed_write_leaves_the_earlier_result_and_nothing_else(town_result, tmp_path, monkeypatch, failure, raised):
     path = town_result.to_geopackage(tmp_path / "r.gpkg")
-    before, write = path.read_bytes(), pyogrio.write_dataframe
+    before, write = {file: file.read_bytes() for file in (path, path.with_suffix(".qgs"))}, pyogrio.write_dataframe
 
     def fail_at_streets(frame, draft, name, *args, **keys):
         if name == "streets":
@@ -68,8 +68,7 @@ def test_failed_write_leaves_the_earlier_result_and_nothing_else(town_result, tm
     monkeypatch.setattr(pyogrio, "write_dataframe", fail_at_streets)
     with pytest.raises(raised):
         town_result.to_geopackage(path)
-    assert path.read_bytes() == before
-    assert list(tmp_path.iterdir()) == [path]
+    assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
 
 
 def test_input_is_never_overwritten_even_through_a_link(tmp_path):

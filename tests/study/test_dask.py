@@ -92,7 +92,7 @@ def test_partitions_give_the_result_in_memory(city, client, tmp_path):
     assert {text for text in expected.assumptions if text.startswith(("Structure", "Use", "Footprint"))} <= set(
         result.assumptions
     )
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["r.gpkg", "r.parquet"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["r.gpkg", "r.parquet", "r.qgs"]
 
 
 def test_buildings_alone_with_given_shaking_and_no_clusters(city, client, tmp_path):
