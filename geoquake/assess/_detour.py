@@ -14,8 +14,8 @@ import shapely
 
 from geoquake._arrays import BoolArray, FloatArray, ObjectArray, floats, ints
 from geoquake._settings import suggestion
+from geoquake.assess._evacuation import SITE_FRINGE_M
 from geoquake.errors import InputError
-from geoquake.geo._projection import LONLAT
 from geoquake.inventory._network import Network
 from geoquake.io._geopackage import write_geopackage
 
@@ -23,6 +23,8 @@ from geoquake.io._geopackage import write_geopackage
 _EVEN_CHANCE = 0.5
 _SNAP_M = 500.0
 _PENALTY, _MOST_SHARED = 1.6, 0.8
+# Two nodes and a free link that are not on the ground. They join all the starts, and all the ends, into one.
+_START, _END, _FREE = -1, -2, -1
 Steps = list[tuple[int, bool]]
 """Links in order, each with whether it is travelled as drawn."""
 
@@ -58,31 +60,33 @@ class Roads:
     def open(self) -> BoolArray:
         return np.asarray(self.fits & (self.closure == ""), dtype=bool)
 
-    def node(self, place: Any, sites: gpd.GeoDataFrame | None) -> int:
-        """The node for a (lon, lat) pair, a node's id or a site's name."""
-        ids = self.network.node_id.tolist()
+    def nodes(self, place: Any, sites: gpd.GeoDataFrame | None) -> list[int]:
+        """The nodes at which a (lon, lat) pair, a node's id or a site's name is reached."""
+        ids, plane = self.network.node_id.tolist(), self.network.plane
         if isinstance(place, shapely.Point):
-            return self._near(place.x, place.y)
-        if not isinstance(place, np.ndarray) and place in ids:
-            return int(ids.index(place))
+            place = place.x, place.y
+        elif not isinstance(place, np.ndarray) and place in ids:
+            return [int(ids.index(place))]
         if isinstance(place, tuple | list | np.ndarray) and len(place) == 2:
-            return self._near(float(place[0]), float(place[1]))
-        named = [] if sites is None else sites[sites["name"] == place].to_crs(LONLAT).representative_point()
-        if not len(named):
+            lon, lat = map(float, place)
+            hint = " Are longitude and latitude swapped?" if abs(lat) > 90 else ""
+            return self._near(shapely.points(*plane.xy(lon, lat)), f"{lon:g}, {lat:g}.{hint}")
+        if sites is None or (named := sites[sites["name"] == place]).empty:
             hint = (
                 suggestion(place, sites["name"].dropna()[:30]) if sites is not None and isinstance(place, str) else ""
             )
             raise InputError(f"{place!r} is no crossing and no evacuation site. {hint}".strip())
-        return self.node(next(iter(named)), None)
+        return self._near(plane.project(named.geometry.to_numpy()[:1], sites.crs)[0], f"{place}.")
 
-    def _near(self, lon: float, lat: float) -> int:
+    def _near(self, shape: Any, name: str) -> list[int]:
+        """The nearest node and, as in evacuation, all those around a polygon."""
         network = self.network
-        x, y = network.plane.xy(lon, lat)
-        distance = np.where(network.graph.touching(self.fits), np.hypot(network.x - x, network.y - y), np.inf)
-        if not distance.min() <= _SNAP_M:
-            hint = " Are longitude and latitude swapped?" if abs(lat) > 90 else ""
-            raise InputError(f"No crossing that the vehicle fits is within {_SNAP_M:g} m of {lon:g}, {lat:g}.{hint}")
-        return int(distance.argmin())
+        usable = np.flatnonzero(network.graph.touching(self.fits))
+        distance = shapely.distance(shapely.points(network.x[usable], network.y[usable]), shape)
+        if not (distance <= _SNAP_M).any():
+            raise InputError(f"No crossing that the vehicle fits is within {_SNAP_M:g} m of {name}")
+        around = (distance <= SITE_FRINGE_M) & (shapely.get_dimensions(shape) == 2)
+        return [int(node) for node in np.union1d(usable[around], usable[distance.argmin()])]
 
     def graph(self, one_way: bool) -> Any:
         """A directed graph whose arcs hold their parallel links, so that each search can choose among them."""
@@ -100,11 +104,17 @@ class Roads:
         return graph
 
 
-def cheapest(graph: Any, start: int, end: int, cost: FloatArray) -> Steps | None:
+def _between(graph: Any, starts: list[int], ends: list[int]) -> Any:
+    graph.add_edges_from((_START, node, (_FREE, True), {}) for node in starts)
+    graph.add_edges_from((node, _END, (_FREE, True), {}) for node in ends)
+    return graph
+
+
+def cheapest(graph: Any, cost: FloatArray, start: int = _START, end: int = _END) -> Steps | None:
     """The links of the cheapest route. One of infinite cost is not used."""
     import networkx as nx
 
-    costs = cost.tolist()
+    costs = [*cost.tolist(), 0.0]
 
     def weight(_tail: int, _head: int, parallel: Any) -> float | None:
         least: float = min(costs[link] for link, _ in parallel)
@@ -114,7 +124,8 @@ def cheapest(graph: Any, start: int, end: int, cost: FloatArray) -> Steps | None
         nodes = nx.bidirectional_dijkstra(graph, start, end, weight)[1]
     except nx.NetworkXNoPath:
         return None
-    return [min(graph[tail][head], key=lambda arc: costs[arc[0]]) for tail, head in pairwise(nodes)]
+    arcs = [min(graph[tail][head], key=lambda arc: costs[arc[0]]) for tail, head in pairwise(nodes)]
+    return [arc for arc in arcs if arc[0] != _FREE]
 
 
 @dataclass(frozen=True, repr=False)
@@ -174,12 +185,12 @@ class Detour:
         return "\n".join(lines)
 
 
-def _alternatives(graph: Any, start: int, end: int, cost: FloatArray, length_m: FloatArray, count: int) -> list[Steps]:
+def _alternatives(graph: Any, cost: FloatArray, length_m: FloatArray, count: int) -> list[Steps]:
     """The best route, then others found by making used links dearer. Each is at least a fifth new."""
     routes: list[Steps] = []
     penalised = cost.copy()
     for _ in range(1 + 8 * (count - 1)):
-        if len(routes) == count or (steps := cheapest(graph, start, end, penalised)) is None:
+        if len(routes) == count or (steps := cheapest(graph, penalised)) is None:
             break
         links = ints([link for link, _ in steps])
         shared = (
@@ -191,30 +202,28 @@ def _alternatives(graph: Any, start: int, end: int, cost: FloatArray, length_m: 
     return sorted(routes, key=lambda steps: sum(cost[link] for link, _ in steps))
 
 
-def _why_none(roads: Roads, graph: Any, start: int, end: int) -> str:
+def _why_none(roads: Roads, graph: Any, starts: list[int], ends: list[int]) -> str:
     length = roads.network.length_m
-    if cheapest(graph, start, end, length) is not None:
+    if cheapest(graph, length) is not None:
         return "even in normal times every way is too narrow for the vehicle"
-    if cheapest(roads.graph(one_way=False), start, end, length) is not None:
+    if cheapest(_between(roads.graph(one_way=False), starts, ends), length) is not None:
         return "even in normal times one-way streets allow none"
     return "no road in the data joins the two places"
 
 
 def find_detour(
-    roads: Roads, start: int, end: int, kind: Literal["shortest", "reliable"], count: int, one_way: bool
+    roads: Roads, starts: list[int], ends: list[int], kind: Literal["shortest", "reliable"], count: int, one_way: bool
 ) -> Detour:
     if kind not in ("shortest", "reliable"):
         raise InputError(f'A detour is "shortest" or "reliable", not "{kind}".')
-    network, graph = roads.network, roads.graph(one_way)
+    network, graph = roads.network, _between(roads.graph(one_way), starts, ends)
     table, length = network.links.iloc[network.rows].assign(closure=roads.closure), network.length_m
     risk = -np.log(np.clip(np.nan_to_num(roads.p_open, nan=_EVEN_CHANCE), 1e-9, 1))
     cost = length if kind == "shortest" else risk + length * 1e-9
-    found = _alternatives(graph, start, end, np.where(roads.open, cost, np.inf), length, count)
-    normal = cheapest(graph, start, end, np.where(roads.fits, length, np.inf))
+    found = _alternatives(graph, np.where(roads.open, cost, np.inf), length, count)
+    normal = cheapest(graph, np.where(roads.fits, length, np.inf))
     fewest = np.where(roads.fits, length + ~roads.open * length.sum(), np.inf)
-    in_way = [
-        link for link, _ in (normal if found else cheapest(graph, start, end, fewest)) or [] if not roads.open[link]
-    ]
+    in_way = [link for link, _ in (normal if found else cheapest(graph, fewest)) or [] if not roads.open[link]]
     normal_m = np.nan if normal is None else float(sum(length[link] for link, _ in normal))
     rows, lines, used = [], [], [table.iloc[:0].assign(route=0)]
     for number, steps in enumerate(found, start=1):
@@ -222,10 +231,12 @@ def find_detour(
         unknown = length[links][np.isnan(roads.p_open[links])].sum()
         rows.append((number, length[links].sum(), length[links].sum() - normal_m, roads.p_open[links].prod(), unknown))
         points = [shapely.get_coordinates(network.lines[link])[:: 1 if forward else -1] for link, forward in steps]
-        lines.append(shapely.LineString(np.vstack(points) if points else [(network.x[start], network.y[start])] * 2))
+        if not points:
+            points = [[(network.x[node], network.y[node])] * 2 for node in np.intersect1d(starts, ends)[:1]]
+        lines.append(shapely.LineString(np.vstack(points)))
         used.append(table.iloc[links].assign(route=number))
     columns = ["route", "length_m", "extra_m", "p_open", "not_assessed_m"]
     geometry = network.plane.unproject(shapely.remove_repeated_points(np.array(lines, dtype=object)), table.crs)
     routes = gpd.GeoDataFrame(pd.DataFrame(rows, columns=columns), geometry=geometry, crs=table.crs)
-    reason = None if found else "every way is closed" if normal is not None else _why_none(roads, graph, start, end)
+    reason = None if found else "every way is closed" if normal is not None else _why_none(roads, graph, starts, ends)
     return Detour(routes, pd.concat(used).drop(columns="closure"), table.iloc[in_way], normal_m, reason)

@@ -30,7 +30,7 @@ from geoquake.io._layer import Loaded
 _RISK_UNIT = 1e-12
 _CERTAIN_RISK = 50.0
 # A park's outline stops at the kerb, and the crossings around it are in the middle of the street.
-_SITE_FRINGE_M = 15.0
+SITE_FRINGE_M = 15.0
 
 
 class EvacuationSettings(Settings):
@@ -73,7 +73,7 @@ def _join_sites(
     distance = np.round(shapely.distance(shapes[site], tree.geometries[node]), 3)
     first = group_first(site, len(shapes), distance, node)
     nearest = take(open_nodes[node], first, -1)
-    around = open_nodes[node[(shapely.get_dimensions(shapes)[site] == 2) & (distance <= _SITE_FRINGE_M)]]
+    around = open_nodes[node[(shapely.get_dimensions(shapes)[site] == 2) & (distance <= SITE_FRINGE_M)]]
     columns = {
         **sites.values,
         "node_id": pd.Series(network.node_id).convert_dtypes().reindex(nearest),

@@ -26,7 +26,7 @@ def rank_reopening(roads: Roads) -> gpd.GeoDataFrame:
         nodes = pd.concat([parts["start"], parts["end"]])
         joined, tips = size[np.unique(island[nodes])], nodes.drop_duplicates(keep=False).tolist()
         around = (
-            cheapest(graph, tips[0], tips[1], cost) if len(tips) == 2 and island[tips[0]] == island[tips[1]] else None
+            cheapest(graph, cost, tips[0], tips[1]) if len(tips) == 2 and island[tips[0]] == island[tips[1]] else None
         )
         saved = np.nan if around is None else max(sum(cost[link] for link, _ in around) - parts["length"].sum(), 0)
         gains[number] = (joined.sum() - joined.max(), saved) if parts["fits"].all() else (0, np.nan)

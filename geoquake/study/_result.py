@@ -166,7 +166,7 @@ class Result:
         is by default the study's, and the network the streets if there are any.
         """
         roads = self._roads(network, vehicle_width_m)
-        first, last = (roads.node(place, self.sites) for place in (start, end))
+        first, last = (roads.nodes(place, self.sites) for place in (start, end))
         return find_detour(roads, first, last, kind, max(alternatives, 0) + 1, one_way)
 
     def reopening(

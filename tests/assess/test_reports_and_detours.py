@@ -176,3 +176,16 @@ def test_closing_nerimas_main_road_sends_the_route_around(shared):
     assert not set(after.links.link_id) & set(cut.link_id)
     assert set(after.closures.link_id) == set(before.links.link_id) & set(cut.link_id)
     assert after.routes.extra_m[0] > 20
+
+
+@pytest.mark.filterwarnings("ignore::geoquake.GeoquakeWarning")
+@pytest.mark.parametrize("side", [200, 2000])
+def test_park_is_reached_at_its_nearest_open_gate_not_at_its_middle(side):
+    paths = [[(0, 0), (100, 0)], [(0, 0), (0, 80), (100, 80)], [(190, 40), (210, 40)]]
+    streets = lines(*paths, width_m=8, name=["south", "north", "stray path"])
+    park = layer([shapely.box(105, 40 - side / 2, 105 + side, 40 + side / 2)], name="公園")
+    result = gq.Study(streets=streets, sites=park, buildings=houses([(50, 40)])).run(gq.Shaking(pgv_cms=20))
+    assert names(result.detour(WEST, "公園")) == names(result.detour("公園", WEST)) == ["south"]
+    way = result.with_reports(about(result, ("south", "closed"))).detour(WEST, "公園")
+    assert way.routes[["length_m", "extra_m"]].iloc[0].tolist() == pytest.approx([180, 80], abs=0.1)
+    assert result.detour("公園", "公園").routes.length_m.tolist() == [0]
