@@ -13,6 +13,7 @@ import pyogrio
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError, OutputError
 from geoquake.io._atomic import check_target, replacing
+from geoquake.io._gpkg_layer import write_layer
 from geoquake.io._layer import safe_names
 from geoquake.io._source import existing
 from geoquake.io._vector import reading
@@ -28,22 +29,26 @@ def _as_text(value: Any) -> str:
     return str(value)
 
 
+def _storable(values: pd.Series | pd.Index) -> pd.Series:
+    column = pd.Series(values.array, dtype=values.dtype, copy=False)
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        column = column.astype(object)
+    if column.dtype.kind in "mc" or (column.dtype.kind == "O" and pd.api.types.infer_dtype(column) not in _STORABLE):
+        return pd.Series(column.to_numpy(dtype=object)).map(_as_text, na_action="ignore").astype("string")
+    return column
+
+
 def storable(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with names and types that a GeoPackage can hold. An index with a name becomes a column."""
     spatial = isinstance(frame, gpd.GeoDataFrame)
-    table = pd.DataFrame(frame.drop(columns="geometry") if spatial else frame)
-    levels = [name for name in table.index.names if name is not None and name not in table]
-    labels = table.index.to_frame(index=False)[levels] if levels else None
-    table = pd.concat([table.reset_index(drop=True), labels], axis="columns")
-    table.columns = safe_names(table.columns, ["fid", "geom", "geometry", ""])
-    for name, column in table.items():
-        if isinstance(column.dtype, pd.CategoricalDtype):
-            table[name] = column = column.astype(object)
-        if column.dtype.kind in "mc" or (
-            column.dtype.kind == "O" and pd.api.types.infer_dtype(column) not in _STORABLE
-        ):
-            table[name] = pd.Series(column.to_numpy(dtype=object)).map(_as_text, na_action="ignore").astype("string")
-    return gpd.GeoDataFrame(table, geometry=frame.geometry.array) if spatial else table
+    levels = [name for name in frame.index.names if name is not None and name not in frame]
+    own = [(name, column) for name, column in frame.items() if not (spatial and name == "geometry")]
+    own += [(name, frame.index.get_level_values(name)) for name in levels]
+    names = safe_names([name for name, _ in own], ["fid", "geom", "geometry", ""])
+    columns = {name: _storable(column) for name, (_, column) in zip(names, own, strict=True)}
+    if spatial:
+        return gpd.GeoDataFrame(columns | {"geometry": frame.geometry.array}, copy=False)
+    return pd.DataFrame(columns, copy=False)
 
 
 def check_geopackage_target(path: Path, inputs: Iterable[Path]) -> None:
@@ -56,13 +61,7 @@ def write_geopackage(path: Path, layers: Mapping[str, pd.DataFrame], inputs: Ite
     check_geopackage_target(path, inputs)
     with replacing(path) as draft:
         for name, frame in layers.items():
-            # QGIS 3.22 warns about version 1.4.
-            options = {} if draft.exists() else {"VERSION": "1.3"}
-            kinds = set(frame.geom_type.dropna()) if isinstance(frame, gpd.GeoDataFrame) else set()
-            mixed = len(kinds) == 2 and len({kind.removeprefix("Multi") for kind in kinds}) == 1
-            pyogrio.write_dataframe(
-                storable(frame), draft, name, "GPKG", use_arrow=True, promote_to_multi=mixed, dataset_options=options
-            )
+            write_layer(storable(frame), draft, name)
     # A journal left by a program that had the old file open would be replayed onto the new one.
     for journal in ("-wal", "-shm", "-journal"):
         Path(f"{path.resolve()}{journal}").unlink(missing_ok=True)

@@ -58,10 +58,8 @@ def add_buildings(draft: Draft) -> None:
             draft.total("buildings_outside_zones", outside.sum(), "buildings", "Buildings outside every zone")
             collapsed = known_sum(found["p_collapse"][outside])
             draft.total("collapsed_outside_zones", collapsed, "buildings", "Totally collapsed, of those")
-    if isinstance(stock, Stock):
-        draft.layers["buildings"] = _building_layer(draft, stock)
-        if prepared.cluster_id is not None and prepared.cluster_id.notna().any():
-            draft.layers["clusters"] = _cluster_layer(draft)
+    if isinstance(stock, Stock) and prepared.cluster_id is not None and prepared.cluster_id.notna().any():
+        draft.layers["clusters"] = _cluster_layer(draft)
     elif isinstance(stock, Counts):
         draft.layers["building_counts"] = _count_table(draft, stock)
 
@@ -142,7 +140,10 @@ def building_status(of_shaking: pd.Series, usable: BoolArray, as_read: Any, p_co
     return status
 
 
-def _building_layer(draft: Draft, stock: Stock) -> gpd.GeoDataFrame:
+def building_layer(draft: Draft) -> dict[str, gpd.GeoDataFrame]:
+    """The layer by its name, if there is one. This changes nothing in the draft, so other steps can run beside it."""
+    if not isinstance(stock := draft.prepared.stock, Stock):
+        return {}
     zones, shaking = draft.prepared.zones, presented(draft.shaking_of("buildings"))
     status = building_status(shaking.pop("status"), stock.usable, stock.layer.status, draft.buildings["p_collapse"])
     zone_id = texts(pd.Categorical.from_codes(stock.zone, ["none"])) if zones is None else zones.ids_of(stock.zone)
@@ -152,9 +153,8 @@ def _building_layer(draft: Draft, stock: Stock) -> gpd.GeoDataFrame:
         len(stock),
     )
     fresh = [name for name in draft.buildings if name.startswith(("p_", "debris", "contents", "repair"))]
-    return stock.layer.carry(
-        columns | {"estimated": stock.estimated(), "status": status}, draft.prepared.crs, fresh=fresh
-    )
+    columns |= {"estimated": stock.estimated(), "status": status}
+    return {"buildings": stock.layer.carry(columns, draft.prepared.crs, fresh=fresh)}
 
 
 def _cluster_layer(draft: Draft) -> gpd.GeoDataFrame:

@@ -1,10 +1,11 @@
 """The steps of one run, in order."""
 
 from geoquake.assess._units import aggregate
+from geoquake.geo._parallel import meanwhile
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking
 from geoquake.study._annual_part import add_annual_risk
-from geoquake.study._building_part import add_buildings, add_zone_layer
+from geoquake.study._building_part import add_buildings, add_zone_layer, building_layer
 from geoquake.study._draft import Draft
 from geoquake.study._ensemble import add_ensemble
 from geoquake.study._inputs import Progress
@@ -19,18 +20,24 @@ from geoquake.study._water_part import add_water
 from geoquake.study._what_if import add_changes, improved
 
 
+def _add_lifelines(draft: Draft, progress: Progress) -> None:
+    progress("Assessing roads, evacuation and water")
+    for step in (add_bridges, add_streets, add_highways, add_water):
+        step(draft)
+
+
 def _assess(prepared: Prepared, source: Earthquake | Shaking, progress: Progress) -> Draft:
     progress("Shaking")
     draft = shake(prepared, source)
     add_shaking(draft)
-    for name, steps in (
-        ("buildings", (add_buildings,)),
-        ("roads and evacuation", (add_bridges, add_streets, add_highways)),
-        ("water and losses", (add_water, add_contents, add_regional_loss, add_portfolio)),
-    ):
-        progress(f"Assessing {name}")
-        for step in steps:
-            step(draft)
+    first = dict(draft.layers)
+    progress("Assessing buildings")
+    add_buildings(draft)
+    _, buildings = meanwhile(lambda: _add_lifelines(draft, progress), lambda: building_layer(draft))
+    draft.layers = first | buildings | draft.layers
+    progress("Assessing losses")
+    for step in (add_contents, add_regional_loss, add_portfolio):
+        step(draft)
     add_ensemble(draft, progress)
     add_annual_risk(draft, progress)
     add_zone_layer(draft)

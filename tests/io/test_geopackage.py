@@ -4,10 +4,13 @@ from contextlib import closing
 import pandas as pd
 import pyogrio
 import pytest
+import shapely
 from geopandas.testing import assert_geodataframe_equal
 
 import geoquake as gq
-from builders import houses
+from builders import houses, layer
+from geoquake.io import _gpkg_layer
+from geoquake.io._geopackage import write_geopackage
 
 SHAKING = gq.Shaking(pgv_cms=80)
 
@@ -20,6 +23,32 @@ def test_result_comes_back_whole(town_result, tmp_path):
         assert_geodataframe_equal(saved.layers[name], town_result.layers[name], check_dtype=False)
     node = saved.crossings.node_id[saved.crossings.length_best_m.idxmax()]
     assert saved.route(node, "best").link_id.tolist() == town_result.route(node, "best").link_id.tolist()
+
+
+def test_large_layers_are_stored_just_as_small_ones(town_result, tmp_path, monkeypatch):
+    square, line = shapely.box(0, 0, 9, 9), shapely.LineString([(0, 0), (5, 5)])
+    columns = {"text": ["あ", None, "c", "d"], "flag": [True, None, False, True], "n": pd.array([1, None, 3, 4])}
+    layers = dict(town_result.layers) | {
+        "polygons": layer([square, None, shapely.MultiPolygon([square]), shapely.Polygon()], **columns),
+        "lines": layer([line, shapely.MultiLineString([line, line]), line], crs="+proj=tmerc +lon_0=140"),
+        "points": layer([shapely.MultiPoint([(1, 2)]), shapely.Point(3, 4)], day=pd.Timestamp("2024-01-01").date()),
+        "heights": layer([shapely.Point(1, 2, 3)] * 2),
+        "times": layer([square] * 2, seen=pd.Timestamp("2024-01-01 16:10", tz="Asia/Tokyo")),
+        "mixture": layer([square, line]),
+    }
+
+    def stored(path):
+        write_geopackage(path, layers)
+        with closing(sqlite3.connect(path)) as database:
+            tables = ["gpkg_geometry_columns", "gpkg_spatial_ref_sys", *layers]
+            queries = [ask.format(name) for name in tables for ask in ("select * from {}", "pragma table_info({})")]
+            return [database.execute(query).fetchall() for query in [*queries, "pragma user_version"]]
+
+    plain, write, direct = stored(tmp_path / "plain.gpkg"), pyogrio.write_arrow, []
+    monkeypatch.setattr(_gpkg_layer, "_MANY", 2)
+    monkeypatch.setattr(pyogrio, "write_arrow", lambda *args, **keys: direct.append(args[2]) or write(*args, **keys))
+    assert stored(tmp_path / "direct.gpkg") == plain
+    assert {"buildings", "streets", "polygons", "lines", "points"} <= set(direct)
 
 
 def test_version_is_one_that_qgis_3_22_accepts(town_result, tmp_path):
