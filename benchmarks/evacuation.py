@@ -16,7 +16,7 @@ if __name__ == "__main__":
     seconds, found = {}, {}
     for engine in ("scipy", "networkx"):
         times = []
-        for _ in range(3):
+        for _ in range(5):
             start = time.perf_counter()
             found[engine] = gq.assess.evacuation(links, engine=engine)
             times.append(time.perf_counter() - start)

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
+import scipy
 
 from geoquake._arrays import FloatArray, IntArray, floats, group_mean, ints, ratio, take
 from geoquake._ledger import Ledger
@@ -33,7 +33,7 @@ class Ranking:
         pipe = link = ints([])
         if streets is not None:
             above, below = along(streets.lines, _UNDER_STREET_M), along(pipes.lines, 50)
-            tree = KDTree(np.column_stack(above[1:]), balanced_tree=False)
+            tree = scipy.spatial.KDTree(np.column_stack(above[1:]), balanced_tree=False)
             nearest = tree.query(np.column_stack(below[1:]), distance_upper_bound=_UNDER_STREET_M, workers=-1)[1]
             pipe, link = below.owner, np.append(above.owner, -1)[nearest]
         return cls(pipes, pipe, link, rank_by_position(*centres(pipes.lines)))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, floats, ints
 from geoquake.assess._evacuation import EvacuationSettings, Exits
@@ -35,7 +35,7 @@ class Traveller:
             return cls(exits, settings, fits, homes_from.home_node)
         nodes, home = np.flatnonzero(network.graph.touching(fits)), np.full(len(x), -1)
         if len(nodes):
-            tree = KDTree(np.column_stack([network.x, network.y])[nodes])
+            tree = scipy.spatial.KDTree(np.column_stack([network.x, network.y])[nodes])
             home[placed] = np.append(nodes, -1)[
                 tree.query(np.column_stack([x, y])[placed], distance_upper_bound=REACH_M)[1]
             ]

@@ -5,8 +5,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 import shapely
-from scipy.spatial import KDTree
 
 from geoquake._arrays import FloatArray, IntArray, ObjectArray, floats, ints
 from geoquake.geo._cache import cached
@@ -61,11 +61,11 @@ class _Axis:
 
     def __init__(self, pieces: list[FloatArray]) -> None:
         tips = floats([piece[side, :2] for piece in pieces for side in (0, -1)])
-        near = KDTree(tips).query_pairs(_SEAM_M, output_type="ndarray")
+        near = scipy.spatial.KDTree(tips).query_pairs(_SEAM_M, output_type="ndarray")
         node = components(len(tips), *near.T)
         # Two tiles can differ by a sample, and then their pieces only nearly meet.
         loose = np.flatnonzero(np.bincount(node)[node] == 1)
-        near = np.vstack([near, loose[KDTree(tips[loose]).query_pairs(_NEARLY_M, output_type="ndarray")]])
+        near = np.vstack([near, loose[scipy.spatial.KDTree(tips[loose]).query_pairs(_NEARLY_M, output_type="ndarray")]])
         self.arms: dict[int, list[tuple[_Edge, int]]] = {}
         for piece, ends in zip(pieces, components(len(tips), *near.T).reshape(-1, 2).tolist(), strict=True):
             edge = _Edge(ends, piece)

@@ -5,8 +5,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+import scipy
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, bools, floats, group_first, ints, take
 from geoquake.geo._joins import components
@@ -27,8 +26,8 @@ class Tree(NamedTuple):
 def _scipy_costs(size: int, tail: IntArray, head: IntArray, cost: FloatArray, sources: IntArray) -> FloatArray:
     # Built from its parts, the matrix keeps parallel arcs and arcs of no cost as they are.
     starts = np.append(0, np.cumsum(np.bincount(tail, minlength=size)))
-    arcs = csr_array((cost, head.astype(np.int32), starts.astype(np.int32)), shape=(size, size))
-    return floats(dijkstra(arcs, indices=sources, min_only=True))
+    arcs = scipy.sparse.csr_array((cost, head.astype(np.int32), starts.astype(np.int32)), shape=(size, size))
+    return floats(scipy.sparse.csgraph.dijkstra(arcs, indices=sources, min_only=True))
 
 
 def _networkx_costs(size: int, tail: IntArray, head: IntArray, cost: FloatArray, sources: IntArray) -> FloatArray:

@@ -1,9 +1,8 @@
 """Which polygon holds a point, and which feature is nearest. No answer depends on the order of rows."""
 
 import numpy as np
+import scipy
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from geoquake._arrays import FloatArray, IntArray, ObjectArray, expand, floats, ints
 from geoquake.geo._cache import cached
@@ -64,5 +63,5 @@ def holding_polygon(x: FloatArray, y: FloatArray, polygons: ObjectArray, *tie_br
 
 def components(size: int, first: IntArray, second: IntArray) -> IntArray:
     """Label of the connected set that each of ``size`` items is in, given the pairs that are joined."""
-    joined = coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(size, size))
-    return ints(connected_components(joined, directed=False)[1])
+    joined = scipy.sparse.coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(size, size))
+    return ints(scipy.sparse.csgraph.connected_components(joined, directed=False)[1])

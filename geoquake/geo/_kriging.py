@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
-from scipy.spatial.distance import cdist
+import scipy
 
 from geoquake._arrays import FloatArray, floats
 from geoquake.geo._projection import EARTH_RADIUS_M, unit_vectors
@@ -38,8 +37,8 @@ class Correlation:
 
     def between(self, lon: FloatArray, lat: FloatArray, other_lon: FloatArray, other_lat: FloatArray) -> FloatArray:
         """Covariance of each of some places with each of some others, the nugget aside."""
-        km = cdist(unit_vectors(lon, lat), unit_vectors(other_lon, other_lat)) * (EARTH_RADIUS_M / 1000)
-        return self.common + self.smooth * self.decay(km)
+        chord = scipy.spatial.distance.cdist(unit_vectors(lon, lat), unit_vectors(other_lon, other_lat))
+        return self.common + self.smooth * self.decay(chord * (EARTH_RADIUS_M / 1000))
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ class Kriging:
         covariance = self.correlation.between(self.lon, self.lat, self.lon, self.lat)
         # The small term lets two instruments stand at one spot even with no nugget.
         covariance[np.diag_indices_from(covariance)] += self.correlation.local + self.noise + 1e-9
-        return floats(cho_solve(cho_factor(covariance), np.eye(len(covariance))))
+        return floats(scipy.linalg.cho_solve(scipy.linalg.cho_factor(covariance), np.eye(len(covariance))))
 
     @cached_property
     def _weights(self) -> FloatArray:

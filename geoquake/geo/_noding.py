@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 import shapely
-from scipy.spatial import KDTree
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, expand, floats, group_first, group_mean, ints
 from geoquake.geo._cache import as_tuple, cached
@@ -64,7 +64,7 @@ def _touches(
 def _number_nodes(xy: FloatArray, snap_m: float) -> tuple[IntArray, FloatArray]:
     """The node of each point, points within the snapping distance being one; and each node's position."""
     spot, spots = pd.factorize(xy[:, 0] + 1j * xy[:, 1])
-    near = KDTree(np.column_stack([spots.real, spots.imag])).query_pairs(snap_m, output_type="ndarray")
+    near = scipy.spatial.KDTree(np.column_stack([spots.real, spots.imag])).query_pairs(snap_m, output_type="ndarray")
     cluster = components(len(spots), near[:, 0], near[:, 1])
     size = int(cluster.max()) + 1
     x, y = (group_mean(cluster, axis, size) for axis in (spots.real, spots.imag))

@@ -1,8 +1,8 @@
 """The edge of the area that a set of points covers."""
 
 import numpy as np
+import scipy
 import shapely
-from scipy.spatial import Delaunay, QhullError
 
 from geoquake._arrays import BoolArray, FloatArray, bools, ints
 from geoquake.geo._cache import cached
@@ -13,8 +13,6 @@ _MANY, _MAX_CELLS = 5000, 50_000_000
 
 def _near_a_void(xy: FloatArray, radius_m: float, margin_m: float) -> BoolArray:
     """At least the points within the margin of an empty disc of that radius. No other can shape the edge."""
-    from scipy.ndimage import maximum_filter
-
     # Such a disc holds the five by five cells around its centre.
     side = radius_m / 4.25
     reach = int(np.ceil((radius_m + margin_m) / side))
@@ -23,7 +21,8 @@ def _near_a_void(xy: FloatArray, radius_m: float, margin_m: float) -> BoolArray:
         return np.ones(len(xy), dtype=bool)
     taken = np.zeros(shape, dtype=bool)
     taken[cell[:, 0], cell[:, 1]] = True
-    return bools(maximum_filter(~maximum_filter(taken, 5), 2 * reach + 1)[cell[:, 0], cell[:, 1]])
+    void = ~scipy.ndimage.maximum_filter(taken, 5)
+    return bools(scipy.ndimage.maximum_filter(void, 2 * reach + 1)[cell[:, 0], cell[:, 1]])
 
 
 @cached()
@@ -40,8 +39,8 @@ def near_outline(x: FloatArray, y: FloatArray, margin_m: float, max_gap_m: float
 
 def near_edge(xy: FloatArray, margin_m: float, max_gap_m: float) -> BoolArray:
     try:
-        mesh = Delaunay(xy - xy.mean(axis=0))
-    except (QhullError, ValueError):
+        mesh = scipy.spatial.Delaunay(xy - xy.mean(axis=0))
+    except (scipy.spatial.QhullError, ValueError):
         # Too few points, or all in a line: there is no inside.
         return np.ones(len(xy), dtype=bool)
     # Side k of a triangle faces its corner k and its neighbour k. The world outside is one more triangle.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from geoquake._arrays import FloatArray, IntArray, floats, ints
 
@@ -40,7 +40,7 @@ class RandomField:
         exact_to = max(min(np.hypot(column.max() * dx, row.max() * dy), 12 * scale), dx, dy)
         support = exact_to + min(exact_to, 2 * scale)
         up, across = (
-            fft.next_fast_len(int(last + support / size) + 2, real=True)
+            scipy.fft.next_fast_len(int(last + support / size) + 2, real=True)
             for last, size in ((row.max(), dy), (column.max(), dx))
         )
         lag_y, lag_x = np.arange(up)[:, np.newaxis], np.arange(across)
@@ -49,9 +49,9 @@ class RandomField:
             for i in (0, 1)
             for j in (0, 1)
         ]
-        spectrum = fft.rfft2(sum(part for part, _ in images)).real
+        spectrum = scipy.fft.rfft2(sum(part for part, _ in images)).real
         return cls(np.sqrt(np.maximum(spectrum, 0)), (up, across), images[0][1], row * across + column)
 
     def draw(self, rng: np.random.Generator) -> FloatArray:
-        field = fft.irfft2(fft.rfft2(rng.standard_normal(self.shape)) * self.root_spectrum, self.shape)
+        field = scipy.fft.irfft2(scipy.fft.rfft2(rng.standard_normal(self.shape)) * self.root_spectrum, self.shape)
         return floats(field.ravel()[self.node] + np.sqrt(self.constant) * rng.standard_normal())

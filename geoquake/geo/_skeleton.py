@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+import scipy
 import shapely
-from scipy.spatial import Delaunay, KDTree
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, expand, floats, ints
 
@@ -60,7 +60,7 @@ def _outline_samples(area: shapely.Geometry) -> FloatArray:
     along = (first[edge] + place - a[edge]) / (b - a)[edge]
     points = np.vstack([start, start[edge] + along[:, np.newaxis] * (end - start)[edge]])
     # Two samples at almost one spot make triangles that rounding turns inside out.
-    points = np.delete(points, KDTree(points).query_pairs(0.03, output_type="ndarray")[:, 1], axis=0)
+    points = np.delete(points, scipy.spatial.KDTree(points).query_pairs(0.03, output_type="ndarray")[:, 1], axis=0)
     # A millimetre of scatter, the same in every tile, keeps straight kerbs from stalling the triangulation.
     return floats(points + 1e-3 * np.sin(points @ [[131.7, 47.3], [83.1, 171.9]]))
 
@@ -96,7 +96,7 @@ def _axis(area: shapely.Geometry, core: FloatArray) -> list[FloatArray]:
     points = _outline_samples(area)
     if len(points) < 8:
         return []
-    mesh = Delaunay(points - core[:2])
+    mesh = scipy.spatial.Delaunay(points - core[:2])
     centre, radius = _circles(mesh.points[mesh.simplices])
     centre += core[:2]
     shapely.prepare(area)

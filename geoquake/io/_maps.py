@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 import pandas as pd
+import scipy
 import shapely
 from pydantic import Field, WrapValidator
 from pyproj import CRS
-from scipy.spatial import KDTree
 
 from geoquake._arrays import FloatArray, ObjectArray, take
 from geoquake._ledger import Ledger, counted
@@ -192,7 +192,7 @@ def _polygon_sampler(shapes: ObjectArray, values: ObjectArray, crs: CRS) -> Samp
 def _point_sampler(shapes: ObjectArray, values: ObjectArray, origin: str, reach_m: float | None) -> Sampler:
     x, y = centres(shapes)
     order = np.lexsort((pd.factorize(values, sort=True)[0], np.round(x, 8), np.round(y, 8)))
-    tree = KDTree(unit_vectors(x[order], y[order]) * EARTH_RADIUS_M)
+    tree = scipy.spatial.KDTree(unit_vectors(x[order], y[order]) * EARTH_RADIUS_M)
 
     def at(lon: FloatArray, lat: FloatArray, ledger: Ledger) -> ObjectArray:
         placed, nearest = ~np.isnan(lon), np.full(len(lon), -1)

@@ -6,8 +6,9 @@ import itertools
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -157,6 +158,17 @@ def _typed(column: pa.Array) -> pd.Series:
     return column.to_pandas()
 
 
+def _trimmed(column: pa.Array) -> pa.Array:
+    text = pc.utf8_trim_whitespace(column)
+    return pc.if_else(blank, None, text) if pc.any(blank := pc.equal(text, "")).as_py() else text
+
+
+def _each(step: Callable[[pa.Array], Any], columns: list[pa.Array]) -> list[Any]:
+    if len(columns[0]) <= _LONG:
+        return list(map(step, columns))
+    return in_parts(lambda part: step(columns[part.start]), len(columns), 1)
+
+
 def read_table(path: Path, origin: str, spec: Layer, known: Collection[str], ledger: Ledger) -> Raw:
     """Read a table. ``known`` holds the keys of column names, by which the header row is found."""
     if path.suffix.lower().startswith(".xls"):
@@ -171,15 +183,12 @@ def read_table(path: Path, origin: str, spec: Layer, known: Collection[str], led
             above, columns = _split_csv(text, known)
         except csv.Error as error:
             raise InputError(f"{origin}, {error}. Look for a stray quote or separator there.") from None
-    trimmed = [pc.utf8_trim_whitespace(column) for column in columns]
-    names = [column[0].as_py().lstrip("# ") for column in trimmed]
-    cells = [pc.if_else(pc.equal(column, ""), None, column)[1:] for column in trimmed]
+    names = [pc.utf8_trim_whitespace(column[0]).as_py().lstrip("# ") for column in columns]
+    cells = _each(_trimmed, [column[1:] for column in columns])
     used = np.any([np.asarray(pc.is_valid(column)) for column in cells], axis=0)
-    cells = _settle_decimal_commas([column.filter(pa.array(used, pa.bool_())) for column in cells])
+    cells = _settle_decimal_commas(cells if used.all() else [column.filter(pa.array(used)) for column in cells])
     frame: dict[str, pd.Series] = {}
-    typed = (
-        in_parts(lambda part: _typed(cells[part.start]), len(cells), 1) if used.sum() > _LONG else map(_typed, cells)
-    )
+    typed = _each(_typed, cells)
     for number, (name, column, series) in enumerate(zip(names, cells, typed, strict=True), start=1):
         if name or column.null_count < len(column):
             if name in frame and key(name) in known:
