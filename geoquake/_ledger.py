@@ -15,7 +15,7 @@ from geoquake._arrays import floats
 from geoquake._settings import suggestion
 from geoquake.errors import GeoquakeWarning, InputError
 from geoquake.models import ModelInfo, catalogue
-from geoquake.models._catalogue import check_table, info_of
+from geoquake.models._catalogue import check_table, info_of, new_names
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -51,6 +51,12 @@ class Ledger:
             if name not in known:
                 raise InputError(f'There is no model "{name}" to replace. {suggestion(name, known)}')
         self._tables = {name: check_table(known[name], table) for name, table in (tables or {}).items()}
+        for name, table in self._tables.items():
+            if new := new_names(known[name], table):
+                self._warn(
+                    f"The table for {name} has rows that the built-in one lacks: {', '.join(new[:10])}. "
+                    "If one is mistyped, it is never used."
+                )
 
     def _assume(self, text: str) -> None:
         if self._uncounted:

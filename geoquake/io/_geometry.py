@@ -1,5 +1,7 @@
 """Geometry from table columns, and the checks that every layer's geometry and CRS go through."""
 
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -27,6 +29,10 @@ _DIMENSIONS = {"point": 0, "line": 1, "polygon": 2}
 _JAPANESE_PLANES = {*range(2443, 2462), *range(6669, 6688), *range(30161, 30180)}
 
 
+def _mostly(flags: Any) -> bool:
+    return bool(2 * flags.sum() > len(flags))
+
+
 def _from_columns(raw: Raw, spec: Layer, section: str, ledger: Ledger) -> gpd.GeoDataFrame:
     def has(*columns: Column) -> bool:
         return all(find_sources(raw, spec, column) for column in columns)
@@ -48,7 +54,8 @@ def _from_columns(raw: Raw, spec: Layer, section: str, ledger: Ledger) -> gpd.Ge
         # A spreadsheet's empty position often comes out as 0, 0.
         placed = xy.notna().all(axis="columns") & ((xy != 0).any(axis="columns") | (crs is not None))
         geometry = np.where(placed, shapely.points(xy.to_numpy()), np.array(None))
-        if crs is None and has(LON, LAT) and not (xy.abs() > 360).any(axis=None):
+        # If only some rows cannot be degrees, the fault lies with those, and `_check_range` names them.
+        if crs is None and has(LON, LAT) and not _mostly((xy[placed].abs() > 360).any(axis="columns")):
             crs = LONLAT
             ledger._assume(f"{raw.origin}: longitude and latitude are taken as WGS 84 (JGD2011 is the same here).")
     elif has(MESH_CODE):
@@ -81,6 +88,8 @@ def _check_range(raw: Raw, box: FloatArray, crs: CRS, section: str) -> None:
         first = int(np.argmax(bad))
         if x[first] <= 90 and y[first] <= 180:
             cause = "Longitude and latitude look swapped."
+        elif not _mostly(bad[np.isfinite(x)]):
+            cause = "Correct or remove them: the other rows are in degrees."
         else:
             cause = f'They look like metres, not degrees: state the real CRS under [{section}], as crs = "EPSG:6677".'
         raise InputError(

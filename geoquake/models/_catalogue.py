@@ -1,7 +1,9 @@
 """What is known about each model, and access to its coefficient table."""
 
 import inspect
-from collections.abc import Callable, Mapping
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -119,17 +121,37 @@ def columns(function: Callable[..., Any], table: pd.DataFrame | None) -> Columns
     return _built_in_columns(_name(function)) if table is None else _as_columns(table)
 
 
+def _half_width(text: object) -> str:
+    return unicodedata.normalize("NFKC", str(text))
+
+
+def _spelled_as(known: Iterable[Any]) -> Callable[[Any], Any]:
+    """Gives a known name for one that differs from it only in case, width, spaces or punctuation."""
+
+    def key(name: Any) -> str:
+        return re.sub(r"[\W_]+", "", _half_width(name).casefold())
+
+    names = list(known)
+    by_key = {key(name): name for name in names}
+    return lambda name: name if name in names else by_key.get(key(name), name)
+
+
 def check_table(info: ModelInfo, table: pd.DataFrame) -> pd.DataFrame:
     """The user's table with the built-in one's columns and types, or an error that says what differs."""
     pattern = info.table()
     where = f"Table for {info.name}"
-    table = table.rename(columns=lambda name: str(name).strip().lower()).reset_index(drop=True)
+    table = table.rename(columns=_spelled_as(pattern)).reset_index(drop=True)
     if absent := [name for name in pattern if name not in table]:
         raise InputError(f"{where}: no column {', '.join(absent)}. `geoquake models {info.name}` prints the layout.")
+    if len(twice := table.columns[table.columns.duplicated()].intersection(pattern.columns)):
+        raise InputError(f'{where}: two columns are called "{twice[0]}".')
     if table.empty:
         raise InputError(f"{where}: it has no rows.")
+    for name in pattern.select_dtypes(exclude="number"):
+        table[name] = table[name].map(_spelled_as(pattern[name].dropna()), na_action="ignore")
     for name in pattern.select_dtypes("number"):
-        numbers = pd.to_numeric(table[name], errors="coerce")
+        cells = table[name] if table[name].dtype.kind in "iufb" else table[name].map(_half_width, na_action="ignore")
+        numbers = pd.to_numeric(cells, errors="coerce")
         bad = ~np.isfinite(numbers) & (table[name].notna() | pattern[name].notna().all())
         if bad.any():
             row = int(bad.idxmax())
@@ -138,6 +160,12 @@ def check_table(info: ModelInfo, table: pd.DataFrame) -> pd.DataFrame:
             raise InputError(f'{where}, column "{name}": a deviation must be above zero.')
         table[name] = numbers
     return table[list(pattern)]
+
+
+def new_names(info: ModelInfo, table: pd.DataFrame) -> list[str]:
+    """The names in the first column of a checked table that the built-in one lacks."""
+    own, built_in = table.iloc[:, 0].dropna(), info.table().iloc[:, 0]
+    return [] if built_in.dtype.kind in "iuf" else list(map(str, own[~own.isin(built_in)].unique()))
 
 
 def rows_of(table: pd.DataFrame | Columns, key: str, values: ArrayLike) -> IntArray:

@@ -97,6 +97,7 @@ def test_row_without_a_position_stays_with_a_status(tmp_path):
         ("a,b\n1,2\n", {}, "no positions"),
         ("lon,lat\n35.7,139.6\n", {}, "swapped"),
         ("lon,lat\n-16000,-28000\n", {}, "no CRS"),
+        ("lon,lat\n139.7,35.6\n1398,35.7\n139.9,35.8\n", {}, "row 3, at longitude 1398.*other rows are in degrees"),
         ("X,Y\n-28000,-16000\n", {"crs": "EPSG:6677"}, "northing"),
         ("lon,lat\n139.6,35.7\n139.6,35.7,3\n", {}, "row 3"),
         ('lon,lat,name\n139.6,35.7,"open\n139.6,35.7,b\n', {}, "quote"),

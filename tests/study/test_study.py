@@ -2,6 +2,7 @@ import hashlib
 import json
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 import shapely
@@ -138,3 +139,19 @@ def test_layers_that_do_not_overlap_give_both_extents_and_the_likely_cause():
     (problem,) = study.check()
     assert problem.count("longitude") == 2
     assert "x and y of streets were swapped" in problem
+
+
+def test_own_table_is_read_however_it_is_typed_and_a_slip_is_reported():
+    name = "fragility.murao_yamazaki_2000"
+    table = gq.models.catalogue()[name].table()
+
+    def run(own):
+        old = houses([(0, 0)], structure="wood", year_built=1940)
+        return gq.Study(buildings=old, tables={name: own}).run(gq.Shaking(pgv_cms=np.exp(4.36)))
+
+    typed = table.astype({"lambda_collapse": object}).rename(columns={"from_year": "From year"})
+    typed.loc[0, ["structure", "lambda_collapse"]] = "ＷＯＯＤ", "４．３６"
+    assert run(typed).totals["collapsed"] == pytest.approx(0.5)
+    assert not said(run(typed).warnings, name, "lacks")
+    table.loc[0, "structure"] = "wodo"
+    assert said(run(table).warnings, name, "lacks: wodo")
