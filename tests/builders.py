@@ -1,5 +1,6 @@
 """Small synthetic inputs. Coordinates are metres on Tokyo's plane, close to its origin."""
 
+import re
 from pathlib import Path
 
 import geopandas as gpd
@@ -13,6 +14,7 @@ import geoquake as gq
 ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "fixtures"
 SHARED = ROOT.parent / "shared" / "data"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PLANE = "EPSG:6677"
 TOKYO_QUAKE = gq.Earthquake(magnitude=7.3, lon=139.8, lat=35.9, depth_km=40, kind="intraslab")
 
@@ -81,6 +83,10 @@ def write_raster(path, values, box, crs="EPSG:4326", nodata=None, unit=None, nam
 
 def reference(name):
     return pd.read_csv(FIXTURES / "reference" / f"{name}.csv")
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
 def said(notes, *words):

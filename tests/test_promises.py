@@ -13,17 +13,11 @@ import typer
 from matplotlib import pyplot
 
 import geoquake as gq
-from builders import FIXTURES, ROOT
+from builders import FIXTURES, PAGES, blocks
 from geoquake._settings import _sections
 from geoquake.cli import app
 from geoquake.demo._write import write_demo
 from geoquake.study._file import Sections
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
 def study_keys(section=Sections):
