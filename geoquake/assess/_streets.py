@@ -61,7 +61,7 @@ def with_passage(
     if p_bridge_closed is not None:
         columns["p_bridge_closed"], p_open = p_bridge_closed, p_open * (1 - p_bridge_closed)
     columns["p_passable"] = columns["p_passable_estimate"] = np.where(too_narrow, 0, p_open)
-    status = pd.array(network.links.get("status", np.full(len(network.links), "no nodes")), "str", copy=True)
+    status = pd.Series(network.links.get("status", "no nodes"), network.links.index, "str").array.copy()
     reason, blind = np.array(["ok"], dtype=object).repeat(len(p_open)), np.isnan(columns["p_blocked"])
     reason[np.isnan(p_open)] = "bridge not assessed"
     reason[blind] = why_not[blind]

@@ -86,5 +86,5 @@ def presented(field: pd.DataFrame) -> pd.DataFrame:
     for name in table.select_dtypes("category"):
         table = table.assign(**{name: texts(table[name].array)})
     level, levels = pd.factorize(floats(field["jma_intensity"]), use_na_sentinel=False)
-    table.insert(3, "jma_class", pd.array(intensity.jma_class(levels), "str").take(level))
+    table.insert(3, "jma_class", pd.Series(intensity.jma_class(levels), dtype="str").array.take(level))
     return table

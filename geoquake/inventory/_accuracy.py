@@ -21,7 +21,7 @@ class Accuracy:
     @property
     def overall(self) -> float:
         """The share that is right."""
-        return float(np.trace(self.matrix) / self.matrix.sum(axis=None))
+        return float(np.trace(self.matrix) / self.matrix.to_numpy().sum())
 
     @property
     def producers(self) -> pd.Series:
@@ -36,7 +36,7 @@ class Accuracy:
     @property
     def baseline(self) -> float:
         """The overall accuracy of calling everything the commonest class."""
-        return float(self.matrix.sum(axis="columns").max() / self.matrix.sum(axis=None))
+        return float(self.matrix.sum(axis="columns").max() / self.matrix.to_numpy().sum())
 
     def __repr__(self) -> str:
         table = self.matrix.assign(**{"producer's": self.producers.map("{:.1%}".format)}).astype(object)

@@ -44,7 +44,8 @@ def test_clusters_are_those_of_measuring_every_gap(seed):
         )
     ).buildings
     limit = gq.models.fire.kato_2006(found.fire_resistance, found.footprint_m2)
-    linked = (shapely.distance(shapes[:, None], shapes) <= (limit[:, None] + limit) / 2) & (np.outer(limit, limit) > 0)
+    gaps = shapely.distance(*np.meshgrid(shapes, shapes))
+    linked = (gaps <= (limit[:, None] + limit) / 2) & (np.outer(limit, limit) > 0)
     expected = {frozenset(group) for group in nx.connected_components(nx.from_numpy_array(linked)) if len(group) > 1}
     assert {frozenset(rows) for rows in found.groupby("cluster_id").groups.values()} == expected
 

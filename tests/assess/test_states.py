@@ -37,7 +37,7 @@ def test_rows_that_cannot_be_assessed_are_null():
     found = gq.assess.damage_states(assets, TOKYO_QUAKE, CURVES, ledger=ledger)
     assert found.assets.status.tolist() == ["no geometry", "no class", "ok"]
     assert found.assets.heavy.isna().tolist() == [True, True, False]
-    assert found.totals.sum(axis=None) == pytest.approx(2)
+    assert found.totals.to_numpy().sum() == pytest.approx(2)
     assert said(ledger.warnings, "2 rows")
 
 

@@ -27,6 +27,7 @@ def test_outside_the_raster_or_on_nodata_is_null_not_calm(tmp_path):
     field = shaking_at(PLACES, gq.Shaking(path=raster, field="pgv_cms"))
     assert_allclose(field.pgv_cms, [np.nan, 80, np.nan])
     assert field.status.tolist() == ["no shaking data", "ok", "no shaking data"]
+    assert field.jma_class.isna().tolist() == [True, False, True]
 
 
 def test_bands_are_found_by_name(tmp_path):
