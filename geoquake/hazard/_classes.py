@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from geoquake._folding import plain
 from geoquake.errors import InputError
-from geoquake.io._text import plain
 
 
 def rows_by_class(classes: pd.Categorical, table: pd.DataFrame, complete: bool = True) -> list[pd.DataFrame]:

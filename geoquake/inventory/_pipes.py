@@ -10,6 +10,7 @@ import shapely
 from pydantic import Field, field_validator
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, bools, floats
+from geoquake._folding import plain
 from geoquake._ledger import Ledger, counted
 from geoquake._settings import Fraction, NonNegative, Number, Positive, Settings
 from geoquake.errors import InputError
@@ -17,7 +18,6 @@ from geoquake.geo._projection import Plane
 from geoquake.geo._sampling import Samples, along_changes
 from geoquake.io._layer import Loaded
 from geoquake.io._pipe_schema import MATERIALS, material, with_joints
-from geoquake.io._text import plain
 
 MAIN_FROM_MM = 400
 

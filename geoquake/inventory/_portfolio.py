@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 
 from geoquake._arrays import FloatArray, floats, take
+from geoquake._folding import plain
 from geoquake._ledger import Ledger, counted
 from geoquake.errors import InputError
 from geoquake.geo._projection import LONLAT, centres, move
@@ -18,7 +19,6 @@ from geoquake.io._geometry import POSITION_COLUMNS, has_positions, located
 from geoquake.io._layer import check_keys, load, read_raw, safe_names
 from geoquake.io._schema import as_text, read_columns
 from geoquake.io._source import Layer, Raw
-from geoquake.io._text import plain
 from geoquake.io._valuations import CLASSES, ROLL, TOWNS
 
 INCREMENTS = {"basement_rock": -1.0, "compact_sediment": 0.0, "high_porosity_sediment": 1.0, "deep_alluvium": 2.0}

@@ -11,6 +11,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from geoquake._folding import plain
 from geoquake._ledger import Ledger, counted
 from geoquake.errors import InputError
 from geoquake.geo._projection import LONLAT, TOKYO_DATUM, move_points
@@ -19,7 +20,6 @@ from geoquake.io._archive import files_in
 from geoquake.io._geometry import note_datum
 from geoquake.io._soils import soil
 from geoquake.io._source import Raw
-from geoquake.io._text import plain
 from geoquake.io._xml import parse_xml
 
 # The element of a stratum in each version, with those of its lower end and its name.

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from geoquake._folding import key
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
 from geoquake.io._layer import check_keys, read_raw
 from geoquake.io._schema import Column, Schema, read_columns
 from geoquake.io._schemas import PEOPLE, ZONE_ID
 from geoquake.io._source import Layer
-from geoquake.io._text import key
 
 _COLUMNS = (ZONE_ID, *PEOPLE, Column("suppressed", "HTKSYORI"), Column("added_to", "HTKSAKI"))
 # For a table that has lost its row of labels: the 2015 and 2020 tables of totals, and of ages.

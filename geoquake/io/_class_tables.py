@@ -4,13 +4,13 @@ import math
 
 import pandas as pd
 
+from geoquake._folding import plain
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
 from geoquake.io import _values
 from geoquake.io._layer import read_columns_of
 from geoquake.io._schema import Column, numbers
 from geoquake.io._source import Layer
-from geoquake.io._text import plain
 
 THRESHOLD_MEASURES = ("pga_gal", "pgv_cms", "jma_intensity")
 _CLASS = Column("class", "microzone base_map 区分 分類")

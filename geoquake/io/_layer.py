@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, bools
+from geoquake._folding import key, plain
 from geoquake._ledger import Ledger, counted, or_loud
 from geoquake._settings import suggestion
 from geoquake.errors import InputError
@@ -20,7 +21,6 @@ from geoquake.io._geometry import OK, POSITION_COLUMNS, located, usable_geometry
 from geoquake.io._schema import Column, Schema, distinct, read_columns
 from geoquake.io._schemas import SCHEMAS
 from geoquake.io._source import Layer, Raw, existing
-from geoquake.io._text import key, plain
 from geoquake.io._values import is_range
 
 _SUFFIXES = (*_table.SUFFIXES, *_vector.SUFFIXES, *_vector.PARQUET_SUFFIXES, *_osm.SUFFIXES, ".inp")

@@ -14,6 +14,7 @@ from pydantic import Field, WrapValidator
 from pyproj import CRS
 
 from geoquake._arrays import FloatArray, ObjectArray, take
+from geoquake._folding import key
 from geoquake._ledger import Ledger, counted
 from geoquake._settings import Positive
 from geoquake.errors import InputError
@@ -35,7 +36,6 @@ from geoquake.io._layer import Loaded, load
 from geoquake.io._quantities import LANDFORM, VS30
 from geoquake.io._schema import Column, Schema, understood
 from geoquake.io._source import Layer, existing
-from geoquake.io._text import key
 
 Sampler = Callable[[FloatArray, FloatArray, Ledger], ObjectArray]
 

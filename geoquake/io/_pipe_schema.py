@@ -5,10 +5,10 @@ import re
 import pandas as pd
 
 from geoquake._arrays import take
+from geoquake._folding import key, plain
 from geoquake.io import _values
 from geoquake.io._quantities import GROUND_TYPE
 from geoquake.io._schema import Column, Schema, categories, distinct, numbers
-from geoquake.io._text import key, plain
 
 MATERIALS = {
     "ductile_iron": "dip dcip di ductile ダクタイル ダクタイル鋳鉄 ダクタイル鋳鉄管",

@@ -1,9 +1,9 @@
 """The quantities that maps hold, and the units that motion comes in."""
 
+from geoquake._folding import plain
 from geoquake.errors import InputError
 from geoquake.io import _values
 from geoquake.io._schema import Column, categories, numbers
-from geoquake.io._text import plain
 from geoquake.models.amplification import LANDFORMS
 from geoquake.models.ground_motion import GAL_PER_G
 

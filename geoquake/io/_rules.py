@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from geoquake._arrays import BoolArray, IntArray, ObjectArray, floats, ints, take
+from geoquake._folding import plain
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
 from geoquake.io import _values
 from geoquake.io._layer import read_raw
 from geoquake.io._schema import Column, Schema, as_text, find_sources
 from geoquake.io._source import Layer
-from geoquake.io._text import plain
 
 _CLASS = Column("class", "result 区分 分類")
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*"

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from geoquake._arrays import BoolArray, ObjectArray, floats, take
+from geoquake._folding import key, plain
 from geoquake._ledger import Ledger, counted
 from geoquake._settings import suggestion
 from geoquake.errors import InputError
 from geoquake.io import _values
 from geoquake.io._source import Layer, Raw
-from geoquake.io._text import key, plain
 
 Shape = Literal["point", "line", "polygon"]
 

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from geoquake._folding import key
 from geoquake._ledger import Ledger
 from geoquake._settings import suggestion
 from geoquake.errors import InputError
@@ -12,7 +13,6 @@ from geoquake.io._maps import Map, MapLayer, jshis_maps, read_map, shakemap_map
 from geoquake.io._quantities import MOTIONS
 from geoquake.io._schema import Schema
 from geoquake.io._source import existing
-from geoquake.io._text import key
 
 _JSHIS_MEASURES = {"SI": "jma_intensity", "SV": "pgv_cms"}
 

@@ -2,7 +2,7 @@
 
 import re
 
-from geoquake.io._text import key
+from geoquake._folding import key
 
 SOILS = ("fill", "gravel", "coarse_sand", "sand", "silty_sand", "sandy_silt", "silt", "clay", "loam", "peat", "rock")
 _NOUNS = {

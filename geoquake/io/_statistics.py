@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geoquake._arrays import FloatArray, floats
+from geoquake._folding import plain
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
 from geoquake.io import _values
@@ -15,7 +16,6 @@ from geoquake.io._layer import check_keys, read_raw, required_values
 from geoquake.io._schema import Column, Schema, numbers, read_columns
 from geoquake.io._schemas import BUILDINGS, MUNICIPALITY, ZONE_ID
 from geoquake.io._source import Layer, Raw
-from geoquake.io._text import plain
 
 FIRST_YEAR, LAST_YEAR = 1800, 2100
 _PERIOD_COLUMN = re.compile(r"(?:(wood|non_wood)_)?built_(?:to_(\d{4})|from_(\d{4})|(\d{4})_(\d{4}))")

@@ -16,12 +16,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from geoquake._folding import key
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
 from geoquake.geo._parallel import in_parts
 from geoquake.io._archive import refuse_inflation
 from geoquake.io._source import Layer, Raw
-from geoquake.io._text import key, read_text
+from geoquake.io._text import read_text
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 _HEAD_ROWS, _LONG = 60, 50_000

@@ -1,8 +1,7 @@
-"""Bytes to text, and text to a form that compares equal however it was typed."""
+"""Bytes to text."""
 
 import codecs
 import re
-import unicodedata
 from pathlib import Path
 
 from geoquake.errors import InputError
@@ -14,21 +13,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE_BYTES = 4_000_000
-
-
-def plain(text: object) -> str:
-    """Lower case, half width, trimmed, with ordinary minus signs and no invisible characters."""
-    folded = unicodedata.normalize("NFKC", str(text)).casefold().replace("−", "-")
-    return re.sub("[\u200b-\u200f\ufeff]", "", folded).strip()
-
-
-def key(text: object) -> str:
-    """A header or category without its case, width, spaces and punctuation.
-
-    >>> key(" Ｈｅｉｇｈｔ (m) ") == key("height_m")
-    True
-    """
-    return re.sub(r"[\W_]+", "", plain(text))
 
 
 def _faults(data: bytes, encoding: str) -> int:

@@ -8,7 +8,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 
-from geoquake.io._text import key
+from geoquake._folding import key
 
 UNKNOWN = frozenset(
     {"", "-", "--", "–", "—", "―", "ー", "?", "*", "x", "na", "n/a", "#n/a", "nan", "<na>", "nat", "null", "unknown"}

@@ -1,8 +1,6 @@
 """What is known about each model, and access to its coefficient table."""
 
 import inspect
-import re
-import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -15,6 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from geoquake._arrays import FloatArray, IntArray, floats, ints, take
+from geoquake._folding import key, plain
 from geoquake.errors import InputError
 
 Standing = Literal["published", "unconfirmed", "stand-in", "user"]
@@ -121,16 +120,8 @@ def columns(function: Callable[..., Any], table: pd.DataFrame | None) -> Columns
     return _built_in_columns(_name(function)) if table is None else _as_columns(table)
 
 
-def _half_width(text: object) -> str:
-    return unicodedata.normalize("NFKC", str(text))
-
-
 def _spelled_as(known: Iterable[Any]) -> Callable[[Any], Any]:
     """Gives a known name for one that differs from it only in case, width, spaces or punctuation."""
-
-    def key(name: Any) -> str:
-        return re.sub(r"[\W_]+", "", _half_width(name).casefold())
-
     names = list(known)
     by_key = {key(name): name for name in names}
     return lambda name: name if name in names else by_key.get(key(name), name)
@@ -150,7 +141,7 @@ def check_table(info: ModelInfo, table: pd.DataFrame) -> pd.DataFrame:
     for name in pattern.select_dtypes(exclude="number"):
         table[name] = table[name].map(_spelled_as(pattern[name].dropna()), na_action="ignore")
     for name in pattern.select_dtypes("number"):
-        cells = table[name] if table[name].dtype.kind in "iufb" else table[name].map(_half_width, na_action="ignore")
+        cells = table[name] if table[name].dtype.kind in "iufb" else table[name].map(plain, na_action="ignore")
         numbers = pd.to_numeric(cells, errors="coerce")
         bad = ~np.isfinite(numbers) & (table[name].notna() | pattern[name].notna().all())
         if bad.any():

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geoquake._folding import key
 from geoquake._ledger import Ledger, counted
 from geoquake.errors import InputError
 from geoquake.geo._projection import LONLAT, box_around, move_points, wrap
@@ -30,7 +31,6 @@ from geoquake.io._schemas import SCHEMAS
 from geoquake.io._source import Layer, existing
 from geoquake.io._statistics import read_building_counts, read_housing
 from geoquake.io._table import read_table
-from geoquake.io._text import key
 from geoquake.io._valuations import read_incomes
 from geoquake.models import catalogue
 from geoquake.study._file import Sections

@@ -13,6 +13,7 @@ import pandas as pd
 import pyogrio
 import shapely
 
+from geoquake._folding import key
 from geoquake._ledger import Ledger, counted
 from geoquake.errors import InputError
 from geoquake.geo._projection import Plane, corners
@@ -25,7 +26,6 @@ from geoquake.io._schema import Schema, find_sources
 from geoquake.io._schemas import SCHEMAS
 from geoquake.io._source import Layer, Raw, existing
 from geoquake.io._stations import STATIONS
-from geoquake.io._text import key
 from geoquake.io._vector import reading
 
 _COLUMNS = tuple(column for schema in (*SCHEMAS.values(), STATIONS, BOREHOLES) for column in schema.columns)

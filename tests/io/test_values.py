@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from geoquake._folding import plain
 from geoquake.io import _values
-from geoquake.io._text import plain
 
 WIDTH = _values.least(_values.length_m)
 
