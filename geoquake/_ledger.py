@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import Any, Literal, NamedTuple, ParamSpec, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,27 @@ from geoquake.models._catalogue import check_table, info_of, new_names
 
 P = ParamSpec("P")
 R = TypeVar("R")
+
+
+class Fact(NamedTuple):
+    """One thing about how an input was understood: a row of `Result.how_read`."""
+
+    layer: str
+    file: str
+    kind: Literal["file", "used", "unused", "near_miss", "estimated", "left_out", "doubt"]
+    column: str | None = None
+    taken_as: str | None = None
+    rows: int | None = None
+    note: str | None = None
+
+
+def file_state(path: Path) -> tuple[tuple[int, int], ...]:
+    """The size and time of change of a file, or of each file in a folder; nothing if it is gone."""
+    try:
+        members = sorted(path.rglob("*")) if path.is_dir() else [path]
+        return tuple((state.st_size, state.st_mtime_ns) for state in map(Path.stat, members))
+    except OSError:
+        return ()
 
 
 class Ledger:
@@ -42,7 +63,8 @@ class Ledger:
         self.assumptions: list[str] = []
         self.warnings: list[str] = []
         self.models: dict[str, ModelInfo] = {}
-        self._files: dict[Path, None] = {}
+        self._files: dict[Path, tuple[tuple[int, int], ...]] = {}
+        self._facts: dict[tuple[str | None, ...], Fact] = {}
         self._loud = self._uncounted = False
         self._checks_ranges = True
         self._functions = dict(functions or {})
@@ -53,9 +75,11 @@ class Ledger:
         self._tables = {name: check_table(known[name], table) for name, table in (tables or {}).items()}
         for name, table in self._tables.items():
             if new := new_names(known[name], table):
-                self._warn(
+                self._doubt(
+                    "tables",
+                    name,
                     f"The table for {name} has rows that the built-in one lacks: {', '.join(new[:10])}. "
-                    "If one is mistyped, it is never used."
+                    "If one is mistyped, it is never used.",
                 )
 
     def _assume(self, text: str) -> None:
@@ -70,15 +94,30 @@ class Ledger:
             if self._loud:
                 warnings.warn(text, GeoquakeWarning, stacklevel=3)
 
+    def _note(self, fact: Fact) -> None:
+        """Record how an input was understood. A later fact about the same thing takes the earlier one's place."""
+        subject = fact.note if fact.kind in ("left_out", "doubt") else None
+        self._facts[fact.layer, fact.file, fact.kind, fact.column, fact.taken_as, subject] = fact
+
+    def _doubt(self, layer: str, file: str, text: str) -> None:
+        """Warn that an input may not mean what it was taken for. Such warnings are shown before all others."""
+        if text not in self.warnings:
+            earlier_doubts = sum(fact.kind == "doubt" for fact in self._facts.values())
+            self._warn(text)
+            self.warnings.insert(earlier_doubts, self.warnings.pop())
+            self._note(Fact(layer, file, "doubt", note=text))
+
     def _read(self, path: Path) -> None:
-        """Note an input file, so that it is hashed and never overwritten."""
-        self._files[path] = None
+        """Note an input file, so that it is hashed and never overwritten, and a change to it is seen."""
+        if path not in self._files:
+            self._files[path] = file_state(path)
 
     def _fork(self) -> "Ledger":
         """A copy that goes on from here and leaves this one as it is."""
         other = copy.copy(self)
         other.assumptions, other.warnings = list(self.assumptions), list(self.warnings)
         other.models, other._files = dict(self.models), dict(self._files)
+        other._facts = dict(self._facts)
         return other
 
     def _counting_rows(self) -> "Ledger":
@@ -92,6 +131,7 @@ class Ledger:
         view = copy.copy(self)
         view.assumptions = []
         view.warnings = []
+        view._facts = {}
         view._loud = False
         return view
 

@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Self, get_args
@@ -20,6 +21,11 @@ def _refuse_flag(value: Any) -> Any:
 def locate(value: Any, info: ValidationInfo) -> Any:
     """Make a path absolute, starting from the study file's folder. Anything else passes through."""
     if isinstance(value, str | os.PathLike):
+        if re.search("[\b\t\n\f\r]", os.fspath(value)):
+            raise ValueError(
+                f"in {os.fspath(value)!r} a backslash and the letter after it were read as one escape. Write the path "
+                'with /, or in single quotes (in Python, as r"...").'
+            )
         folder = (info.context or {}).get("folder", Path.cwd())
         # A study file written on Windows should open anywhere.
         return Path(folder, Path(os.fspath(value).replace("\\", "/")).expanduser())

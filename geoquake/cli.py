@@ -2,6 +2,7 @@
 
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
+from geoquake._console import for_console
 from geoquake._version import __version__
 from geoquake.errors import GeoquakeError, InputError
 
@@ -24,16 +26,20 @@ _QUIET_SECONDS = 3.0
 
 
 def _say(text: str, err: bool = False) -> None:
-    # A console that cannot show a Japanese name should still show the rest.
-    encoding = (sys.stderr if err else sys.stdout).encoding or "utf-8"
-    typer.echo(text.encode(encoding, "backslashreplace").decode(encoding), err=err)
+    typer.echo(for_console(text, sys.stderr if err else sys.stdout), err=err)
+
+
+def _show_warning(message: Warning | str, *place: Any, **more: Any) -> None:
+    _say(f"Warning: {message}", err=True)
 
 
 @contextmanager
 def _explained() -> Iterator[None]:
     """End on the error's own words and a non-zero exit, with no traceback."""
     try:
-        yield
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            yield
     except GeoquakeError as error:
         problems = error.problems if isinstance(error, InputError) else [str(error)]
         for problem in problems:
@@ -54,8 +60,9 @@ def _progress() -> Iterator[Callable[[str], None]]:
     if sys.stderr.isatty():
         from rich.console import Console
 
-        with Console(stderr=True).status("Starting") as status:
-            yield status.update
+        # The usual spinner is drawn in Braille, which older code pages lack.
+        with Console(stderr=True).status("Starting", spinner="line") as status:
+            yield lambda step: status.update(for_console(step, sys.stderr))
         return
     start = time.monotonic()
 
@@ -136,15 +143,24 @@ def _run(
 
 @app.command("check")
 def _check(study: _StudyFile) -> None:
-    """List every problem in a study's inputs. Computes nothing."""
+    """Say how a study's files are understood, and try it out. Writes no result."""
     with _explained(), _progress() as progress:
-        from geoquake.present._summary import bullets
+        from geoquake.present._summary import CHECK_FIRST, bullets, how_read_lines
+        from geoquake.study._how_read import unrecognised_layers
         from geoquake.study._study import Study
 
-        inputs = Study.from_file(study)._read(progress)
-    lines = ["No problems found."]
-    lines += bullets("Layers", [layer.describe(name) for name, layer in inputs.layers.items()])
-    lines += bullets("Warnings", inputs.ledger.warnings) + bullets("Assumptions", inputs.ledger.assumptions)
+        loaded = Study.from_file(study)
+        trial = loaded._try_out(progress)
+    assert trial is not None
+    doubts = list(trial.how_read.loc[trial.how_read["kind"] == "doubt", "note"])
+    doubts += [f"No attribute of the {name} is known." for name in unrecognised_layers(trial.how_read)]
+    # The trial's own notes would speak of its few realisations.
+    ledger = (loaded._prepared or loaded._read()).ledger
+    lines = ["The study can run, but may not mean what you think." if doubts else "No problems found."]
+    lines += bullets(CHECK_FIRST, doubts)
+    lines += how_read_lines(trial.how_read)
+    lines += bullets("Warnings", (text for text in ledger.warnings if text not in doubts))
+    lines += bullets("Assumptions", ledger.assumptions)
     _say("\n".join(lines))
 
 

@@ -191,3 +191,52 @@ def paved(roads, pieces=True):
     x, y = (axis.ravel() for axis in np.meshgrid(np.arange(west - 7, east, 43), np.arange(south - 11, north, 43)))
     cut = shapely.intersection(surface, shapely.box(x, y, x + 42.9, y + 42.9))
     return layer(cut[shapely.area(cut) > 0])
+
+
+def read(source, kind, **keys):
+    """A layer as a study reads it, and the ledger of how."""
+    ledger = gq.Ledger()
+    where = "path" if isinstance(source, Path) else "data"
+    return gq.io.read_layer({where: source, **keys}, kind, ledger=ledger), ledger
+
+
+def osm_file(path, ways=(), nodes=(), prolog=""):
+    """Synthetic OpenStreetMap XML. A way is its points in metres and its tags; a node one point and its tags.
+
+    Tags that start with @ are the element's attributes. Ways that have a point in common share its node.
+    """
+
+    def parts(tags):
+        attributes = "".join(f' {name[1:]}="{value}"' for name, value in tags.items() if name[0] == "@")
+        return attributes, "".join(f'<tag k="{name}" v="{value}"/>' for name, value in tags.items() if name[0] != "@")
+
+    tags_at = {point: {} for points, _ in ways for point in points} | dict(nodes)
+    ids = {point: number for number, point in enumerate(tags_at, start=1)}
+    lonlat = layer(shapely.points(list(tags_at))).to_crs(4326).get_coordinates().to_numpy()
+    text = f'<?xml version="1.0" encoding="UTF-8"?>{prolog}<osm version="0.6">'
+    for point, (lon, lat) in zip(tags_at, lonlat, strict=True):
+        attributes, tags = parts(tags_at[point])
+        text += f'<node id="{ids[point]}" lon="{lon:.7f}" lat="{lat:.7f}"{attributes}>{tags}</node>\n'
+    for number, (points, way_tags) in enumerate(ways, start=1):
+        attributes, tags = parts(way_tags)
+        references = "".join(f'<nd ref="{ids[point]}"/>' for point in points)
+        text += f'<way id="{number}"{attributes}>{references}{tags}</way>\n'
+    path.write_text(text + "</osm>", encoding="utf-8")
+    return path
+
+
+def gml_surface(name, west, south, east, north):
+    """A rectangle under the property ``name``, north first as in Japan's plane coordinates."""
+    corners = [(south, west), (south, east), (north, east), (north, west), (south, west)]
+    ring = f"<gml:LinearRing><gml:posList>{' '.join(f'{a} {b} 0' for a, b in corners)}</gml:posList></gml:LinearRing>"
+    return f"<{name}><gml:Polygon><gml:exterior>{ring}</gml:exterior></gml:Polygon></{name}>"
+
+
+def gml_file(path, *features, kind="Building", srs="EPSG:6677"):
+    """Synthetic CityGML, with a feature around each text."""
+    members = "".join(
+        f'<cityObjectMember><{kind} gml:id="f{number}">{inner}</{kind}></cityObjectMember>'
+        for number, inner in enumerate(features)
+    )
+    path.write_text(f'<CityModel xmlns:gml="g"><gml:Envelope srsName="{srs}"/>{members}</CityModel>', encoding="utf-8")
+    return path

@@ -40,7 +40,7 @@ def test_demo_damage_follows_old_houses_and_soft_ground(demo):
 def test_check_says_how_it_understood_the_files(demo):
     outcome = geoquake("check", demo / "study.toml")
     assert outcome.exit_code == 0
-    assert "width_m from width_m" in " ".join(outcome.stdout.split())
+    assert "used: width_m (2,638)" in " ".join(outcome.stdout.split())
 
 
 def test_demo_does_not_replace_an_edited_study(broken):

@@ -16,6 +16,7 @@ from geoquake.geo._projection import LONLAT, Plane, centres, corners
 from geoquake.inventory._zones import build_zones
 from geoquake.io._layer import column_or_nan, load, require
 from geoquake.io._schemas import ZONES
+from geoquake.io._source import NOT_THERE
 
 MESH_LEVELS = (1, 2, 3, 4, 5, 6, "2km", "5km")
 
@@ -29,7 +30,7 @@ def aggregate(buildings: gpd.GeoDataFrame, units: Any, *, ledger: Ledger | None 
     ledger = or_loud(ledger)
     require(buildings, "buildings (see building_damage)", "p_collapse")
     shapes = buildings.geometry.to_numpy()
-    shapes = np.where(buildings["status"] == "duplicate", np.array(None), shapes) if "status" in buildings else shapes
+    shapes = np.where(buildings["status"].isin(NOT_THERE), np.array(None), shapes) if "status" in buildings else shapes
     plane = Plane.around(*corners(shapes, buildings.crs))
     x, y = centres(plane.project(shapes, buildings.crs))
     wanted = [*(total.column for total in SUMS.values()), "cluster_id"]

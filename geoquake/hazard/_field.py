@@ -78,7 +78,7 @@ def earthquake_field(
 
 def given_field(shaking: Shaking, maps: dict[str, Map], places: Places, ledger: Ledger) -> pd.DataFrame:
     """The given motion at each place itself."""
-    given = given_motion(shaking, maps, places.lon, places.lat, ledger)
+    given = given_motion(maps, places.lon, places.lat, ledger)
     if derived := [measure for measure in MEASURES if measure not in given]:
         ledger._assume(f"Shaking is given as {', '.join(given)}. From that, {', '.join(derived)} is estimated.")
     table = _table(_complete(given, ledger), places, "no shaking data")

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from geoquake._arrays import BoolArray, FloatArray, floats
 from geoquake._ledger import Ledger
 from geoquake._settings import Number, Settings
-from geoquake.hazard._classes import rows_by_class
+from geoquake.hazard._classes import rows_by_class, warn_of_other_classes
 from geoquake.hazard._terrain import Terrain, TerrainMaps
 from geoquake.io import _quantities
 from geoquake.io._class_tables import read_factors
@@ -104,6 +104,7 @@ class GroundMaps:
         factors = None if ground.factors is None else read_factors(ground.factors, ledger)
         if factors is not None:
             rows_by_class(pd.Categorical(maps["microzone"].classes), factors)
+            warn_of_other_classes(_classes_on(ground.microzone, maps["microzone"]), factors, ledger)
         if ground.terrain is None:
             return cls(ground, maps, factors)
         terrain = TerrainMaps.open(ground.terrain, ledger)
@@ -119,6 +120,11 @@ class GroundMaps:
         if self.terrain is not None:
             values |= _behind(values.get("vs30"), self.terrain.at(lon, lat, ledger))
         return Site(self.ground, values, self.factors)
+
+
+def _classes_on(source: Any, found: Map) -> tuple[str, ...]:
+    """Every class of a map, if they are known without reading all its pixels."""
+    return (source,) if isinstance(source, str) else found.classes or found.drawn_classes
 
 
 def _behind(given_vs30: FloatArray | None, from_terrain: dict[str, Any]) -> dict[str, Any]:

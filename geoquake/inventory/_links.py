@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geoquake._arrays import IntArray, ObjectArray, floats, group_first, take
-from geoquake._ledger import Ledger, counted
+from geoquake._arrays import BoolArray, IntArray, ObjectArray, bools, floats, group_first, take
+from geoquake._ledger import Fact, Ledger, counted
 from geoquake._settings import NonNegative, Positive
 from geoquake.errors import InputError
 from geoquake.geo._footprints import Footprints
@@ -17,8 +17,10 @@ from geoquake.geo._projection import Plane, move
 from geoquake.inventory._defaults import Defaults, estimated_column
 from geoquake.inventory._widths import drawn_widths, street_widths
 from geoquake.io._layer import Loaded, has_ranges
-from geoquake.io._osm import not_streets
 from geoquake.io._source import Layer
+
+# A traveller who needs more than this is in a vehicle.
+_ON_FOOT_M = 2.0
 
 
 class StreetLayer(Layer):
@@ -61,7 +63,7 @@ def _cut(
             f"{layer.raw.origin}: a street stops on another, short of its centreline, at "
             f"{counted(extended, 'place')}. They were joined (loose_end_m)."
         )
-    junctions = spec.junctions or ("vertices" if layer.raw.from_osm else "crossings")
+    junctions = spec.junctions or ("vertices" if layer.raw.joins_at_vertices else "crossings")
     links = split_at_junctions(parts, level, junctions == "crossings", spec.snap_m)
     if links.crossings_added:
         ledger._assume(
@@ -101,6 +103,7 @@ def _from_surfaces(layer: Loaded, shapes: ObjectArray, plane: Plane, crs: Any, l
         f"{counted(len(shapes), 'road polygon')}, "
         "which are taken to be on one level. Widths are measured from edge to edge."
     )
+    ledger._note(Fact(layer.name, layer.raw.origin, "used", "geometry", "width_m", len(lines), "from edge to edge"))
     own = {
         "from_node": start,
         "to_node": end,
@@ -116,6 +119,32 @@ def _from_surfaces(layer: Loaded, shapes: ObjectArray, plane: Plane, crs: Any, l
         "status": "ok",
     }
     return layer.carry(columns, crs, rows, plane.unproject(lines, crs))
+
+
+def _note_left_out(layer: Loaded, reason: str, rows: BoolArray, ledger: Ledger) -> None:
+    if rows.any():
+        origin = layer.raw.origin
+        first = layer.raw.rows[np.argmax(rows)]
+        ledger._note(Fact(layer.name, origin, "left_out", rows=int(rows.sum()), note=reason))
+        ledger._warn(f"{origin}: {counted(rows.sum(), 'row')} not assessed: {reason} (first: row {first}).")
+
+
+def _at_grade(layer: Loaded, surface: BoolArray, ledger: Ledger) -> BoolArray:
+    """The road polygons to draw centrelines through. All of those meet wherever they touch."""
+    values = layer.values
+    passes_by = bools(values["road_level"].fillna(0) != 0) & surface
+    # A study of highways is about its viaducts too, and a layer of nothing else has nothing to pass by.
+    if layer.name == "highways" or passes_by.sum() == surface.sum():
+        passes_by = np.zeros_like(surface)
+    _note_left_out(layer, "above or below the other roads", passes_by, ledger)
+    off_grade = (values[["bridge", "tunnel", "road_level"]].fillna(0) != 0).any(axis="columns")
+    kept = (bools(off_grade) & surface & ~passes_by).sum()
+    if kept:
+        ledger._warn(
+            f"{layer.raw.origin}: bridges, tunnels and underpasses are taken to meet every road that they cross: "
+            f"{counted(kept, 'road polygon')}. Set road_level to leave one out."
+        )
+    return ~passes_by
 
 
 def build_links(
@@ -134,10 +163,11 @@ def build_links(
     shapes, status = layer.on(plane), layer.status.copy()
     surface = shapely.get_dimensions(shapes) == 2
     if 2 * surface.sum() > (status == "ok").sum():
+        _note_left_out(layer, "not a polygon", ~surface & (status == "ok"), ledger)
+        surface &= _at_grade(layer, surface, ledger)
         return _from_surfaces(layer, np.where(surface, shapes, np.array(None)), plane, crs, ledger)
+    _note_left_out(layer, "not a line", surface, ledger)
     shapes[surface], status[surface] = None, "not a line"
-    other = not_streets(layer.frame, layer.values["road_class"]) & (status == "ok")
-    shapes[other], status[other] = None, "not a street"
     if not (shapely.length(shapes) > 4 * spec.snap_m).any():
         raise InputError(f"{layer.raw.origin}: no row is a street longer than {4 * spec.snap_m:g} m. Is its CRS right?")
     row, lines, start, end = _cut(layer, shapes, spec, defaults, ledger)
@@ -153,6 +183,9 @@ def build_links(
         ledger._assume("A street width that is given as a range is taken at its midpoint.")
     left_out = np.flatnonzero(np.bincount(row, minlength=len(shapes)) == 0)
     status[left_out[status[left_out] == "ok"]] = "too short"
+    too_short = int((status == "too short").sum())
+    if too_short:
+        ledger._note(Fact(layer.name, layer.raw.origin, "left_out", rows=too_short, note="too short"))
     rows = np.append(row, left_out)
     own = {"from_node": start, "to_node": end, "length_m": length, "width_m": width, "carriageway_width_m": carriageway}
     columns = {
@@ -164,3 +197,13 @@ def build_links(
     }
     as_drawn = move(layer.frame.geometry.to_numpy()[left_out], layer.frame.crs, crs)
     return layer.carry(columns, crs, rows, np.append(plane.unproject(lines, crs), as_drawn))
+
+
+def warn_of_footways(links: gpd.GeoDataFrame, required_width_m: float, ledger: Ledger) -> None:
+    """Only width decides who passes, so say where a vehicle is sent up steps."""
+    wide_steps = (links["road_class"] == "steps") & (links["width_m"] >= required_width_m)
+    if required_width_m > _ON_FOOT_M and wide_steps.any():
+        ledger._warn(
+            f"Steps that are {required_width_m:g} m wide or more count as passable: "
+            f"{counted(wide_steps.sum(), 'link')}. For a vehicle, remove them from the streets."
+        )

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geoquake._arrays import FloatArray, floats, take
-from geoquake._folding import plain
+from geoquake._arrays import FloatArray, IntArray, floats, ints, take
+from geoquake._folding import key, plain
 from geoquake._ledger import Ledger, counted
 from geoquake.errors import InputError
 from geoquake.geo._projection import LONLAT, centres, move
@@ -109,6 +109,12 @@ def _increments(values: pd.DataFrame, terms: Terms, origin: str) -> pd.Series:
     return values["mmi_increment"].fillna(zones.map(known).astype(float))
 
 
+def _rows_of_towns(towns: pd.DataFrame, names: pd.Series) -> IntArray:
+    """The row of the town of each name, however that is cased and spaced; -1 if there is none."""
+    codes, written = pd.factorize(names)
+    return ints(take(pd.Index(towns["town"].map(key)).get_indexer(list(map(key, written))), ints(codes), -1))
+
+
 def _roll(spec: Layer, towns: pd.DataFrame | None, terms: Terms, ledger: Ledger) -> tuple[Raw, pd.DataFrame]:
     check_keys(spec, "portfolio", (*ROLL.columns, *POSITION_COLUMNS))
     raw = read_raw(spec, ROLL, ledger)
@@ -118,9 +124,8 @@ def _roll(spec: Layer, towns: pd.DataFrame | None, terms: Terms, ledger: Ledger)
         frame = located(raw, spec, "portfolio", ledger)
         lon, lat = centres(move(frame.geometry.to_numpy(), frame.crs, LONLAT))
     if towns is not None:
-        town = pd.Index(towns["town"]).get_indexer(
-            values["town"].fillna(towns["town"].iloc[0]) if len(towns) == 1 else values["town"]
-        )
+        names = values["town"].fillna(towns["town"].iloc[0]) if len(towns) == 1 else values["town"]
+        town = _rows_of_towns(towns, names)
         values["town"] = values["town"].where(town < 0, take(towns["town"].to_numpy(dtype=object), town, None))
         lon, lat = (np.where(np.isnan(own), take(towns[axis], town), own) for own, axis in ((lon, "lon"), (lat, "lat")))
     if np.isnan(lon).all():
@@ -160,10 +165,12 @@ def _towns(spec: Layer, terms: Terms, ledger: Ledger) -> pd.DataFrame:
     layer = load(spec, TOWNS, ledger)
     lon, lat = centres(move(layer.geometry, layer.frame.crs, LONLAT))
     towns = layer.values.assign(lon=lon, lat=lat)
-    if (bad := towns["town"].isna() | towns["town"].duplicated() | np.isnan(lon)).any():
+    if (bad := towns["town"].isna() | towns["town"].map(key).duplicated() | np.isnan(lon)).any():
         raise InputError(
             f"{layer.raw.origin}, row {layer.raw.rows[bad][0]}: each town needs a position, and a name of its own."
         )
+    model = _rows_of_towns(towns, towns["model_town"])
+    towns["model_town"] = towns["model_town"].where(model < 0, take(towns["town"].to_numpy(dtype=object), model, None))
     for name in ("housing_value", "building_value"):
         towns[name] = _indexed(towns[name], towns["valuation_year"], terms, layer.raw.origin, ledger)
     return towns

@@ -22,6 +22,7 @@ from geoquake._arrays import (
 )
 from geoquake._ledger import Ledger, counted
 from geoquake.errors import InputError
+from geoquake.geo import mesh
 from geoquake.geo._joins import holding_polygon, rank_by_position
 from geoquake.geo._projection import Plane, centres
 from geoquake.inventory._defaults import estimated_column
@@ -131,6 +132,16 @@ def _pool_totals(table: pd.DataFrame, whole: IntArray, ledger: Ledger) -> None:
         table[f"pool_{name}"] = group_sum(ints(table["pool"]), table[name].mask(repeated), len(table))
 
 
+def _are_mesh_cells(codes: pd.Series, shapes: ObjectArray, plane: Plane) -> BoolArray:
+    """The zones whose id is the code of the mesh cell that they lie in. Such a code looks like a small area's."""
+    lon, lat = plane.lonlat(*centres(shapes))
+    # The first eight digits of a finer cell's code are those of the 1 km cell that holds it.
+    rows = np.flatnonzero(codes.notna().to_numpy() & (lon > 100) & (lon < 180) & (lat > 0) & (lat < 66))
+    found = np.zeros(len(codes), dtype=bool)
+    found[rows] = mesh.code(lon[rows], lat[rows], 3) == codes.str[:8].to_numpy(dtype=object)[rows]
+    return found
+
+
 def build_zones(layer: Loaded, plane: Plane, ledger: Ledger, census: pd.DataFrame | None = None) -> Zones:
     drawn, crs = layer.geometry, layer.frame.crs
     # A long edge along a parallel, as of a mesh cell, is a curve on the plane.
@@ -155,6 +166,7 @@ def build_zones(layer: Loaded, plane: Plane, ledger: Ledger, census: pd.DataFram
     towns = odd.str[:5].where(
         odd.str.fullmatch(r"[0-4]\d{8}(\d\d)?") & ((odd == codes) | ("KEY_CODE" in layer.sources["zone_id"]))
     )
+    towns = towns.mask(_are_mesh_cells(codes.where(towns.notna()), shapes, plane))
     table["municipality"] = table["municipality"].where(
         table["municipality"].notna(), towns.to_numpy(dtype=object, na_value=None)
     )

@@ -1,19 +1,25 @@
 """Zip files, and the files in a folder or an archive."""
 
+import gzip
+import io
 import shutil
 import tarfile
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path, PurePosixPath
-from typing import IO
+from pathlib import Path, PurePath, PurePosixPath
+from typing import IO, TypeVar
 
+from geoquake._ledger import Fact, Ledger
 from geoquake.errors import InputError
 
+T = TypeVar("T")
+# GSI serves a zip of zips.
+MAX_DEPTH = 2
 MAX_BYTES = 32 * 2**30
 # Real data shrinks up to about a hundredfold.
 MAX_RATIO, _RATIO_FROM_BYTES = 300, 2**26
@@ -46,7 +52,7 @@ def member_name(member: zipfile.ZipInfo) -> PurePosixPath:
 
 
 @contextmanager
-def opened(path: Path, origin: str) -> Iterator[zipfile.ZipFile]:
+def opened(path: Path | IO[bytes], origin: str) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(path) as archive:
             yield archive
@@ -54,31 +60,85 @@ def opened(path: Path, origin: str) -> Iterator[zipfile.ZipFile]:
         raise InputError(f"{origin}: cannot be unzipped ({error}). Download or pack it again.") from None
 
 
+def refuse_nesting(depth: int, origin: str) -> None:
+    """Refuse to open an archive that came out of ``depth`` others, if that is too many."""
+    if depth >= MAX_DEPTH:
+        raise InputError(f"{origin} has archives more than {MAX_DEPTH} deep inside each other. Unpack it yourself.")
+
+
+def _gunzip(path: Path, origin: str, folder: Path) -> Path:
+    """A gzip file states no size that can be trusted, so it is counted as it comes."""
+    target = folder / f"data{Path(path.stem).suffix.lower()}"
+    packed = path.stat().st_size
+    try:
+        with gzip.open(path) as source, target.open("wb") as file:
+            for block in iter(partial(source.read, 2**22), b""):
+                file.write(block)
+                _refuse_sizes(file.tell(), packed, origin)
+    except (*_BROKEN, gzip.BadGzipFile) as error:
+        raise InputError(f"{origin}: cannot be unpacked ({error}). Download or pack it again.") from None
+    return target
+
+
+def _unzip(
+    path: Path, origin: str, folder: Path, suffixes: Collection[str], wanted: str | None
+) -> tuple[Path, str | None]:
+    with opened(path, origin) as archive:
+        members = {member_name(member): member for member in archive.infolist() if not member.is_dir()}
+        visible = [name for name in members if not name.name.startswith("._")]
+        found = [name for name in visible if name.suffix.lower() in suffixes]
+        # A text file beside other data is its read-me, and an archive is opened only if there is nothing else.
+        inner = [name for name in visible if name.suffix.lower() in (".zip", ".gz")]
+        found = [name for name in found if name.suffix.lower() != ".txt"] or inner or found
+        chosen = [name for name in found if wanted in (str(name), name.name, name.stem)]
+        if chosen:
+            found = chosen
+            wanted = None
+        if not found:
+            raise InputError(f"{origin} holds no data file that geoquake reads.")
+        if len(found) > 1:
+            names = ", ".join(map(str, found[:12]))
+            raise InputError(f'{origin} holds several data sets: {names}. Choose one with layer = "...".')
+        parts = {name: member for name, member in members.items() if name.with_suffix("") == found[0].with_suffix("")}
+        refuse_inflation(list(parts.values()), origin)
+        # Only suffixes come from the archive, so no member can name a place outside the folder.
+        stem = "data" + (PurePosixPath(found[0].stem).suffix if found[0].suffix.lower() == ".gz" else "")
+        for name, member in parts.items():
+            with archive.open(member) as source, (folder / f"{stem}{name.suffix.lower()}").open("wb") as target:
+                shutil.copyfileobj(source, target)
+    return folder / f"{stem}{found[0].suffix.lower()}", wanted
+
+
 @contextmanager
-def unpacked(path: Path, suffixes: Collection[str], wanted: str | None) -> Iterator[tuple[Path, str | None]]:
-    """The one data set in a zip, with its side files, in a temporary folder.
+def unpacked(
+    path: Path, origin: str, suffixes: Collection[str], wanted: str | None
+) -> Iterator[tuple[Path, str | None]]:
+    """The one data set in a zip or a gzip file, with its side files, in a temporary folder.
 
     Also gives back ``wanted``, unless it was used up in choosing the member.
     """
-    with opened(path, path.name) as archive, tempfile.TemporaryDirectory() as folder:
-        members = {member_name(member): member for member in archive.infolist() if not member.is_dir()}
-        found = [name for name in members if name.suffix.lower() in suffixes and not name.name.startswith("._")]
-        # A text file beside other data is its read-me.
-        found = [name for name in found if name.suffix.lower() != ".txt"] or found
-        if chosen := [name for name in found if wanted in (str(name), name.name, name.stem)]:
-            found, wanted = chosen, None
-        if not found:
-            raise InputError(f"{path.name} holds no data file that geoquake reads.")
-        if len(found) > 1:
-            names = ", ".join(map(str, found[:12]))
-            raise InputError(f'{path.name} holds several data sets: {names}. Choose one with layer = "...".')
-        parts = {name: member for name, member in members.items() if name.with_suffix("") == found[0].with_suffix("")}
-        refuse_inflation(list(parts.values()), path.name)
-        for name, member in parts.items():
-            # Only the suffix comes from the archive, so no member can name a place outside the folder.
-            with archive.open(member) as source, Path(folder, f"data{name.suffix.lower()}").open("wb") as target:
-                shutil.copyfileobj(source, target)
-        yield Path(folder, f"data{found[0].suffix.lower()}"), wanted
+    with tempfile.TemporaryDirectory() as folder:
+        if path.suffix.lower() == ".gz":
+            yield _gunzip(path, origin, Path(folder)), wanted
+        else:
+            yield _unzip(path, origin, Path(folder), suffixes, wanted)
+
+
+def readable(readers: Iterable[tuple[PurePath, Callable[[], T]]], layer: str, origin: str, ledger: Ledger) -> list[T]:
+    """What each file of a collection gives. One that cannot be read is left out with a warning, unless all are."""
+    found = []
+    failed = {}
+    for name, read in readers:
+        try:
+            found.append(read())
+        except InputError as error:
+            failed[name.name] = error
+    if failed and not found:
+        raise next(iter(failed.values()))
+    for file, cause in failed.items():
+        ledger._note(Fact(layer, origin, "left_out", note=f"the file {file}, which cannot be read"))
+        ledger._doubt(layer, origin, f"All of {file} is left out of {origin}, and is in no total. {cause}")
+    return found
 
 
 @dataclass(frozen=True)
@@ -103,6 +163,30 @@ class Member:
             return file.read(size)
 
 
+def _files_in_zip(
+    archive: zipfile.ZipFile, origin: str, wanted: Callable[[PurePosixPath], bool], packed: int
+) -> Iterator[tuple[PurePosixPath, Member]]:
+    """The wanted members of a zip of ``packed`` bytes; if it has none, those of the zips in it."""
+
+    def members_of(one: zipfile.ZipFile, keep: Callable[[PurePosixPath], bool]) -> dict[PurePosixPath, zipfile.ZipInfo]:
+        members = {member_name(member): member for member in one.infolist() if keep(member_name(member))}
+        refuse_inflation(list(members.values()), origin)
+        return dict(sorted(members.items(), key=lambda pair: pair[0]))
+
+    own = members_of(archive, wanted)
+    for name, member in own.items():
+        yield name, Member(origin, partial(archive.open, member))
+    if own:
+        return
+    size = 0
+    for inner in members_of(archive, lambda name: name.suffix.lower() == ".zip" and name.name[:2] != "._").values():
+        with opened(io.BytesIO(archive.read(inner)), origin) as nested:
+            for name, member in members_of(nested, wanted).items():
+                size += member.file_size
+                _refuse_sizes(size, packed, origin)
+                yield name, Member(origin, partial(nested.open, member))
+
+
 def files_in(
     path: Path, suffixes: Collection[str], keep: Callable[[PurePosixPath], bool] | None = None
 ) -> Iterator[tuple[PurePosixPath, Member]]:
@@ -118,10 +202,7 @@ def files_in(
                 yield (place if wanted(place) else place / name), member
     elif path.suffix.lower() == ".zip":
         with opened(path, path.name) as archive:
-            members = {member_name(member): member for member in archive.infolist() if wanted(member_name(member))}
-            refuse_inflation(list(members.values()), path.name)
-            for name in sorted(members):
-                yield name, Member(path.name, partial(archive.open, members[name]))
+            yield from _files_in_zip(archive, path.name, wanted, path.stat().st_size)
     elif path.name.lower().endswith((".tar.gz", ".tgz")):
         try:
             with tarfile.open(path) as bundle:

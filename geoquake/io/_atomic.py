@@ -1,15 +1,31 @@
 """Writing a file so that it is either whole or untouched."""
 
+import itertools
 import os
+import secrets
+import shutil
 import sqlite3
-import tempfile
+import sys
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from geoquake.errors import OutputError
+
+_PREFIX = ".geoquake-"
+_LOCK = ".lock"
+# A folder that nobody has locked yet may be one that a writer has only just made.
+_GRACE_SECONDS = 600
+
+
+def _held_open(path: Path, more: str = "") -> OutputError:
+    return OutputError(
+        f"{path} cannot be replaced: it is open in another program, such as QGIS or Excel, or is read-only. Close it "
+        f"there, or choose another name. It is unchanged.{more}"
+    )
 
 
 def check_target(path: Path, inputs: Iterable[Path] = ()) -> None:
@@ -20,6 +36,74 @@ def check_target(path: Path, inputs: Iterable[Path] = ()) -> None:
         raise OutputError(f"{path} is an input of this study, and is never overwritten. Choose another name.")
 
 
+def check_not_open(path: Path) -> None:
+    """Refuse, before a long run, a file that Windows will not let be replaced. Other systems always do."""
+    if sys.platform == "win32" and path.is_file():
+        try:
+            path.rename(path)
+        except PermissionError:
+            raise _held_open(path) from None
+
+
+def name_beside(path: Path, word: str) -> Path:
+    """A free name such as result.new-1.gpkg."""
+    names = (path.with_name(f"{path.stem}.{word}-{number}{path.suffix}") for number in itertools.count(1))
+    return next(name for name in names if not name.exists())
+
+
+def _is_abandoned(folder: Path) -> bool:
+    """Whether the process that wrote in a folder is gone. The system frees its lock however it ended."""
+    from filelock import FileLock, Timeout
+
+    members = list(folder.iterdir())
+    if folder / _LOCK not in members or len(members) == 1:
+        last_change = max(path.stat().st_mtime for path in (folder, *members))
+        if time.time() - last_change < _GRACE_SECONDS:
+            return False
+    try:
+        with FileLock(folder / _LOCK, timeout=0):
+            return True
+    except Timeout:
+        return False
+
+
+@contextmanager
+def _scratch_folder(parent: Path) -> Iterator[Path]:
+    """A hidden folder that goes when the block ends. Those that killed runs left behind go first."""
+    from filelock import FileLock
+
+    for old in parent.glob(f"{_PREFIX}{'?' * 8}"):
+        with suppress(OSError):
+            if _is_abandoned(old):
+                shutil.rmtree(old)
+    # Not tempfile's, which is private to its maker: on Windows a file keeps that when it is moved out.
+    folder = parent / f"{_PREFIX}{secrets.token_hex(4)}"
+    folder.mkdir()
+    lock = FileLock(folder / _LOCK)
+    try:
+        # Some network drives have no locks. A write must not fail for that.
+        with suppress(OSError, NotImplementedError):
+            lock.acquire(timeout=5)
+        yield folder
+    finally:
+        lock.release()
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _move_into_place(draft: Path, target: Path) -> None:
+    try:
+        draft.replace(target)
+    except PermissionError:
+        if not target.exists():
+            raise
+        spare = name_beside(target, "new")
+        try:
+            draft.replace(spare)
+        except OSError:
+            raise _held_open(target) from None
+        raise _held_open(target, f" What was to take its place is in {spare.name}.") from None
+
+
 @contextmanager
 def replacing(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     """A path to write to, which takes the place of ``path`` once the block has ended well."""
@@ -27,12 +111,12 @@ def replacing(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     target = path.resolve()
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".geoquake-", dir=target.parent) as folder:
-            draft = Path(folder, target.name)
+        with _scratch_folder(target.parent) as folder:
+            draft = folder / target.name
             yield draft
             with draft.open("r+b") as file:
                 os.fsync(file.fileno())
-            draft.replace(target)
+            _move_into_place(draft, target)
     except (OSError, sqlite3.Error, DataSourceError, DataLayerError) as error:
         cause = str(getattr(error, "strerror", None) or error)[:300].rstrip(".")
         raise OutputError(

@@ -17,7 +17,7 @@ from geoquake.errors import InputError
 from geoquake.geo._projection import LONLAT, TOKYO_DATUM, move_points
 from geoquake.io import _values
 from geoquake.io._archive import files_in
-from geoquake.io._geometry import note_datum
+from geoquake.io._datum import note_datum
 from geoquake.io._soils import soil
 from geoquake.io._source import Raw
 from geoquake.io._xml import parse_xml

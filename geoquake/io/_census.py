@@ -1,25 +1,17 @@
-"""e-Stat's small-area census tables."""
-
-import re
-from dataclasses import replace
+"""e-Stat's census tables, of small areas and of the mesh."""
 
 import numpy as np
 import pandas as pd
 
-from geoquake._folding import key
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
+from geoquake.io._estat import SHORTEST_MESH_CODE
 from geoquake.io._layer import check_keys, read_raw
 from geoquake.io._schema import Column, Schema, read_columns
 from geoquake.io._schemas import PEOPLE, ZONE_ID
 from geoquake.io._source import Layer
 
 _COLUMNS = (ZONE_ID, *PEOPLE, Column("suppressed", "HTKSYORI"), Column("added_to", "HTKSAKI"))
-# For a table that has lost its row of labels: the 2015 and 2020 tables of totals, and of ages.
-_TOTALS = {"001": "population", "004": "households"}
-_AGES = {"001": "population", "017": "age_0_14", "018": "age_15_64", "019": "age_65_plus", "020": "age_75_plus"}
-_TABLES = {"T000848": _TOTALS, "T001081": _TOTALS, "T000849": _AGES, "T001082": _AGES}
-_LABELS = {key(name): column.name for column in PEOPLE for name in column.names}
 
 
 def joinable(codes: pd.Series) -> pd.Series:
@@ -33,17 +25,7 @@ def read_census(spec: Layer, ledger: Ledger) -> pd.DataFrame:
     All nested levels are kept: a zone takes the one row of its own code, so nobody is counted twice.
     """
     check_keys(spec, "census", _COLUMNS)
-    # The header is the row with the code, not the row of labels beneath it.
-    raw = read_raw(spec, Schema("census", (), (ZONE_ID,)), ledger)
-    frame, coded = raw.frame, [name for name in raw.frame if re.fullmatch(r"T\d{9}", str(name))]
-    labelled = bool(coded) and pd.isna(frame.iloc[0, 0])
-    names = {
-        name: _LABELS.get(key(frame[name].iloc[0])) if labelled else _TABLES.get(name[:7], {}).get(name[7:])
-        for name in coded
-        if name not in spec.columns.values()
-    }
-    frame = frame.rename(columns={name: own for name, own in names.items() if own}).iloc[int(labelled) :]
-    raw = replace(raw, frame=frame.loc[:, ~frame.columns.duplicated()], rows=raw.rows[int(labelled) :])
+    raw = read_raw(spec, Schema("census", (), _COLUMNS), ledger)
     zero = {column.name: {"-": 0, **spec.values.get(column.name, {})} for column in PEOPLE}
     values, sources = read_columns(raw, spec.replace(values=zero), "census", _COLUMNS, False, ledger)
     if not sources["zone_id"] or not any(sources[column.name] for column in PEOPLE):
@@ -52,7 +34,9 @@ def read_census(spec: Layer, ledger: Ledger) -> pd.DataFrame:
             '[census]: columns = { population = "T001081001" }.'
         )
     values = values.dropna(subset="zone_id")
-    hidden = values.pop("suppressed") == "2"
+    # A secret cell of the mesh keeps its own totals, where a small area has none.
+    of_mesh = values["added_to"].astype("string").str.len().fillna(0) >= SHORTEST_MESH_CODE
+    hidden = (values.pop("suppressed") == "2") & ~of_mesh.to_numpy(dtype=bool)
     # Some copies write 0 where the original has X.
     values.loc[hidden, [column.name for column in PEOPLE]] = np.nan
     code = values.pop("zone_id").astype("string")

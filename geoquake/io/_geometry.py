@@ -7,18 +7,20 @@ import numpy as np
 import pandas as pd
 import shapely
 from pyproj import CRS
-from pyproj.exceptions import ProjError
 
-from geoquake._arrays import FloatArray, ObjectArray, floats
-from geoquake._ledger import Ledger, counted
+from geoquake._arrays import FloatArray, ObjectArray
+from geoquake._ledger import Fact, Ledger, counted
 from geoquake.errors import InputError
 from geoquake.geo import mesh
 from geoquake.geo._parallel import by_rows
-from geoquake.geo._projection import LONLAT, move_points, transformer
+from geoquake.geo._projection import LONLAT
+from geoquake.io._datum import note_datum
 from geoquake.io._schema import Column, Schema, find_sources, numbers, read_columns
 from geoquake.io._source import Layer, Raw
 
 OK = "ok"
+LEFT_OUT = "left_out"
+"""Beside the standard columns, if any row has one: the reason why it is not what its layer is about."""
 LON = numbers("lon", "longitude lng long 経度 東経 x座標_経度 easting", -1e8, 1e8)
 LAT = numbers("lat", "latitude 緯度 北緯 y座標_緯度 northing", -1e8, 1e8)
 _X, _Y = numbers("lon", "x x座標", -1e8, 1e8), numbers("lat", "y y座標", -1e8, 1e8)
@@ -43,6 +45,7 @@ def _from_columns(raw: Raw, spec: Layer, section: str, ledger: Ledger) -> gpd.Ge
         cells = frame[source].to_numpy(dtype=object, na_value=None)
         geometry = cells if shapely.is_geometry(cells).any() else shapely.from_wkt(cells, on_invalid="ignore")
         frame = frame.drop(columns=source)
+        ledger._note(Fact(section, raw.origin, "used", source, "geometry"))
     elif has(LON, LAT) or has(_X, _Y):
         if not has(LON, LAT) and crs is not None and CRS(crs).to_epsg() in _JAPANESE_PLANES:
             raise InputError(
@@ -64,6 +67,7 @@ def _from_columns(raw: Raw, spec: Layer, section: str, ledger: Ledger) -> gpd.Ge
             geometry, crs = mesh.polygons(frame[source]), crs or LONLAT
         except InputError as error:
             raise InputError(f'{raw.origin}, column "{source}": {error}') from None
+        ledger._note(Fact(section, raw.origin, "used", source, "geometry"))
     else:
         raise InputError(
             f"{raw.origin} has no positions. It needs the columns lon and lat (経度, 緯度), wkt or mesh_code, and has: "
@@ -98,22 +102,6 @@ def _check_range(raw: Raw, box: FloatArray, crs: CRS, section: str) -> None:
         )
 
 
-def note_datum(origin: str, crs: CRS | str, box: FloatArray, ledger: Ledger) -> None:
-    crs = CRS(crs)
-    x, y = np.nanmedian(box[:, :2], axis=0)
-    try:
-        lon, _ = move_points(x, y, crs, LONLAT)
-    except ProjError:
-        lon = floats(np.nan)
-    if np.isnan(lon):
-        raise InputError(f'{origin}: its coordinates cannot be placed on the earth from the CRS "{crs.name}".')
-    if crs.datum is not None and crs.datum.name.startswith("Tokyo"):
-        shift = transformer(crs, LONLAT)
-        shift.transform(x, y)
-        accuracy = shift.get_last_used_operation().accuracy
-        ledger._assume(f"{origin} is on the Tokyo Datum, and was shifted by about 450 m, to within {accuracy:g} m.")
-
-
 def located(raw: Raw, spec: Layer, section: str, ledger: Ledger) -> gpd.GeoDataFrame:
     """The rows with a geometry column and a CRS that fits their coordinates."""
     frame = raw.frame
@@ -135,7 +123,7 @@ def located(raw: Raw, spec: Layer, section: str, ledger: Ledger) -> gpd.GeoDataF
             f'State it under [{section}], such as crs = "EPSG:6668" for degrees or "EPSG:6677" for Tokyo\'s plane.'
         )
     _check_range(raw, box, frame.crs, section)
-    note_datum(raw.origin, frame.crs, box, ledger)
+    note_datum(raw.origin, frame.crs, box, ledger, section)
     return frame
 
 
@@ -166,9 +154,16 @@ def usable_geometry(
     placed = np.isfinite(shapely.bounds(geometry)).all(axis=1)
     status[~placed], geometry[~placed] = "no geometry", None
 
+    if LEFT_OUT in values:
+        reasons = values[LEFT_OUT].to_numpy(dtype=object, na_value=None)
+        excluded = pd.notna(reasons)
+        status[excluded] = reasons[excluded]
+        geometry[excluded] = None
+        placed &= ~excluded
+
     dimension = shapely.get_dimensions(geometry)
     wrong = placed & ~np.isin(dimension, [_DIMENSIONS[shape] for shape in schema.shapes])
-    if (wrong | ~placed).all() and not may_be_empty:
+    if wrong.any() and (wrong | ~placed).all() and not may_be_empty:
         shapes = " or ".join(f"{shape}s" for shape in schema.shapes)
         raise InputError(f"{origin} holds {geometry[wrong][0].geom_type} geometry, but {schema.name} must be {shapes}.")
     status[wrong], geometry[wrong] = f"not a {' or '.join(schema.shapes)}", None

@@ -1,7 +1,7 @@
 """The result GeoPackage."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +12,14 @@ import pyogrio
 
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError, OutputError
-from geoquake.io._atomic import check_target, replacing
+from geoquake.io._atomic import check_not_open, check_target, replacing
+from geoquake.io._gpkg_keep import STYLE_NAME, STYLES, keep_users_work
 from geoquake.io._gpkg_layer import write_layer
 from geoquake.io._layer import safe_names
 from geoquake.io._source import existing
 from geoquake.io._vector import reading
 
 FORMAT_VERSION = 1
-STYLES, STYLE_NAME = "layer_styles", "geoquake"
 _STORABLE = {"string", "boolean", "integer", "floating", "mixed-integer-float", "date", "datetime", "bytes"}
 
 
@@ -51,17 +51,28 @@ def storable(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns, copy=False)
 
 
-def check_geopackage_target(path: Path, inputs: Iterable[Path]) -> None:
+def _check_name(path: Path, inputs: Iterable[Path]) -> None:
     check_target(path, inputs)
     if path.suffix.lower() != ".gpkg":
         raise OutputError(f"{path}: a result is a GeoPackage, so its name must end in .gpkg.")
 
 
-def write_geopackage(path: Path, layers: Mapping[str, pd.DataFrame], inputs: Iterable[Path] = ()) -> None:
-    check_geopackage_target(path, inputs)
+def check_geopackage_target(path: Path, inputs: Iterable[Path]) -> None:
+    """Refuse, before a run, a path that its result could not be written to."""
+    _check_name(path, inputs)
+    check_not_open(path)
+
+
+def write_geopackage(
+    path: Path, layers: Mapping[str, pd.DataFrame], inputs: Iterable[Path] = (), replaceable: Collection[str] = ()
+) -> None:
+    """Write some layers. Tables of an earlier file there are kept in a copy, unless they are ``replaceable``."""
+    _check_name(path, inputs)
     with replacing(path) as draft:
         for name, frame in layers.items():
             write_layer(storable(frame), draft, name)
+        if path.exists():
+            keep_users_work(path, draft, replaceable)
     # A journal left by a program that had the old file open would be replayed onto the new one.
     for journal in ("-wal", "-shm", "-journal"):
         Path(f"{path.resolve()}{journal}").unlink(missing_ok=True)
@@ -83,9 +94,7 @@ def read_geopackage(path: Path) -> dict[str, pd.DataFrame]:
         )
     # geoquake's own styles are written anew each time. Those that the user saved from QGIS are kept.
     if (styles := layers.pop(STYLES, None)) is not None and (own := styles["styleName"] != STYLE_NAME).any():
-        layers[STYLES] = styles[own].assign(
-            update_time=pd.to_datetime(styles["update_time"], utc=True).dt.tz_localize(None)
-        )
+        layers[STYLES] = styles[own].assign(update_time=pd.to_datetime(styles["update_time"], utc=True))
     return layers
 
 

@@ -1,11 +1,9 @@
 """PLATEAU's CityGML and GSI's fundamental data (基盤地図情報), streamed from a file, a folder or a zip."""
 
 import re
-from collections.abc import Callable, Iterator
 from functools import cache, partial
 from pathlib import Path, PurePosixPath
 from typing import Any
-from xml.etree.ElementTree import Element
 
 import geopandas as gpd
 import numpy as np
@@ -14,75 +12,25 @@ import shapely
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from geoquake._arrays import FloatArray
+from geoquake._ledger import Ledger
 from geoquake.errors import InputError
-from geoquake.io._archive import files_in
-from geoquake.io._source import Raw
+from geoquake.io._archive import Member, files_in, readable
+from geoquake.io._gml_feature import Label, feature_id, feature_row
+from geoquake.io._source import Layer, Raw
 from geoquake.io._xml import local_name, parse_xml, stream_elements
 
 _FEATURES = {"buildings": ("Building", "BldA"), "streets": ("Road",)}
-_PACKAGE = {"buildings": ("bldg", "BldA"), "streets": ("tran",)}
-_FIELDS = {
-    name: name
-    for name in (
-        "buildingID", "usage", "measuredHeight", "storeysAboveGround", "yearOfConstruction", "buildingStructureType",
-        "fireproofStructureType", "totalFloorArea", "function", "sectionType",
-    )
-} | {"city": "municipality", "class": "building_class", "type": "building_class"}  # fmt: skip
-# The outline comes from the first of these that a feature has.
-_OUTLINES = (
-    "lod0FootPrint", "lod0RoofEdge", "area", "lod1Solid", "lod1MultiSurface", "GroundSurface", "lod2Solid",
-    "lod2MultiSurface", "lod3MultiSurface",
-)  # fmt: skip
+_PACKAGE = {"buildings": ("bldg", "BldA"), "streets": ("tran", "RdEdg")}
+# GSI's names, and those of Germany's surveying authorities (AdV).
+_NAMED_SYSTEMS = {
+    "jgd2000": 4612, "jgd2011": 6668, "jgd2024": 6668, "crs84": "OGC:CRS84",
+    "etrs89_utm32": 25832, "etrs89_utm33": 25833,
+}  # fmt: skip
 _HEAD_BYTES = 32_768
 _KINDS = re.compile(rb"<(?:\w+:)?CityModel\b|fgd\.gsi\.go\.jp/spec")
 
 
-def _ring(boundary: Element, dimensions: int) -> FloatArray:
-    lists = [part for part in boundary.iter() if local_name(part) in ("posList", "pos")]
-    width = int(lists[0].get("srsDimension", dimensions)) if lists else dimensions
-    points = np.array(" ".join(part.text or "" for part in lists).split(), dtype=float).reshape(-1, width)
-    if width not in (2, 3) or not np.isfinite(points).all():
-        raise ValueError("a position is not two or three numbers")
-    return points
-
-
-def _outline(holders: list[Element], dimensions: int) -> Any:
-    """The surfaces seen from above. Of a solid with a flat bottom, that is all that is needed."""
-    polygons = []
-    for holder in holders:
-        surfaces = [
-            [_ring(boundary, dimensions) for boundary in surface if local_name(boundary) in ("exterior", "interior")]
-            for surface in holder.iter()
-            if local_name(surface) in ("Polygon", "PolygonPatch")
-        ]
-        surfaces = [rings for rings in surfaces if rings and len(rings[0]) >= 4]
-        if local_name(holder).endswith("Solid") and surfaces and all(rings[0].shape[1] == 3 for rings in surfaces):
-            lowest = min(rings[0][:, 2].min() for rings in surfaces)
-            surfaces = [rings for rings in surfaces if rings[0][:, 2].max() < lowest + 0.01] or surfaces
-        polygons += [
-            shapely.Polygon(rings[0][:, :2], [hole[:, :2] for hole in rings[1:] if len(hole) >= 4])
-            for rings in surfaces
-        ]
-    if len(polygons) < 2:
-        return polygons[0] if polygons else None
-    return shapely.union_all(shapely.make_valid(polygons, method="structure", keep_collapsed=False))
-
-
-def _feature(element: Element, label: Callable[[str, str], str]) -> dict[str, Any]:
-    row: dict[str, Any] = {"gml_id": next((value for key, value in element.items() if key.endswith("}id")), None)}
-    holders: dict[str, list[Element]] = {}
-    for part in element.iter():
-        if (name := local_name(part)) in _OUTLINES:
-            holders.setdefault(name, []).append(part)
-        elif name in _FIELDS and (text := (part.text or "").strip()):
-            row.setdefault(_FIELDS[name], text if name == "city" else label(part.get("codeSpace", ""), text))
-    dimensions = 2 if local_name(element) == "BldA" else 3
-    outlines = (_outline(holders[name], dimensions) for name in _OUTLINES if name in holders)
-    return row | {"geometry": next((outline for outline in outlines if outline is not None), None)}
-
-
-def _code_lists(path: Path) -> Callable[[str, str], str]:
+def _code_lists(path: Path, ledger: Ledger) -> Label:
     """A code's label in the data set's own lists, or else the code. Only the name of a list is taken from the file."""
     near = (folder / "codelists" for folder in (path, *path.absolute().parents[:3]))
     home = path if path.suffix.lower() == ".zip" else next((folder for folder in near if folder.is_dir()), None)
@@ -90,6 +38,8 @@ def _code_lists(path: Path) -> Callable[[str, str], str]:
     @cache
     def labels(name: str) -> dict[str, str]:
         for found, read in files_in(home, (".xml",), lambda member: member.name == name) if home and name else ():
+            if home and home.is_dir():
+                ledger._read(home / found if (home / found).is_file() else home)
             entries = (
                 {local_name(part): (part.text or "").strip() for part in entry}
                 for entry in parse_xml(read(-1), found.name).iter()
@@ -103,15 +53,19 @@ def _code_lists(path: Path) -> Callable[[str, str], str]:
 
 
 def _crs(head: bytes, origin: str) -> CRS | None:
-    if not (found := re.search(rb"""srsName=["']([^"']*)""", head)):
+    """The CRS that a file names. Digits that are not marked as an EPSG code are never taken for one."""
+    found = re.search(rb"""srsName=["']([^"']*)""", head)
+    if not found:
         return None
     name = found[1].decode("ascii", "replace")
-    gsi = {"jgd2000": 4612, "jgd2011": 6668, "jgd2024": 6668}
-    codes = [code for datum, code in gsi.items() if datum in name] or re.findall(r"\d{4,5}", name)
+    epsg = re.search(r"EPSG(?:/[\d.]+/|:[\d.]*:|:|\.xml#)(\d{4,5})\b", name, re.IGNORECASE)
+    named = next((code for mark, code in _NAMED_SYSTEMS.items() if mark in name.lower()), None)
     try:
-        return CRS(f"EPSG:{codes[0]}").to_2d()
-    except (CRSError, IndexError):
-        raise InputError(f'{origin}: its srsName "{name}" is not a known CRS.') from None
+        return CRS(f"EPSG:{epsg[1]}" if epsg else named or "").to_2d()
+    except CRSError:
+        raise InputError(
+            f'{origin}: its srsName "{name}" is not a known CRS. State it beside the path, as crs = "EPSG:25832".'
+        ) from None
 
 
 def _is_wanted(layer: str, name: PurePosixPath) -> bool:
@@ -126,36 +80,54 @@ def layers_in(head: bytes) -> list[str]:
     return [layer for layer, features in _FEATURES.items() if tags & {feature.encode() for feature in features}]
 
 
-def _frames(path: Path, layer: str, encoding: str | None) -> Iterator[gpd.GeoDataFrame]:
-    label = _code_lists(path)
+def _frame(name: str, member: Member, layer: str, spec: Layer, label: Label, ledger: Ledger) -> gpd.GeoDataFrame:
+    """The features of one file. One whose coordinates are broken keeps its row, with no geometry."""
+    rows: list[dict[str, Any]] = []
+    broken = []
+    for element in stream_elements(member, _FEATURES[layer], name, spec.encoding):
+        try:
+            rows.append(feature_row(element, label))
+        except (ValueError, shapely.errors.GEOSException) as error:
+            rows.append({"gml_id": feature_id(element), "geometry": None})
+            broken.append(f"{name}, feature {len(rows)}: its geometry cannot be read: {error}.")
+    if broken and len(broken) == len(rows):
+        raise InputError(broken[0])
+    if broken:
+        ledger._warn(f"{broken[0]} Features like it there: {len(broken):,}.")
+    try:
+        crs = _crs(member(_HEAD_BYTES), name)
+    except InputError:
+        if spec.crs is None:
+            raise
+        crs = None
+    table = pd.DataFrame(rows, columns=None if rows else ["geometry"])
+    frame = gpd.GeoDataFrame(table, geometry="geometry", crs=crs)
+    # GML writes coordinates in the order of its CRS's axes, which in Japan is north first.
+    axes_of = crs or (spec.crs and CRS(spec.crs))
+    if not axes_of or axes_of.axis_info[0].direction == "north":
+        frame = frame.set_geometry(frame.geometry.transform(lambda xy: xy[:, ::-1]))
+    return frame
+
+
+def _frames(path: Path, layer: str, spec: Layer, ledger: Ledger) -> list[gpd.GeoDataFrame]:
+    label = _code_lists(path, ledger)
     many = path.is_dir() or path.suffix.lower() == ".zip"
-    for name, member in files_in(path, (".gml", ".xml"), partial(_is_wanted, layer) if many else None):
-        if not _KINDS.search(head := member(_HEAD_BYTES)):
-            continue
-        rows: list[dict[str, Any]] = []
-        for element in stream_elements(member, _FEATURES[layer], name.name, encoding):
-            try:
-                rows.append(_feature(element, label))
-            except (ValueError, shapely.errors.GEOSException) as error:
-                raise InputError(
-                    f"{name.name}, feature {len(rows) + 1}: its geometry cannot be read: {error}."
-                ) from None
-        crs = _crs(head, name.name)
-        frame = gpd.GeoDataFrame(
-            pd.DataFrame(rows, columns=None if rows else ["geometry"]), geometry="geometry", crs=crs
-        )
-        if crs is None or crs.axis_info[0].direction == "north":
-            frame = frame.set_geometry(frame.geometry.transform(lambda xy: xy[:, ::-1]))
-        yield frame
+    readers = (
+        (name, partial(_frame, name.name, member, layer, spec, label, ledger))
+        for name, member in files_in(path, (".gml", ".xml"), partial(_is_wanted, layer) if many else None)
+        if _KINDS.search(member(_HEAD_BYTES))
+    )
+    return readable(readers, layer, path.name, ledger)
 
 
-def read_gml(path: Path, layer: str, encoding: str | None) -> Raw | None:
+def read_gml(path: Path, layer: str, spec: Layer, ledger: Ledger) -> Raw | None:
     """The buildings or road surfaces in all the files; None if there is no CityGML or GSI file."""
-    frames = list(_frames(path, layer, encoding)) if layer in _FEATURES else []
+    frames = _frames(path, layer, spec, ledger) if layer in _FEATURES else []
     if not frames:
         return None
     if not (frames := [frame for frame in frames if len(frame)]):
-        raise InputError(f"{path.name} holds no {layer}: it has no <{'> or <'.join(_FEATURES[layer])}>.")
+        edges = " GSI's road edges (RdEdg) are no streets: use centrelines or road polygons." * (layer == "streets")
+        raise InputError(f"{path.name} holds no {layer}: it has no <{'> or <'.join(_FEATURES[layer])}>.{edges}")
     crs = frames[0].crs
     frame = pd.concat(
         [one.to_crs(crs) if crs and one.crs else one.set_crs(crs, allow_override=True) for one in frames],

@@ -23,7 +23,9 @@ from geoquake.io._archive import files_in
 LEVELS = {"T50_P39": 101, "T50_P10": 475, "T30_P06": 485, "T50_P05": 975, "T30_P03": 985, "T50_P02": 2475}
 """The hazard map's probability levels, with their return periods in years."""
 
-_HEADER = re.compile(rb"^(?:\xef\xbb\xbf)?[#\" ]*(CODE\"? *,.*\b(?:JCODE|AVS|ARV|AVE_SI|T\d\d_\w+)\b.*)$", re.M | re.I)
+_HEADER = re.compile(
+    rb"^(?:\xef\xbb\xbf)?[#\" ]*(CODE\"? *,.*\b(?:JCODE|AVS|ARV|BV *, *BI|AVE_SI|T\d\d_\w+)\b.*)$", re.M | re.I
+)
 _HEAD_BYTES = 16_384
 _GRID = Grid.standard(250)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +12,20 @@ import pandas as pd
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, bools
 from geoquake._folding import key, plain
-from geoquake._ledger import Ledger, counted, or_loud
+from geoquake._ledger import Fact, Ledger, counted, or_loud
 from geoquake._settings import suggestion
 from geoquake.errors import InputError
 from geoquake.geo._projection import Plane, corners
 from geoquake.io import _archive, _epanet, _gml, _networkx, _osm, _pieces, _table, _vector
-from geoquake.io._geometry import OK, POSITION_COLUMNS, located, usable_geometry
+from geoquake.io._geometry import LEFT_OUT, OK, POSITION_COLUMNS, located, usable_geometry
+from geoquake.io._layer_checks import check_layer
+from geoquake.io._osm_tags import is_tagged
+from geoquake.io._publishers import as_published
 from geoquake.io._schema import Column, Schema, distinct, read_columns
 from geoquake.io._schemas import SCHEMAS
 from geoquake.io._source import Layer, Raw, existing
+from geoquake.io._strays import STRAY, find_strays
+from geoquake.io._units import require_unit
 from geoquake.io._values import is_range
 
 _SUFFIXES = (*_table.SUFFIXES, *_vector.SUFFIXES, *_vector.PARQUET_SUFFIXES, *_osm.SUFFIXES, ".inp")
@@ -41,6 +46,8 @@ class Loaded:
     geometry: ObjectArray
     """Valid geometry in the frame's CRS; None where the status is not ok."""
     status: ObjectArray
+    name: str = ""
+    """Its section of the study."""
     as_read: pd.DataFrame | None = None
     """The standard columns before `with_values` added to them."""
 
@@ -57,18 +64,6 @@ class Loaded:
 
     def corners(self) -> tuple[FloatArray, FloatArray]:
         return corners(self.geometry, self.frame.crs)
-
-    def describe(self, name: str) -> str:
-        """How the layer was understood, in a line."""
-        found = [
-            f"{column} from {' and '.join(sources)} ({self.values[column].notna().sum():,} known)"
-            for column, sources in self.sources.items()
-            if sources
-        ]
-        return (
-            f"{name}: {counted(len(self.frame), 'row')} in {self.frame.crs.name}; "
-            f"{', '.join(found) or 'no known column'}."
-        )
 
     @cached_property
     def _marks(self) -> pd.DataFrame | None:
@@ -144,25 +139,36 @@ def safe_names(names: Any, reserved: list[str]) -> list[str]:
     return safe
 
 
-def _read_file(path: Path, origin: str, spec: Layer, schema: Schema, ledger: Ledger) -> Raw:
+def _read_folder(folder: Path, origin: str, spec: Layer, schema: Schema, ledger: Ledger, depth: int) -> Raw:
+    members = _pieces.data_files(folder)
+    for member in members:
+        ledger._read(member)
+    named = [member for member in members if member.stem == spec.layer]
+    if named:
+        members = named
+        spec = spec.replace(layer=None)
+    if len(members) > 1:
+        ledger._assume(f"The {len(members):,} files in {origin} are taken together as {schema.name}.")
+    readers = {member: partial(_read_file, member, member.name, spec, schema, ledger, depth) for member in members}
+    return _pieces.stacked(_archive.readable(readers.items(), schema.name, origin, ledger), origin)
+
+
+def _read_file(path: Path, origin: str, spec: Layer, schema: Schema, ledger: Ledger, depth: int = 0) -> Raw:
+    """The rows of a file or a folder. ``depth`` is the number of archives that it came out of."""
     suffix = path.suffix.lower()
-    if (raw := _gml.read_gml(path, schema.name, spec.encoding)) is not None:
+    raw = _gml.read_gml(path, schema.name, spec, ledger)
+    if raw is not None:
         return raw
     if path.is_dir() and suffix not in (".gdb", *_vector.PARQUET_SUFFIXES):
-        members = _pieces.data_files(path)
-        for member in members:
-            ledger._read(member)
-        if named := [member for member in members if member.stem == spec.layer]:
-            members, spec = named, spec.replace(layer=None)
-        if len(members) > 1:
-            ledger._assume(f"The {len(members):,} files in {origin} are taken together as {schema.name}.")
-        return _pieces.stacked([_read_file(member, member.name, spec, schema, ledger) for member in members], origin)
-    if suffix == ".zip":
-        with _archive.unpacked(path, _SUFFIXES, spec.layer) as (member, layer):
-            return _read_file(member, origin, spec.replace(layer=layer), schema, ledger)
-    if suffix in _table.SUFFIXES:
+        return _read_folder(path, origin, spec, schema, ledger, depth)
+    if suffix in (".zip", ".gz"):
+        _archive.refuse_nesting(depth, origin)
+        with _archive.unpacked(path, origin, _SUFFIXES, spec.layer) as (member, layer):
+            return _read_file(member, origin, spec.replace(layer=layer), schema, ledger, depth + 1)
+    if suffix in _table.SUFFIXES and not _vector.is_geojson(path):
         known = [name for column in (*schema.columns, *POSITION_COLUMNS) for name in column.names]
-        return _table.read_table(path, origin, spec, {key(name) for name in (*known, *spec.columns.values())}, ledger)
+        keys = {key(name) for name in (*known, *spec.columns.values())}
+        return _table.read_table(path, origin, spec, keys, ledger, schema.name)
     if suffix in _vector.PARQUET_SUFFIXES:
         return _vector.read_parquet(path, origin, ledger)
     if suffix == ".inp":
@@ -187,21 +193,25 @@ def read_raw(spec: Layer, schema: Schema, ledger: Ledger) -> Raw:
         raw = Raw(frame, schema.name, frame.index.to_numpy())
     else:
         raise InputError(f"{schema.name}: expected a path or a GeoDataFrame, not {type(spec.data).__name__}.")
+    raw = as_published(raw, schema, ledger) if len(raw.frame) else raw
     if len(raw.frame) == 0:
         raise InputError(f"{raw.origin} has no rows.")
-    return replace(raw, frame=_osm.unpack_tags(raw.frame, schema))
+    ledger._note(Fact(schema.name, raw.origin, "file", rows=len(raw.frame)))
+    return raw
 
 
 def check_keys(spec: Layer, section: str, columns: tuple[Column, ...]) -> None:
-    """Refuse ``columns`` and ``values`` settings for columns that the layer does not have."""
+    """Refuse ``columns``, ``values`` and ``units`` settings for columns that the layer does not have."""
     known = dict.fromkeys(column.name for column in columns)
     if problems := [
         f'[{section}] {setting}: geoquake has no column "{name}" here. {suggestion(name, known)}'
-        for setting in ("columns", "values")
+        for setting in ("columns", "values", "units")
         for name in getattr(spec, setting)
         if name not in known
     ]:
         raise InputError(*problems)
+    for name, unit in spec.units.items():
+        require_unit(name, unit, f"[{section}] units")
 
 
 def read_columns_of(
@@ -232,6 +242,17 @@ def required_values(
     return values
 
 
+def _reasons_to_leave_out(raw: Raw, frame: gpd.GeoDataFrame, schema: Schema, ledger: Ledger) -> pd.Series | None:
+    """For each row that is not what its layer is about, why; None if all are."""
+    rows = {STRAY: find_strays(raw, frame, schema.name, ledger)} if schema.name in SCHEMAS else {}
+    for status, name, excluded in raw.exclusions:
+        ledger._note(Fact(schema.name, raw.origin, "used", name, "status"))
+        rows[status] = rows.get(status, False) | excluded
+    if not any(excluded.any() for excluded in rows.values()):
+        return None
+    return pd.Series(np.select(list(rows.values()), list(rows), np.array(None)), dtype=object)
+
+
 def understand(
     raw: Raw, spec: Layer, schema: Schema, ledger: Ledger
 ) -> tuple[gpd.GeoDataFrame, pd.DataFrame, dict[str, list[str]]]:
@@ -243,12 +264,16 @@ def understand(
     except InputError as error:
         problems.extend(error.problems)
     try:
-        values, sources = read_columns(raw, spec, schema.name, schema.columns, _osm.is_tagged(raw.frame), ledger)
+        values, sources = read_columns(raw, spec, schema.name, schema.columns, is_tagged(raw.frame), ledger)
     except InputError as error:
         problems.extend(error.problems)
     if problems:
         raise InputError(*problems)
-    return frame, values, sources
+    ledger._note(Fact(schema.name, raw.origin, "file", rows=len(frame), note=frame.crs.name))
+    if schema.name in SCHEMAS:
+        check_layer(raw, frame, values, sources, schema, ledger)
+    reasons = _reasons_to_leave_out(raw, frame, schema, ledger)
+    return frame, values if reasons is None else values.assign(**{LEFT_OUT: reasons}), sources
 
 
 def load(source: Any, schema: Schema, ledger: Ledger, raw: Raw | None = None) -> Loaded:
@@ -257,9 +282,13 @@ def load(source: Any, schema: Schema, ledger: Ledger, raw: Raw | None = None) ->
     raw = raw or read_raw(spec, schema, ledger)
     frame, values, sources = understand(raw, spec, schema, ledger)
     geometry, status = usable_geometry(frame, values, raw.origin, schema, ledger)
-    if not (status == OK).any():
-        raise InputError(f"{raw.origin}: no row has a usable geometry.")
-    return Loaded(raw, frame, values, sources, geometry, status)
+    left_out = pd.Series(status[status != OK]).value_counts().sort_index()
+    if left_out.sum() == len(status):
+        reasons = ", ".join(f"{reason} ({rows:,})" for reason, rows in left_out.items())
+        raise InputError(f"{raw.origin}: no row has a usable geometry, or is one of the {schema.name}: {reasons}.")
+    for reason, rows in left_out.items():
+        ledger._note(Fact(schema.name, raw.origin, "left_out", rows=rows, note=reason))
+    return Loaded(raw, frame, values.drop(columns=LEFT_OUT, errors="ignore"), sources, geometry, status, schema.name)
 
 
 def read_layer(source: Any, kind: str, *, ledger: Ledger | None = None) -> gpd.GeoDataFrame:
@@ -289,4 +318,10 @@ def column_or_nan(frame: pd.DataFrame, name: str) -> FloatArray:
 
 def has_ranges(layer: Loaded, name: str) -> bool:
     """Whether any value of a length column was written as a range."""
-    return any(is_range(plain(text)) for source in layer.sources[name] for text in distinct(layer.frame[source])[1])
+    coded = {source.name: source.codes for source in layer.raw.sources if source.column == name}
+    derived = {source.name for source in layer.raw.sources if source.cells is not None}
+    return any(
+        is_range(coded.get(source, {}).get(text, plain(text)))
+        for source in set(layer.sources[name]) - derived
+        for text in distinct(layer.frame[source])[1]
+    )

@@ -1,5 +1,6 @@
 """A quantity that varies from place to place: one number, a raster, polygons or points."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,13 +11,13 @@ import numpy as np
 import pandas as pd
 import scipy
 import shapely
-from pydantic import Field, WrapValidator
+from pydantic import Field, ValidationInfo, WrapValidator
 from pyproj import CRS
 
 from geoquake._arrays import FloatArray, ObjectArray, take
-from geoquake._folding import key
-from geoquake._ledger import Ledger, counted
-from geoquake._settings import Positive
+from geoquake._folding import plain
+from geoquake._ledger import Fact, Ledger, counted
+from geoquake._settings import Positive, locate
 from geoquake.errors import InputError
 from geoquake.geo._joins import holding_polygon
 from geoquake.geo._projection import (
@@ -30,12 +31,16 @@ from geoquake.geo._projection import (
     unit_vectors,
     wrap,
 )
-from geoquake.io import _jshis, _raster, _usgs
-from geoquake.io._geometry import note_datum
-from geoquake.io._layer import Loaded, load
+from geoquake.io import _jshis, _raster, _usgs, _values
+from geoquake.io._bands import choose_band, raster_unit
+from geoquake.io._datum import note_datum
+from geoquake.io._layer import Loaded, check_keys, load
+from geoquake.io._names import unit_in_name
+from geoquake.io._plausible import odd_alone, unit_hint
 from geoquake.io._quantities import LANDFORM, VS30
 from geoquake.io._schema import Column, Schema, understood
 from geoquake.io._source import Layer, existing
+from geoquake.io._units import Unit, is_unit, own_unit
 
 Sampler = Callable[[FloatArray, FloatArray, Ledger], ObjectArray]
 
@@ -55,9 +60,30 @@ class MapLayer(Layer):
     max_distance_m: Positive | None = None
 
 
-def _number_or_layer(given: Any, as_layer: Callable[[Any], Any]) -> Any:
+def _quoted_number(text: str) -> float | None:
+    """The number in a text that is no path."""
+    folded = plain(text)
+    if re.fullmatch(r"(震度)?[56] ?(弱|強|[-+]|-?lower|-?upper)", folded):
+        low = float(re.sub(r"\D", "", folded)) - 0.5 * bool(re.search("弱|lower|-$", folded))
+        raise ValueError(
+            f'"{text}" is a class. Give the instrumental intensity: a number from {low} to {low + 0.4:.1f}.'
+        )
+    with_unit = re.fullmatch(r"([\d.,]+) ?(\D.*)", folded)
+    if with_unit and is_unit(with_unit[2]):
+        raise ValueError(f'write "{text}" as a number alone, in geoquake\'s unit.')
+    try:
+        return _values.number(folded)
+    except ValueError:
+        return None
+
+
+def _number_or_layer(given: Any, as_layer: Callable[[Any], Any], info: ValidationInfo) -> Any:
     if isinstance(given, bool):
         raise ValueError("should be a number or a path, not true or false")
+    # A folder may well be named after a mesh code.
+    if isinstance(given, str) and not locate(given, info).exists():
+        number = _quoted_number(given)
+        given = given if number is None else number
     if isinstance(given, Real) and not np.isfinite(float(given)):
         raise ValueError(f"should be a number or a path, not {given}")
     return float(given) if isinstance(given, Real) else as_layer(given)
@@ -78,12 +104,15 @@ class Map:
     box: tuple[float, ...] | None = None
     """West, south, east and north of all that it covers; None if it has no edge."""
     unit: str | None = None
+    """The unit that its numbers were in, if that was stated. They are in geoquake's by now."""
     magnitude: float | None = None
     """Of the earthquake, if the map is of shaking and says so."""
     holds_scatter: bool = False
     """Whether it is a level of a hazard map, which has the scatter of shaking in it already."""
     smooth: bool = False
     classes: tuple[str, ...] = ()
+    drawn_classes: tuple[str, ...] = ()
+    """Every class in a vector file, inside the study or not."""
     pixel_m: float | None = None
     points_box: tuple[float, ...] | None = None
     """The box of its points, for a map that has no edge."""
@@ -99,77 +128,102 @@ class Map:
 
 def _check_limits(values: FloatArray, column: Column, origin: str) -> None:
     assert column.limits is not None
-    if (bad := (values < column.limits[0]) | (values > column.limits[1])).any():
-        cure = " If that value stands for no data, declare it as the raster's nodata." if values.ndim else ""
+    bad = (values < column.limits[0]) | (values > column.limits[1])
+    if bad.any():
+        nodata = " If that value stands for no data, declare it as the raster's nodata."
+        cure = (unit_hint(column.name, values) or nodata) if values.ndim else ""
         raise InputError(f"{origin}: {column.name} is {values[bad].flat[0]:g}. {column.expected}{cure}")
 
 
 def _coded(
     read: Callable[[FloatArray, FloatArray], FloatArray],
     column: Column,
-    origin: str,
-    spec: MapLayer | None = None,
+    spec: MapLayer,
+    section: str,
+    unit: Unit | None = None,
     names: dict[float, str] | None = None,
 ) -> Sampler:
-    """A sampler for a source of numbers, which are checked, or else are the codes of classes."""
+    """A sampler for a file of numbers in some ``unit``, which are checked; or else of the codes of classes."""
+    origin = spec.path.name
+    # In a logarithm, 0 is a number like any other.
+    unknown = column.unknown if unit is None or unit.log_base is None else ()
 
     def at(lon: FloatArray, lat: FloatArray, ledger: Ledger) -> ObjectArray:
         values = read(lon, lat)
-        values[np.isin(values, (-9999, *column.unknown))] = np.nan
+        values[np.isin(values, (-9999, *unknown))] = np.nan
         if column.limits:
+            values = values if unit is None else unit.convert(values)
             _check_limits(values, column, origin)
+            odd = odd_alone(column.name, values, confirmed=unit is not None and unit.factor == 1)
+            if odd is not None:
+                ledger._doubt(section, origin, f"{origin}: {odd}")
             return values
         index, codes = pd.factorize(values)
         named = np.array([(names or {}).get(code, code) for code in codes], dtype=object)
-        return take(understood(named, column, spec.values.get(column.name, {}) if spec else {}, origin), index, None)
+        return take(understood(named, column, spec.values.get(column.name, {}), origin), index, None)
 
     return at
 
 
-def jshis_maps(spec: MapLayer, columns: dict[str, Column], ledger: Ledger) -> dict[str, Map]:
+def _refuse_units(spec: MapLayer, column: Column, section: str, ledger: Ledger) -> None:
+    if column.name in spec.units:
+        origin = spec.path.name
+        ledger._warn(f"{origin} states its own units, which stand. The unit under [{section}] was not used.")
+
+
+def jshis_maps(spec: MapLayer, columns: dict[str, Column], section: str, ledger: Ledger) -> dict[str, Map]:
     """A map for each of some columns of a J-SHIS file, by the quantity that it holds."""
-    table, origin = _jshis.MeshTable.read(spec.path, list(columns)), spec.path.name
+    table = _jshis.MeshTable.read(spec.path, list(columns))
+    origin = spec.path.name
     if table.tokyo_datum:
-        note_datum(origin, TOKYO_DATUM, np.array([table.box]), ledger)
-    units = {"pgv_cms": "cm/s"}
-    return {
-        column.name: Map(
-            origin, _coded(partial(table.at, name), column, origin, spec), table.box, units.get(column.name)
-        )
-        for name, column in columns.items()
-    }
+        note_datum(origin, TOKYO_DATUM, np.array(table.box).reshape(2, 2), ledger, section)
+    ledger._note(Fact(section, origin, "file", rows=len(table.keys), note="J-SHIS"))
+    maps = {}
+    for name, column in columns.items():
+        _refuse_units(spec, column, section, ledger)
+        ledger._note(Fact(section, origin, "used", name, column.name, int(np.isfinite(table.values[name]).sum())))
+        sampler = _coded(partial(table.at, name), column, spec, section)
+        maps[column.name] = Map(origin, sampler, table.box, own_unit(column.name))
+    return maps
 
 
-def _jshis_map(spec: MapLayer, held: list[str], column: Column, ledger: Ledger) -> Map:
+def _jshis_map(spec: MapLayer, held: list[str], column: Column, section: str, ledger: Ledger) -> Map:
     def find(wanted: Column) -> dict[str, Column]:
         names = [spec.columns[wanted.name]] if wanted.name in spec.columns else wanted.names
+        names = [*names, "SI"] if wanted.name == "jma_intensity" else names
         return next(({name.upper(): wanted} for name in names if name.upper() in held), {})
 
     if not find(column):
         raise InputError(f"{spec.path.name} has no column for {column.name}. It has: {', '.join(held)}.")
-    maps = jshis_maps(spec, find(column) | (find(VS30) if column is LANDFORM else {}), ledger)
+    maps = jshis_maps(spec, find(column) | (find(VS30) if column is LANDFORM else {}), section, ledger)
     return replace(maps[column.name], vs30=maps.get("vs30") if column is LANDFORM else None)
 
 
-def shakemap_map(grid: _usgs.ShakeMap, column: Column, origin: str) -> Map:
+def shakemap_map(grid: _usgs.ShakeMap, column: Column, spec: MapLayer, section: str, ledger: Ledger) -> Map:
+    origin = spec.path.name
     if column.name not in grid.values:
         raise InputError(f"{origin} has no {column.name}. It has: {', '.join(grid.values) or 'nothing known'}.")
-    unit = {"pga_gal": "gal", "pgv_cms": "cm/s"}.get(column.name)
-    return Map(origin, _coded(partial(grid.at, column.name), column, origin), grid.box, unit, smooth=True)
+    _refuse_units(spec, column, section, ledger)
+    ledger._note(Fact(section, origin, "file", note="ShakeMap grid"))
+    ledger._note(Fact(section, origin, "used", "grid", column.name))
+    sampler = _coded(partial(grid.at, column.name), column, spec, section)
+    return Map(origin, sampler, grid.box, own_unit(column.name), smooth=True)
 
 
-def _raster_map(spec: MapLayer, column: Column) -> Map:
-    origin, band = spec.path.name, spec.band
-    if band is None:
-        bands = [key(name) for name in _raster.Raster(spec.path, 1, spec.crs).describe()[1]]
-        band = next((bands.index(key(name)) + 1 for name in column.names if key(name) in bands), None)
-        if band is None and len(bands) > 1:
-            raise InputError(
-                f"{origin} has {len(bands)} bands, and none is named {column.name}. Choose one with band = 1."
-            )
-    raster = _raster.Raster(spec.path, band or 1, spec.crs)
-    unit, _, box = raster.describe()
-    return Map(origin, _coded(raster.at, column, origin, spec, raster.class_names()), box, unit)
+def _raster_map(spec: MapLayer, column: Column, section: str, ledger: Ledger) -> Map:
+    check_keys(spec.replace(columns={}, values={}), section, (column,))
+    origin = spec.path.name
+    raster = choose_band(spec.path, column, spec.band, spec.layer, spec.crs)
+    stated, _, box = raster.describe()
+    unit = raster_unit(raster, column, spec.units.get(column.name), stated, section, ledger)
+    for file in raster.files():
+        ledger._read(file)
+    with raster.opened() as (dataset, crs):
+        note_datum(origin, crs, np.array(dataset.bounds).reshape(2, 2), ledger, section)
+    ledger._note(Fact(section, origin, "file", note=f"raster, {crs.name}"))
+    note = unit and f"in {unit.name}"
+    ledger._note(Fact(section, origin, "used", raster.variable or f"band {raster.band}", column.name, note=note))
+    return Map(origin, _coded(raster.at, column, spec, section, unit, raster.class_names()), box, unit and unit.name)
 
 
 def _polygon_sampler(shapes: ObjectArray, values: ObjectArray, crs: CRS) -> Sampler:
@@ -227,15 +281,18 @@ def read_map(
     """Open a map of one quantity. ``section`` is its place in the study file, for messages."""
     if isinstance(spec, int | float):
         _check_limits(np.array(spec), column, section)
+        odd = odd_alone(column.name, np.array([spec], dtype=float))
+        if odd is not None:
+            ledger._doubt(section, section, f"{section} is {spec:g}, which is unusual. Check its unit.")
         return Map(section, lambda lon, lat, ledger: np.where(np.isnan(lon), np.nan, spec))
     if spec.path is not None:
         ledger._read(existing(spec.path))
         if spec.path.suffix.lower() in _raster.SUFFIXES:
-            return _raster_map(spec, column)
+            return _raster_map(spec, column, section, ledger)
         if held := _jshis.columns_of(spec.path):
-            return _jshis_map(spec, held, column, ledger)
+            return _jshis_map(spec, held, column, section, ledger)
         if (grid := _usgs.read_shakemap(spec.path)) is not None:
-            return shakemap_map(grid, column, spec.path.name)
+            return shakemap_map(grid, column, spec, section, ledger)
     layer = load(
         spec, Schema(section, ("polygon", "point"), (column, VS30) if column is LANDFORM else (column,)), ledger
     )
@@ -250,6 +307,11 @@ def read_map(
         values = np.full(len(values), "present", dtype=object)
     if (found := _vector_map(layer, values, spec)) is None:
         raise InputError(f"{origin}: no row has both a position and a value of {column.name}.")
-    return (
-        replace(found, vs30=_vector_map(layer, layer.values["vs30"].to_numpy(), spec)) if column is LANDFORM else found
-    )
+    if column is LANDFORM:
+        return replace(found, vs30=_vector_map(layer, layer.values["vs30"].to_numpy(), spec))
+    if not column.limits:
+        return replace(found, drawn_classes=tuple(layer.values[column.name].dropna().unique()))
+    header = layer.sources[column.name][0]
+    stated = spec.units.get(column.name) or layer.raw.units.get(header) or unit_in_name(header, column.name)
+    # A header such as pga_gal names the quantity, and is often put over numbers in any unit.
+    return replace(found, unit=None if header == column.name and column.name not in spec.units else stated)

@@ -1,89 +1,118 @@
-"""OpenStreetMap files, and the tags that GDAL packs into one column."""
+"""OpenStreetMap files."""
 
+import mmap
 import re
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyogrio
+from defusedxml import DefusedXmlException
 
-from geoquake._arrays import BoolArray, bools
-from geoquake._ledger import Ledger
+from geoquake._arrays import bools
+from geoquake._ledger import Fact, Ledger, counted
 from geoquake.errors import InputError
 from geoquake.io._schema import Schema
-from geoquake.io._source import Raw
+from geoquake.io._source import Exclusion, Raw
 from geoquake.io._vector import reading
+from geoquake.io._xml import refusal
 
 SUFFIXES = (".osm", ".pbf")
-_NO_STREET = (
-    "proposed",
-    "planned",
-    "construction",
-    "abandoned",
-    "disused",
-    "razed",
-    "no",
-    "platform",
-    "raceway",
-    "bus_stop",
-    "rest_area",
-    "services",
-)
-_OTHER_LINES = ("railway", "waterway", "barrier", "aerialway", "man_made", "other_tags")
-# GDAL's layer, and the features of it that are wanted.
+# An editor keeps what was deleted in its file until it is uploaded, and GDAL reads it like the rest.
+_DELETED = re.compile(rb"""(?:action=["']delete|visible=["']false)["']""")
+
+
+def _has(tag: str, value: str = "%") -> str:
+    return f"""other_tags LIKE '%"{tag}"=>"{value}"%'"""
+
+
+_BUSINESSES = ("amenity", "shop", "tourism")
+_ASSEMBLY_POINT = _has("emergency", "assembly_point")
+# The features that are wanted of each of GDAL's layers. GDAL makes a polygon of a closed way that is an area.
 _SELECTIONS = {
-    "buildings": ("multipolygons", "building IS NOT NULL AND building <> 'no'"),
-    "streets": ("lines", "highway IS NOT NULL"),
-    "highways": ("lines", "highway IN ('motorway', 'trunk', 'primary', 'secondary') OR highway LIKE '%link'"),
-    "bridges": (
-        "lines",
-        'highway IS NOT NULL AND other_tags LIKE \'%"bridge"=>%\' AND other_tags NOT LIKE \'%"bridge"=>"no"%\'',
-    ),
-    "zones": ("multipolygons", "boundary IS NOT NULL"),
-    "points_of_interest": (
-        "points",
-        " OR ".join(f"other_tags LIKE '%\"{tag}\"=>%'" for tag in ("amenity", "shop", "tourism")),
-    ),
-    "commercial_areas": ("multipolygons", "landuse IN ('commercial', 'retail')"),
-    "sites": ("points", 'other_tags LIKE \'%"emergency"=>"assembly_point"%\''),
+    "buildings": {"multipolygons": "building IS NOT NULL AND building <> 'no'"},
+    "streets": {"lines": "highway IS NOT NULL", "multipolygons": _has("highway")},
+    "highways": {"lines": "highway IN ('motorway', 'trunk', 'primary', 'secondary') OR highway LIKE '%link'"},
+    "bridges": {"lines": f"highway IS NOT NULL AND {_has('bridge')} AND NOT {_has('bridge', 'no')}"},
+    "zones": {"multipolygons": "boundary IS NOT NULL"},
+    "points_of_interest": {
+        "points": " OR ".join(map(_has, _BUSINESSES)),
+        "multipolygons": " OR ".join(f"{tag} IS NOT NULL" for tag in _BUSINESSES),
+    },
+    "commercial_areas": {"multipolygons": "landuse IN ('commercial', 'retail')"},
+    "sites": {"points": _ASSEMBLY_POINT, "multipolygons": _ASSEMBLY_POINT},
 }
+# Nodes that bear on a layer and are not read into it: which they are, and what to say of them.
+_NODES_PASSED_OVER = {
+    "buildings": (
+        f"{_has('building')} AND NOT {_has('building', 'entrance')} AND NOT {_has('building', 'no')}",
+        "mapped as a node",
+        "{origin}: buildings that are mapped as a node have no outline, and are left out: {count}.",
+    ),
+    "streets": (
+        "barrier IS NOT NULL AND barrier NOT IN ('kerb', 'entrance', 'toll_booth', 'no')",
+        "a barrier on a node",
+        "{origin}: gates, bollards and other barriers are taken as open: {count}.",
+    ),
+}
+
+
+def _deleted(path: Path, origin: str) -> set[str]:
+    """What an XML file marks as deleted, each like way 12. A file that declares entities is refused."""
+    if path.suffix.lower() != ".osm" or not path.stat().st_size:
+        return set()
+    found = set()
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        if data.find(b"<!ENTITY") >= 0:
+            raise refusal(DefusedXmlException(), origin)
+        for mark in [match.start() for match in _DELETED.finditer(data)]:
+            start_tag = data[data.rfind(b"<", 0, mark) : data.find(b">", mark)]
+            element = re.match(rb"""<(node|way|relation)\b.*?\sid=["'](-?\d+)""", start_tag, re.DOTALL)
+            if element:
+                found.add(b" ".join(element.groups()).decode())
+    return found
+
+
+def _features(path: Path, layer: str, where: str) -> gpd.GeoDataFrame:
+    """Some features of one of GDAL's layers, with the kind of ``element`` that each is."""
+    # GDAL's own index needs ids in rising order, which files saved by an editor do not have.
+    frame = pyogrio.read_dataframe(path, layer=layer, where=where, on_invalid="fix", USE_CUSTOM_INDEXING="NO")
+    if layer != "multipolygons":
+        return frame.assign(element="node" if layer == "points" else "way")
+    way_id = frame.pop("osm_way_id")
+    return frame.assign(osm_id=frame["osm_id"].fillna(way_id), element=np.where(way_id.isna(), "relation", "way"))
 
 
 def read_osm(path: Path, origin: str, schema: Schema, ledger: Ledger) -> Raw:
     if schema.name not in _SELECTIONS:
         raise InputError(f"{origin}: an OpenStreetMap file can give {', '.join(_SELECTIONS)}, not {schema.name}.")
-    layer, where = _SELECTIONS[schema.name]
+    selections = _SELECTIONS[schema.name]
     with reading(origin, ledger):
-        # GDAL's own index needs ids in rising order, which files saved by an editor do not have.
-        frame = pyogrio.read_dataframe(path, layer=layer, where=where, on_invalid="fix", USE_CUSTOM_INDEXING="NO")
-        extent = pyogrio.read_info(path, layer=layer)["total_bounds"]
-    if frame.empty:
-        raise InputError(f"{origin} holds no {schema.name} (features where {where}).")
-    if "osm_way_id" in frame:
-        frame["osm_id"] = frame["osm_id"].fillna(frame.pop("osm_way_id"))
+        deleted = _deleted(path, origin)
+        parts = {layer: _features(path, layer, where) for layer, where in selections.items()}
+        extent = pyogrio.read_info(path, layer=next(iter(selections)))["total_bounds"]
+        if schema.name in _NODES_PASSED_OVER:
+            where, reason, warning = _NODES_PASSED_OVER[schema.name]
+            count = len(_features(path, "points", where))
+            if count:
+                ledger._note(Fact(schema.name, origin, "left_out", rows=count, note=reason))
+                ledger._warn(warning.format(origin=origin, count=counted(count, "node")))
+    if all(part.empty for part in parts.values()):
+        raise InputError(f"{origin} holds no {schema.name} (features where {next(iter(selections.values()))}).")
+    if schema.name == "streets" and len(parts["multipolygons"]):
+        squares = parts["multipolygons"]
+        parts["multipolygons"] = squares.set_geometry(gpd.GeoSeries(squares.geometry.array.boundary, squares.index))
+        ledger._assume(f"{origin}: squares and other street areas are crossed along their edges: {len(squares):,}.")
+
+    frame = pd.concat([part for part in parts.values() if len(part)], ignore_index=True)
+    gone = bools((frame.pop("element") + " " + frame["osm_id"]).isin(deleted))
     frame = frame.drop(columns="z_order", errors="ignore").dropna(axis="columns", how="all")
-    return Raw(frame, origin, np.asarray("osm_id " + frame["osm_id"], dtype=object), from_osm=True, extent=extent)
-
-
-def is_tagged(frame: pd.DataFrame) -> bool:
-    """Whether the columns are OpenStreetMap's, in which anyone may have typed anything."""
-    return not {"osm_id", "osmid", "other_tags", "highway", "building:levels"}.isdisjoint(frame.columns)
-
-
-def unpack_tags(frame: pd.DataFrame, schema: Schema) -> pd.DataFrame:
-    """The frame with a column for each tag in ``other_tags`` that the schema can use."""
-    if "other_tags" not in frame:
-        return frame
-    packed = frame["other_tags"].astype("string")
-    tags = {}
-    for name in (name for column in schema.columns for name in column.names if name not in frame):
-        marker = f'"{name}"=>"'
-        if name.isascii() and packed.str.contains(marker, regex=False).any():
-            tags[name] = packed.str.extract(re.escape(marker) + r'((?:[^"\\]|\\.)*)"')[0].str.replace('\\"', '"')
-    return frame.assign(**tags)
-
-
-def not_streets(frame: pd.DataFrame, road_class: pd.Series) -> BoolArray:
-    """Rows of OpenStreetMap data that nobody can travel along: plans, platforms, railways, fences."""
-    other = frame[[name for name in _OTHER_LINES if name in frame]].notna().any(axis="columns").to_numpy()
-    return bools(road_class.isin(_NO_STREET) | (road_class.isna() & other & is_tagged(frame)))
+    return Raw(
+        frame,
+        origin,
+        np.asarray("osm_id " + frame["osm_id"], dtype=object),
+        joins_at_vertices=True,
+        extent=extent,
+        exclusions=(Exclusion("deleted", "osm_id", gone),) if gone.any() else (),
+    )

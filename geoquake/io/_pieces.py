@@ -15,7 +15,7 @@ from geoquake.errors import InputError
 from geoquake.io import _table, _vector
 from geoquake.io._source import Raw, existing
 
-_SUFFIXES = {*_table.SUFFIXES, *_vector.SUFFIXES, *_vector.PARQUET_SUFFIXES, ".zip"} - {".txt", ".json"}
+_SUFFIXES = {*_table.SUFFIXES, *_vector.SUFFIXES, *_vector.PARQUET_SUFFIXES, ".zip", ".gz"} - {".txt", ".json"}
 _ROWS = 250_000
 
 
@@ -33,6 +33,7 @@ def data_files(folder: Path) -> list[Path]:
         path
         for path in sorted(folder.rglob("*"))
         if path.suffix.lower() in _SUFFIXES
+        and (path.suffix.lower() != ".gz" or Path(path.stem).suffix.lower() in _SUFFIXES)
         and path.is_file()
         and not any(part.startswith((".", "_")) for part in path.relative_to(folder).parts)
     ]
@@ -52,7 +53,9 @@ def stacked(parts: list[Raw], origin: str) -> Raw:
         frames = [frame.to_crs(systems[0]) for frame in frames]
         frames = [one if one.geometry.name == "geometry" else one.rename_geometry("geometry") for one in frames]
     rows = [f"{part.origin} " + pd.Series(part.rows).astype("string") for part in parts]
-    return Raw(pd.concat(frames, ignore_index=True), origin, pd.concat(rows).array)
+    if any(part.units != parts[0].units for part in parts):
+        raise InputError(f"{origin}: its tables state different units under their headers. Make them the same.")
+    return Raw(pd.concat(frames, ignore_index=True), origin, pd.concat(rows).array, units=parts[0].units)
 
 
 def _geometry_column(file: pyarrow.parquet.ParquetFile) -> tuple[str, CRS | None] | None:

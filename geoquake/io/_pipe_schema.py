@@ -37,7 +37,7 @@ _RESISTANT = (
     "融着",
     "resistant",
 )
-_ORDINARY = ("a", "k", "t", "u", "ts", "rr", "一般", "一般継手", "非耐震", "ordinary")
+_ORDINARY = ("a", "k", "t", "u", "ts", "rr", "一般", "一般継手", "非耐震", "ordinary", "notresistant", "nonresistant")
 _material = _values.category({"unknown": "9999", **MATERIALS})
 
 
@@ -57,12 +57,15 @@ def material(text: str) -> str | None:
 
 def resistant(text: str) -> float:
     """Whether a flag, a joint's code, or a material with one after it, means earthquake-resistant joints."""
-    code = _joint_code(re.split(r"[-( ]+", text.rstrip(")"))[-1])
-    if code in (*_RESISTANT, "1", "yes", "true", "y", "有", "あり", "○") or text in ("○", "〇"):
-        return 1.0
-    if code in (*_ORDINARY, "0", "no", "false", "n", "無", "なし") or text == "×":
-        return 0.0
-    raise ValueError(text)
+    code = _joint_code(text)
+    after_material = re.fullmatch(r"(.+)[-( ]+(\w+)\)?", text)
+    if after_material and code not in (*_RESISTANT, *_ORDINARY):
+        # What stands before the code must be a material, so that "not resistant" is never read by its last word.
+        _material(after_material[1])
+        code = _joint_code(after_material[2])
+    if code in (*_RESISTANT, *_ORDINARY):
+        return float(code in _RESISTANT)
+    return _values.flag(text)
 
 
 def _joint_in_material(text: str) -> float:

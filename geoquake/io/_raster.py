@@ -26,25 +26,46 @@ class Raster:
     path: Path
     band: int
     stated_crs: Any = None
+    variable: str | None = None
+    """Which of a NetCDF file's variables."""
+
+    def variables(self) -> list[str]:
+        """The names of the variables, in a file that has several."""
+        with self._dataset(None) as dataset:
+            return [] if dataset.count else [name.rpartition(":")[2] for name in dataset.subdatasets]
+
+    def files(self) -> list[Path]:
+        """Every file that is read with this one, such as its header, or the tiles of a VRT."""
+        with self._dataset(None) as dataset:
+            return [Path(name) for name in dataset.files if Path(name).is_file()]
+
+    def nodata(self) -> float | None:
+        with self._dataset(self.variable) as dataset:
+            return None if dataset.nodata is None else float(dataset.nodata)
 
     @contextmanager
-    def opened(self) -> Iterator[tuple[Any, CRS]]:
-        """The open data set and its CRS."""
+    def _dataset(self, variable: str | None) -> Iterator[Any]:
         import rasterio
 
         try:
             with warnings.catch_warnings(action="ignore", category=rasterio.errors.NotGeoreferencedWarning):
-                dataset = rasterio.open(self.path)
+                dataset = rasterio.open(self.path if variable is None else f'netcdf:"{self.path}":{variable}')
             with dataset:
-                if dataset.transform.is_identity:
-                    raise InputError(f"{self.path.name} is a picture with no position on the earth.")
-                if self.stated_crs is None and not dataset.crs:
-                    raise InputError(f'{self.path.name} has no CRS. State it beside the path: crs = "EPSG:6668".')
-                if self.band > dataset.count:
-                    raise InputError(f"{self.path.name} has no band {self.band}: it has {dataset.count}.")
-                yield dataset, CRS(self.stated_crs or dataset.crs.to_wkt())
+                yield dataset
         except rasterio.errors.RasterioError as error:
             raise InputError(f"{self.path.name} cannot be read as a raster: {error.__cause__ or error}") from None
+
+    @contextmanager
+    def opened(self) -> Iterator[tuple[Any, CRS]]:
+        """The open data set and its CRS."""
+        with self._dataset(self.variable) as dataset:
+            if dataset.transform.is_identity:
+                raise InputError(f"{self.path.name} is a picture with no position on the earth.")
+            if self.stated_crs is None and not dataset.crs:
+                raise InputError(f'{self.path.name} has no CRS. State it beside the path: crs = "EPSG:6668".')
+            if self.band > dataset.count:
+                raise InputError(f"{self.path.name} has no band {self.band}: it has {dataset.count}.")
+            yield dataset, CRS(self.stated_crs or dataset.crs.to_wkt())
 
     def describe(self) -> tuple[str | None, list[str | None], tuple[float, ...]]:
         """The band's unit, the names of all bands, and the raster's box in degrees."""

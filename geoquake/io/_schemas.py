@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from geoquake.io import _uses, _values
 from geoquake.io._pipe_schema import FITTINGS, PIPES
-from geoquake.io._schema import Column, Schema, categories, numbers
+from geoquake.io._schema import Column, Schema, categories, flags, numbers
 
 # The numbers are PLATEAU's buildingStructureType codes.
 STRUCTURES = {
@@ -28,7 +28,7 @@ STOREYS = numbers(
     0.5,
     200,
     _values.least(_values.storeys),
-    unknown=(0, 999, 9999),
+    unknown=(-1, 0, 999, 9999),
 )
 YEAR_BUILT = numbers(
     "year_built",
@@ -49,10 +49,10 @@ PEOPLE = (
     numbers("population", "JINKO 人口 総人口 人口総数 夜間人口 pop 総数、年齢「不詳」含む", 0, 2e9, _HEADS),
     numbers("day_population", "昼間人口", 0, 2e9, _HEADS),
     numbers("households", "SETAI 世帯数 世帯 世帯総数", 0, 2e9, _HOUSEHOLDS),
-    numbers("age_0_14", "総数15歳未満 15歳未満 年少人口", 0, 2e9, _HEADS),
-    numbers("age_15_64", "総数15～64歳 15～64歳 生産年齢人口", 0, 2e9, _HEADS),
-    numbers("age_65_plus", "総数65歳以上 65歳以上 老年人口", 0, 2e9, _HEADS),
-    numbers("age_75_plus", "総数75歳以上 75歳以上", 0, 2e9, _HEADS),
+    numbers("age_0_14", "総数15歳未満 15歳未満 年少人口 0～14歳人口総数", 0, 2e9, _HEADS),
+    numbers("age_15_64", "総数15～64歳 15～64歳 生産年齢人口 15～64歳人口総数", 0, 2e9, _HEADS),
+    numbers("age_65_plus", "総数65歳以上 65歳以上 老年人口 65歳以上人口総数", 0, 2e9, _HEADS),
+    numbers("age_75_plus", "総数75歳以上 75歳以上 75歳以上人口総数", 0, 2e9, _HEADS),
 )
 FLOOR_BANDS = ("households_floors_1_2", "households_floors_3_5", "households_floors_6_plus")
 AGE_GROUPS = tuple(column.name for column in PEOPLE[3:])
@@ -64,7 +64,12 @@ BUILDINGS = Schema(
         STRUCTURE,
         STOREYS,
         numbers(
-            "height_m", "height measuredHeight 高さ 高さm 計測高さ 建物高さ", 0.01, 1000, _values.length_m, (0, 9999)
+            "height_m",
+            "height measuredHeight 高さ 高さm 計測高さ 建物高さ",
+            0.01,
+            1000,
+            _values.length_m,
+            (-1, 0, 9999),
         ),
         YEAR_BUILT,
         numbers("footprint_m2", "建築面積 建築面積m2", 0.01, 1e7, _values.quantity("m2|平米"), (0, 9999)),
@@ -108,12 +113,22 @@ ZONES_OR_POINTS = replace(ZONES, shapes=("polygon", "point"))
 
 WIDTH = numbers(
     "width_m",
-    "width 幅員 幅員m 道路幅員 est_width yh:WIDTH 幅員区分 rnkWidth",
+    "width 幅員 幅員m 道路幅員 est_width yh:WIDTH 幅員区分 rnkWidth vt_rnkwidth",
     0.1,
     300,
     _values.least(_values.length_m),
     unknown=(0, 999, 9999),
 )
+
+# Geofabrik's shapefiles write B for both ways, F for as drawn and T for against.
+GEOFABRIK_DIRECTIONS = {"f": "yes", "t": "-1"}
+LEVELS = (-20, 20)
+# OpenStreetMap names the kind of structure in place of yes.
+_BRIDGES = (
+    "bridge viaduct aqueduct boardwalk cantilever covered movable trestle low_water_crossing simple_brunnel "
+    "suspension swing 橋 橋梁 高架 高架橋 橋・高架"
+)
+_TUNNELS = "tunnel culvert flooded avalanche_protector passage covered トンネル 隧道 地下道 アンダーパス"
 
 STREETS = Schema(
     "streets",
@@ -122,13 +137,23 @@ STREETS = Schema(
         WIDTH,
         Column("road_class", "highway fclass", _values.words),
         numbers("lanes", "車線数", 0.5, 30, _values.least(_values.quantity("車線")), unknown=(0, 9999)),
-        # Geofabrik's shapefiles write B for both ways, F for as drawn and T for against.
-        Column("oneway", "一方通行", _values.direction, (-1, 1), dialects={"b": {"f": "yes", "t": "-1"}}),
-        Column("bridge", "橋梁 高架", _values.flag, (-9, 9999)),
-        Column("tunnel", "トンネル", _values.flag, (-9, 9999)),
-        # QGIS writes the name of the source into a column called layer when it merges files.
         Column(
-            "road_level", "layer level 階層順 lvOrder", _values.level, (-20, 20), expected="Expected a whole number."
+            "oneway",
+            "一方通行",
+            _values.direction,
+            (-1, 1),
+            expected="Expected yes, no, or -1 for one-way against the line's direction.",
+            dialects={"b": GEOFABRIK_DIRECTIONS},
+        ),
+        flags("bridge", "橋梁 高架", _values.flag_or(_BRIDGES, "平面 一般部 通常部")),
+        flags("tunnel", "トンネル", _values.flag_or(_TUNNELS, "building_passage 平面 一般部 通常部")),
+        Column(
+            "road_level",
+            "layer level 階層順 lvOrder vt_lvorder",
+            _values.least(_values.number),
+            LEVELS,
+            expected="Expected a whole number.",
+            lenient=True,
         ),
     ),
     unique_shapes=True,
@@ -180,9 +205,9 @@ SITES = Schema(
     "sites",
     ("point", "polygon"),
     (
-        Column("name", "施設名 施設・場所名 名称 避難場所名"),
-        Column("for_earthquake", "地震 災害種別_地震", _values.flag, (0, 1)),
-        Column("for_fire", "大規模な火事 災害種別_大規模な火事", _values.flag, (0, 1)),
+        Column("name", "施設名 施設・場所名 名称 避難場所名 P20_002"),
+        flags("for_earthquake", "地震 災害種別_地震 assembly_point:earthquake"),
+        flags("for_fire", "大規模な火事 災害種別_大規模な火事 assembly_point:fire"),
     ),
 )
 

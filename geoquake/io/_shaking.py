@@ -11,7 +11,7 @@ from geoquake.io import _jshis, _raster, _usgs
 from geoquake.io._layer import read_raw
 from geoquake.io._maps import Map, MapLayer, jshis_maps, read_map, shakemap_map
 from geoquake.io._quantities import MOTIONS
-from geoquake.io._schema import Schema
+from geoquake.io._schema import Schema, find_sources
 from geoquake.io._source import existing
 
 _JSHIS_MEASURES = {"SI": "jma_intensity", "SV": "pgv_cms"}
@@ -22,10 +22,25 @@ def _measures_named(names: list[str | None]) -> list[str]:
     return [measure for measure, column in MOTIONS.items() if keys & set(map(key, column.names))]
 
 
+def _names_in_raster(spec: MapLayer) -> list[str | None]:
+    """The names of the variables or bands that could be meant."""
+    raster = _raster.Raster(spec.path, spec.band or 1, spec.crs)
+    variables = raster.variables()
+    if variables:
+        return [spec.layer] if spec.layer else [*variables]
+    bands = raster.describe()[1]
+    return bands if spec.band is None else [bands[spec.band - 1]]
+
+
 def _hazard_level(spec: MapLayer, columns: list[str], field: str | None, ledger: Ledger) -> dict[str, Map]:
     origin, wanted = spec.path.name, (field or "").strip().upper()
     surface = [name for name in columns if name[-3:] in ("_SI", "_SV")]
     levels = list(dict.fromkeys(name[:-3] for name in surface))
+    if "SI" in columns:
+        # A scenario's map has one level. Its BV and BI are on bedrock.
+        if field is not None and wanted != "SI" and _measures_named([field]) != ["jma_intensity"]:
+            raise InputError(f"[shaking] field: at the surface, {origin} has only SI, the JMA intensity. Leave it out.")
+        return jshis_maps(spec, {"SI": MOTIONS["jma_intensity"]}, "shaking", ledger)
     if not levels:
         raise InputError(f"{origin} is a J-SHIS file with no surface motion. Amplification belongs under [ground].")
     if wanted.endswith("_BV"):
@@ -42,8 +57,13 @@ def _hazard_level(spec: MapLayer, columns: list[str], field: str | None, ledger:
             f"any "
             "earthquake. No one earthquake brings it everywhere, so totals over a wide area overstate one."
         )
-    maps = jshis_maps(spec, {name: MOTIONS[_JSHIS_MEASURES[name[-2:]]] for name in chosen}, ledger)
+    maps = jshis_maps(spec, {name: MOTIONS[_JSHIS_MEASURES[name[-2:]]] for name in chosen}, "shaking", ledger)
     return {measure: replace(found, holds_scatter=bool(years)) for measure, found in maps.items()}
+
+
+def _for(spec: MapLayer, measure: str) -> MapLayer:
+    """The settings with the unit of only one measure."""
+    return spec.replace(units={name: unit for name, unit in spec.units.items() if name == measure})
 
 
 def read_shaking(spec: MapLayer, field: str | None, ledger: Ledger) -> dict[str, Map]:
@@ -55,22 +75,21 @@ def read_shaking(spec: MapLayer, field: str | None, ledger: Ledger) -> dict[str,
         raise InputError(f'[shaking] field: "{field}" is not a measure of motion. {suggestion(field, MOTIONS)}')
     if (grid := _usgs.read_shakemap(spec.path)) is not None:
         held = _measures_named([field] if field else list(grid.values)) or ["pgv_cms"]
-        maps = {measure: shakemap_map(grid, MOTIONS[measure], spec.path.name) for measure in held}
+        maps = {measure: shakemap_map(grid, MOTIONS[measure], spec, "shaking", ledger) for measure in held}
         return {measure: replace(found, magnitude=grid.magnitude) for measure, found in maps.items()}
     if field is not None:
         measures = _measures_named([field])
     elif spec.path.suffix.lower() in _raster.SUFFIXES:
-        bands = _raster.Raster(spec.path, spec.band or 1, spec.crs).describe()[1]
-        measures = _measures_named(bands if spec.band is None else [bands[spec.band - 1]])
+        measures = _measures_named(_names_in_raster(spec))
         if not measures and len(named := _measures_named([*re.split(r"[\W_]+", spec.path.stem)])) == 1:
             measures = named
             ledger._assume(f"{spec.path.name} is taken to hold {measures[0]}, from its name.")
     else:
         raw = read_raw(spec, Schema("shaking", ("polygon", "point"), tuple(MOTIONS.values())), ledger)
-        measures = _measures_named(list(raw.frame.columns))
+        measures = [measure for measure, column in MOTIONS.items() if find_sources(raw, spec, column)]
     if not measures:
         raise InputError(
             f'{spec.path.name} does not say what it holds. Add field = "pgv_cms" under [shaking], or one of: '
             f"{', '.join(list(MOTIONS)[1:])}."
         )
-    return {measure: read_map(spec, MOTIONS[measure], "shaking", ledger) for measure in measures}
+    return {measure: read_map(_for(spec, measure), MOTIONS[measure], "shaking", ledger) for measure in measures}

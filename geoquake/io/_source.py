@@ -1,21 +1,21 @@
 """Where a layer comes from, and its rows as they were found."""
 
-import codecs
 import difflib
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 import pandas as pd
 from pydantic import AfterValidator, field_validator, model_validator
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from geoquake._arrays import ObjectArray
+from geoquake._arrays import BoolArray, ObjectArray
 from geoquake._settings import PathOrData, Settings
 from geoquake.errors import InputError
+from geoquake.io._text import codec_named
 
 
 def _known_crs(crs: Any) -> Any:
@@ -45,6 +45,8 @@ class Layer(Settings):
         Your column for each of geoquake's: ``{"height_m": "measuredHeight"}``.
     values
         Translations of your codes: ``{"structure": {"1": "wood", "9": "unknown"}}``.
+    units
+        The unit of your numbers, where it is not geoquake's: ``{"height_m": "ft"}``.
     """
 
     path: PathOrData = None
@@ -54,6 +56,7 @@ class Layer(Settings):
     encoding: str | None = None
     columns: Mapping[str, str] = {}
     values: Mapping[str, Mapping[Any, Any]] = {}
+    units: Mapping[str, str] = {}
 
     @model_validator(mode="before")
     @classmethod
@@ -76,9 +79,41 @@ class Layer(Settings):
     @classmethod
     def _known_encoding(cls, encoding: str | None) -> str | None:
         try:
-            return encoding and codecs.lookup(encoding).name
+            return encoding and codec_named(encoding)
         except LookupError:
             raise ValueError(f'"{encoding}" is not a known encoding. Try "cp932" or "utf-8".') from None
+
+
+class Source(NamedTuple):
+    """A column of a file as the source of one of geoquake's."""
+
+    column: str
+    """geoquake's."""
+    name: str
+    """The file's."""
+    codes: Mapping[str, str] = {}
+    """What the format's codes mean, in words that geoquake's column knows."""
+    cells: pd.Series | None = None
+    """What the format implies for each row, to be read in place of the column's own cells."""
+    lenient: bool = False
+    """Whether a value that is not understood is only a warning."""
+    note: str | None = None
+
+
+NOT_THERE = (
+    "duplicate", "underground", "demolished", "abandoned", "not built", "under construction", "not a building",
+    "part of another building", "deleted", "far from the other rows",
+)  # fmt: skip
+"""The statuses of rows that are no building at their place, and so count in no area."""
+
+
+class Exclusion(NamedTuple):
+    """Rows that, by what a column of theirs says, are not what the layer is about."""
+
+    status: str
+    name: str
+    """The column that says so."""
+    rows: BoolArray
 
 
 @dataclass
@@ -91,11 +126,19 @@ class Raw:
     """How the user would name each row: its line in a table, its number in a file, or its index."""
     nodes: pd.DataFrame | None = None
     """The ``start`` and ``end`` node of each row, where the source is a graph."""
-    from_osm: bool = False
+    joins_at_vertices: bool = False
+    """Whether the format has lines meet only where they share a vertex."""
     extent: tuple[float, float, float, float] | None = None
     """The box that the file says it was cut to, in degrees."""
     network: Mapping[str, pd.DataFrame] | None = None
     """Of an EPANET file: all its ``nodes``, and the ``sound`` links that are not pipes."""
+    sources: tuple[Source, ...] = ()
+    """What the publisher's own columns hold."""
+    unrelated: frozenset[str] = frozenset()
+    """Columns that have the name of one of geoquake's, and mean something else here."""
+    exclusions: tuple[Exclusion, ...] = ()
+    units: Mapping[str, str] = field(default_factory=dict)
+    """The units that a table states under its header."""
 
 
 def existing(path: Path) -> Path:

@@ -52,7 +52,7 @@ def _special(path: Path, spec: StationLayer, ledger: Ledger) -> Raw | None:
     ledger._read(existing(path))
     if _jma.is_bulletin(path):
         return _jma.read_recordings(path, spec.event, spec.station_list, ledger)
-    return _usgs.read_station_list(path, path.name) if path.suffix.lower() in (".json", ".geojson") else None
+    return _usgs.read_station_list(path, path.name, ledger) if path.suffix.lower() in (".json", ".geojson") else None
 
 
 def read_stations(spec: StationLayer, ledger: Ledger) -> Loaded:

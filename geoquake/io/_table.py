@@ -16,13 +16,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from geoquake._folding import key
+from geoquake._folding import key, plain
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
 from geoquake.geo._parallel import in_parts
 from geoquake.io._archive import refuse_inflation
+from geoquake.io._estat import CODED_COLUMN
+from geoquake.io._names import is_qualifier
 from geoquake.io._source import Layer, Raw
-from geoquake.io._text import read_text
+from geoquake.io._text import note_encoding, read_text
+from geoquake.io._units import is_unit
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 _HEAD_ROWS, _LONG = 60, 50_000
@@ -38,6 +41,10 @@ def _filled(row: Sequence[str]) -> int:
 
 def _find_header(rows: Sequence[Sequence[str]], known: Collection[str]) -> int:
     """The row with the most known column names; failing that, the first that is wider than a title."""
+    # e-Stat puts a row of labels, which look like known names, under its header.
+    for number, row in enumerate(rows):
+        if "KEY_CODE" in row and any(CODED_COLUMN.fullmatch(cell) for cell in row):
+            return number
     hits = [len({key(cell) for cell in row}.intersection(known)) for row in rows]
     if max(hits) > 0:
         return hits.index(max(hits))
@@ -170,22 +177,37 @@ def _each(step: Callable[[pa.Array], Any], columns: list[pa.Array]) -> list[Any]
     return in_parts(lambda part: step(columns[part.start]), len(columns), 1)
 
 
-def read_table(path: Path, origin: str, spec: Layer, known: Collection[str], ledger: Ledger) -> Raw:
-    """Read a table. ``known`` holds the keys of column names, by which the header row is found."""
+def _row_of_units(columns: list[pa.Array]) -> list[str] | None:
+    """The row under the header, if it holds nothing but units, with numbers beneath them."""
+    if len(columns[0]) < 3:
+        return None
+    row = [plain(column[1].as_py() or "").strip("()[]") for column in columns]
+    beneath = [column[2].as_py() or "" for column, cell in zip(columns, row, strict=True) if cell not in ("", "-")]
+    if not all(cell in ("", "-") or is_unit(cell) or is_qualifier(cell) for cell in row):
+        return None
+    return row if any(re.search(r"\d", cell) for cell in beneath) else None
+
+
+def read_table(
+    path: Path, origin: str, spec: Layer, known: Collection[str], ledger: Ledger, section: str = "tables"
+) -> Raw:
+    """Read a table for a section of the study. ``known`` holds the keys of column names, which mark the header row."""
     if path.suffix.lower().startswith(".xls"):
         above, columns = _split_workbook(path, origin, spec.layer, known)
     else:
         text, encoding = read_text(path, spec.encoding, origin)
         if not re.search(r"\w", text[:100_000]):
             raise InputError(f"{origin}: the file is empty.")
-        if spec.encoding is None and not encoding.startswith("utf"):
-            ledger._assume(f"{origin} does not state its encoding, and was read as {encoding}.")
+        if spec.encoding is None:
+            note_encoding(text, encoding, section, origin, ledger)
         try:
             above, columns = _split_csv(text, known)
         except csv.Error as error:
             raise InputError(f"{origin}, {error}. Look for a stray quote or separator there.") from None
     names = [pc.utf8_trim_whitespace(column[0]).as_py().lstrip("# ") for column in columns]
-    cells = _each(_trimmed, [column[1:] for column in columns])
+    units = _row_of_units(columns)
+    headers = 1 if units is None else 2
+    cells = _each(_trimmed, [column[headers:] for column in columns])
     used = np.any([np.asarray(pc.is_valid(column)) for column in cells], axis=0)
     cells = _settle_decimal_commas(cells if used.all() else [column.filter(pa.array(used)) for column in cells])
     frame: dict[str, pd.Series] = {}
@@ -195,4 +217,5 @@ def read_table(path: Path, origin: str, spec: Layer, known: Collection[str], led
             if name in frame and key(name) in known:
                 raise InputError(f'{origin}: two columns are called "{name}". Rename or remove one.')
             frame[name if name and name not in frame else f"{name or 'column'}_{number}"] = series
-    return Raw(pd.DataFrame(frame), origin, np.flatnonzero(used) + above + 2)
+    stated = {name: unit for name, unit in zip(names, units or (), strict=False) if is_unit(unit)}
+    return Raw(pd.DataFrame(frame), origin, np.flatnonzero(used) + above + headers + 1, units=stated)

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from geoquake._folding import key
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
 from geoquake.io import _jshis, _raster, _values
+from geoquake.io._bands import choose_band
 from geoquake.io._composite import read_class_map
 from geoquake.io._maps import Map, MapLayer, read_map
 from geoquake.io._schema import Column, as_text, numbers
@@ -46,7 +46,6 @@ GSI_CODES = {
 _UNMAPPED = (0, *range(100, 106), 9999, 11010, 999999)
 _GROUP_OF = {code: group for group, codes in GSI_CODES.items() for code in codes} | dict.fromkeys(_UNMAPPED)
 _JSHIS_CURE = "J-SHIS's 24 landforms, by code or by name, go under [ground] landform."
-_METRES = ("m", "metre", "metres", "meter", "meters")
 _COARSEST_PIXEL_M = 400
 
 
@@ -109,11 +108,9 @@ def read_landform(source: MapLayer | float, ledger: Ledger) -> Map:
 def read_elevation(source: MapLayer | float, ledger: Ledger) -> Map:
     """A map of metres above the sea."""
     found = read_map(source, _ELEVATION, "ground.terrain.elevation", ledger)
-    if found.unit and key(found.unit) not in _METRES:
-        raise InputError(f'{found.origin} gives elevation in "{found.unit}". Convert it to metres.')
     if isinstance(source, MapLayer) and _is_raster(source):
         _probe(found, ledger)
-        pixel_m = _raster.Raster(source.path, 1, source.crs).pixel_m()
+        pixel_m = choose_band(source.path, _ELEVATION, source.band, source.layer, source.crs).pixel_m()
         if pixel_m > _COARSEST_PIXEL_M:
             ledger._warn(
                 f"{found.origin} has pixels of {pixel_m:,.0f} m, which hide the relief that Vs30 is estimated from. "

@@ -4,6 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
+from geoquake._ledger import Ledger
 from geoquake.errors import InputError
 
 _MARKS = (
@@ -13,6 +14,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE_BYTES = 4_000_000
+
+
+def codec_named(name: str) -> str:
+    """Python's name for an encoding. Whatever is called Shift_JIS holds Windows's additions, such as 髙 and ㎡."""
+    found = codecs.lookup(re.sub(r"(?i)^(?:ansi|oem|cp|windows-)? ?(\d{3,5})$", r"cp\1", name.strip())).name
+    return "cp932" if found == "shift_jis" else found
 
 
 def _faults(data: bytes, encoding: str) -> int:
@@ -41,6 +48,43 @@ def detect_encoding(data: bytes) -> str:
     # Kana and common kanji start with these bytes, where Western text has only rare punctuation.
     common = len(re.findall(rb"[\x81-\x98][\x40-\xfc]", sample)) > high / 4
     return "cp932" if (in_runs or common) and _faults(sample, "cp932") < high / 20 else "cp1252"
+
+
+def garbled_sample(text: str, encoding: str) -> str | None:
+    """A piece of a text whose encoding was detected, if it does not read like that encoding's language.
+
+    Other code pages, and UTF-8 with a stray byte, decode without a fault as one of those that are detected.
+    """
+    head = text[:200_000]
+    foreign = re.findall(r"[^\x00-\x7f]", head)
+    if not foreign or encoding.startswith("utf"):
+        return None
+    if encoding == "cp1252":
+        # Western words have an accent or two among plain letters.
+        odd = len("".join(re.findall(r"[^\x00-\x7f]{3,}|[ÃÂâ][^\x00-\x7f]|[¢¤¥¦¨¬¯¸¹]", head))) > len(foreign) / 10
+    elif encoding == "euc_jp":
+        # Chinese and Korean come out as kanji alone.
+        odd = not re.search("[ぁ-ヶ]|[市区町村]|[経緯]度|構造", head)
+    else:
+        # The common kanji and the kana start with these bytes. Other code pages give rare ones and half-width kana.
+        odd = sum(letter.encode("cp932", "replace")[0] <= 0x98 for letter in foreign) < len(foreign) / 4
+    sample = re.search(r"[^\s,;\t\"]{0,10}[^\x00-\x7f][^,;\t\r\n\"]{0,20}", head)
+    return sample[0].strip() if odd and sample else None
+
+
+def note_encoding(text: str, encoding: str, layer: str, origin: str, ledger: Ledger) -> None:
+    """Say which encoding was detected, and warn if the text does not look right in it."""
+    if encoding.startswith("utf"):
+        return
+    ledger._assume(f"{origin} does not state its encoding, and was read as {encoding}.")
+    sample = garbled_sample(text, encoding)
+    if sample is not None:
+        ledger._doubt(
+            layer,
+            origin,
+            f'{origin} was read as {encoding}, which gives text like "{sample}". If that is garbled, state the '
+            'encoding beside the path, such as encoding = "cp1251", "gbk", "cp949" or "utf-8".',
+        )
 
 
 def decode(data: bytes, encoding: str | None, origin: str) -> tuple[str, str]:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,15 +13,20 @@ import pandas as pd
 import shapely
 
 from geoquake._arrays import FloatArray, floats
+from geoquake._ledger import Fact, Ledger, counted
 from geoquake.errors import InputError
 from geoquake.geo._projection import LONLAT, wrap
 from geoquake.io._archive import files_in
-from geoquake.io._quantities import unit_factor
 from geoquake.io._source import Raw, existing
 from geoquake.io._text import read_text
+from geoquake.io._units import require_unit
 from geoquake.io._xml import local_name, parse_xml
+from geoquake.models.ground_motion import GAL_PER_G
 
 _FIELDS = {"PGA": "pga_gal", "PGV": "pgv_cms", "MMI": "mmi", "SVEL": "vs30"}
+_USUAL_UNITS = {"PGA": "%g", "PGV": "cm/s"}
+# A channel that was worked out from the others is named for how, and often flagged for having no direction.
+_DERIVED_CHANNEL = re.compile("rotd|greater|mean|average|derived|vector", re.IGNORECASE)
 _MISSHAPEN = (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError)
 
 
@@ -82,8 +88,9 @@ def _grid(data: bytes, origin: str) -> ShakeMap:
         if field in columns:
             index, unit = columns[field]
             rows = table[:: -1 if latitude[0] > latitude[-1] else 1, :, int(index)]
-            factor = unit_factor(name, unit or {"PGA": "%g"}.get(field), origin)
-            values[name] = np.where((rows >= 0) & (rows < 1e6), rows, np.nan) * factor
+            if field in _USUAL_UNITS:
+                rows = require_unit(name, unit or _USUAL_UNITS[field], origin).convert(rows)
+            values[name] = np.where((rows >= 0) & (rows < 1e6), rows, np.nan)
     magnitude = _number(parts["event"].get("magnitude")) if "event" in parts else math.nan
     return ShakeMap((west, south, east, north), values, magnitude if 3 <= magnitude <= 10 else None)
 
@@ -143,23 +150,30 @@ def read_rupture(path: Path) -> Rupture:
     return Rupture({name: value for name, value in origin.items() if not math.isnan(value)}, planes)
 
 
+def _flagged(amplitude: dict[str, Any]) -> bool:
+    """Whether ShakeMap rejected an amplitude. Its flags are a list, in which 0 is none."""
+    return bool(set(str(amplitude.get("flag") or "").replace(" ", "").split(",")) - {"", "0"})
+
+
 def _station(feature: dict[str, Any]) -> dict[str, Any]:
     facts = feature["properties"]
-    amplitudes = [amplitude for channel in facts.get("channels") or () for amplitude in channel["amplitudes"]]
-    flagged = {amplitude["name"] for amplitude in amplitudes if amplitude.get("flag") not in (None, "", "0", 0)}
+    channels = facts.get("channels") or []
+    recorded = [channel for channel in channels if not _DERIVED_CHANNEL.search(channel.get("name") or "")] or channels
+    flagged = {amplitude["name"] for channel in recorded for amplitude in channel["amplitudes"] if _flagged(amplitude)}
     peak = {name: math.nan if name in flagged else _number(facts.get(name)) for name in ("pga", "pgv")}
     lon, lat = map(_number, feature["geometry"]["coordinates"][:2])
     return {
         "station_id": str(feature.get("id") or facts.get("code")),
         "name": str(facts.get("name") or "") or None,
-        "pga_gal": peak["pga"] * unit_factor("pga_gal", "%g", ""),
+        "pga_gal": peak["pga"] * GAL_PER_G / 100,
         "pgv_cms": peak["pgv"],
         "vs30": _number(facts.get("vs30")),
         "geometry": shapely.Point(lon, lat),
+        "flagged": bool(flagged & {"pga", "pgv"}),
     }
 
 
-def read_station_list(path: Path, origin: str) -> Raw | None:
+def read_station_list(path: Path, origin: str, ledger: Ledger) -> Raw | None:
     """The instruments of a stationlist.json, without the amplitudes that it flags; None for other GeoJSON."""
     content = read_json(path)
     try:
@@ -172,4 +186,9 @@ def read_station_list(path: Path, origin: str) -> Raw | None:
         raise InputError(f"{origin} is not a ShakeMap station list: {type(error).__name__} {error}.") from None
     if not rows:
         raise InputError(f"{origin} holds felt reports, but no instrument.")
+    if len(rows) < len(kinds):
+        ledger._note(Fact("stations", origin, "left_out", rows=len(kinds) - len(rows), note="felt reports"))
+    flagged = table.pop("flagged").sum()
+    if flagged:
+        ledger._warn(f"{origin}: ShakeMap flags the PGA or PGV of {counted(flagged, 'station')}, which is not used.")
     return Raw(gpd.GeoDataFrame(table, crs=LONLAT), origin, np.array(rows) + 1)

@@ -6,7 +6,7 @@ from geoquake._ledger import Ledger
 from geoquake.errors import InputError
 from geoquake.io import _values
 from geoquake.io._layer import read_columns_of
-from geoquake.io._schema import Column, Schema, categories, numbers
+from geoquake.io._schema import Column, Schema, categories, flags, numbers
 from geoquake.io._schemas import MUNICIPALITY, YEAR_BUILT
 from geoquake.io._source import Layer
 
@@ -41,8 +41,8 @@ ROLL = Schema(
             YEAR_BUILT.expected,
         ),
         categories("building_class", "", dict.fromkeys(CLASSES, "")),
-        Column("is_house", "residential", _values.flag, (0, 1)),
-        Column("government", "crown", _values.flag, (0, 1)),
+        flags("is_house", "residential", _values.flag_or("house residential")),
+        flags("government", "crown", _values.flag_or("government crown", "private")),
         Column("microzone", "mzone"),
         numbers("mmi_increment", "increment", -1, 2),
     ),

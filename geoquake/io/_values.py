@@ -15,6 +15,35 @@ UNKNOWN = frozenset(
     | {"不明", "不詳", "未詳", "-9999", "-9999.0", "0001", "-999", "-99999"}
 )
 
+_YES = frozenset(
+    {"yes", "y", "true", "t", "1", "1.0", "on", "ok", "○", "〇", "◯", "◎", "●", "✓", "✔", "レ"}
+    | {"有", "有り", "あり", "ある", "はい", "該当", "該当あり", "可", "適", "対応", "指定", "指定あり", "対象"}
+)
+_NO = frozenset(
+    {"no", "n", "false", "f", "0", "0.0", "off", "none", "×", "✕", "✖", "✗"}
+    | {
+        "無",
+        "無し",
+        "なし",
+        "ない",
+        "いいえ",
+        "非該当",
+        "該当なし",
+        "不可",
+        "否",
+        "不適",
+        "非対応",
+        "指定なし",
+        "対象外",
+    }
+)
+# FT and TF are ArcGIS's: from the first vertex to the last, and back.
+_DIRECTIONS = (
+    dict.fromkeys(("forward", "ft", "順方向", "一方通行"), 1.0)
+    | dict.fromkeys(("-1", "reverse", "backward", "tf", "逆方向"), -1.0)
+    | dict.fromkeys(("both", "b", "reversible", "alternating", "両方向", "双方向", "対面通行", "相互通行"), 0.0)
+)
+
 _DIGITS = r"(?:\d+\.?\d*|\.\d+)"
 _ERAS = {"明治": 1868, "大正": 1912, "昭和": 1926, "平成": 1989, "令和": 2019}
 _ERAS |= {name[0]: year for name, year in _ERAS.items()} | dict(zip("mtshr", _ERAS.values(), strict=True))
@@ -124,16 +153,36 @@ def year(text: str) -> float:
 
 
 def flag(text: str) -> float:
-    """1 or 0. OpenStreetMap has many words for yes (viaduct, culvert), and few for no."""
-    no = ("no", "none", "false", "f", "n", "0", "無", "なし", "×", "building_passage")
-    return float(any(item not in no for item in _items(text)))
+    """1 or 0, from a closed list of words for each.
+
+    >>> flag("○"), flag("無し")
+    (1.0, 0.0)
+    """
+    items = _items(text)
+    if not items:
+        return math.nan
+    if not all(item in _YES or item in _NO for item in items):
+        raise ValueError(text)
+    return float(any(item in _YES for item in items))
+
+
+def flag_or(yes: str, no: str = "") -> Callable[[str], float]:
+    """A parser of flags that also knows some words of its own, separated by spaces."""
+    own = dict.fromkeys(yes.split(), "yes") | dict.fromkeys(no.split(), "no")
+    return lambda text: flag(";".join(own.get(item, item) for item in _items(text)))
 
 
 def direction(text: str) -> float:
-    """1 for one-way as drawn, -1 for one-way against it, 0 for both ways."""
-    if text in ("-1", "reverse"):
-        return -1.0
-    return float(all(item in ("yes", "true", "t", "y", "1", "有", "あり") for item in _items(text)))
+    """1 for one-way as drawn, -1 for one-way against it, 0 for both ways, or for parts that differ."""
+    found = {_DIRECTIONS[item] if item in _DIRECTIONS else flag(item) for item in _items(text)}
+    if not found:
+        return math.nan
+    return found.pop() if len(found) == 1 else 0.0
+
+
+def states_unit(text: str) -> bool:
+    """Whether a number is followed by a unit, as in 4 m or 12'."""
+    return bool(re.search(r"\d\s*(?!e[-+]?\d|to\b|以|未)(?:[^\W\d]|['′\"%])(?!\d{3})", text))
 
 
 def words(text: str) -> str | None:
@@ -153,14 +202,6 @@ def category(spellings: Mapping[str, str]) -> Callable[[str], str | None]:
     return parse
 
 
-def level(text: str) -> float:
-    """The level at which a road passes others. A value that is no number says nothing of it."""
-    try:
-        return least(number)(text)
-    except ValueError:
-        return math.nan
-
-
 def municipality(text: str) -> str:
     """A municipality's five digits, from a code that has lost its leading zero or has its check digit; or its name.
 
@@ -171,4 +212,4 @@ def municipality(text: str) -> str:
 
 
 def share_or_flag(text: str) -> float:
-    return float(text in ("yes", "true")) if text in ("yes", "no", "true", "false") else number(text)
+    return flag(text) if text in _YES or text in _NO else number(text)

@@ -19,11 +19,16 @@ from geoquake._ledger import Ledger
 from geoquake.errors import InputError
 from geoquake.io._schema import Schema
 from geoquake.io._source import Layer, Raw
-from geoquake.io._text import detect_encoding
+from geoquake.io._text import codec_named, detect_encoding, note_encoding, read_text
 
 PARQUET_SUFFIXES = (".parquet", ".geoparquet", ".pq")
-SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".gml", ".kml", ".tab", ".mif", ".sqlite")
-_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
+SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".gml", ".kml", ".tab", ".mif", ".sqlite", ".geojsonl")
+_SIDE_FILES = {
+    ".shp": (".dbf", ".shx", ".prj", ".cpg"),
+    ".tab": (".dat", ".map", ".id"),
+    ".mif": (".mid",),
+    ".gml": (".xsd", ".gfs"),
+}
 
 
 @contextmanager
@@ -43,19 +48,45 @@ def reading(origin: str, ledger: Ledger) -> Iterator[None]:
 
 
 def side_files(path: Path) -> dict[str, Path]:
-    """The other files of a shapefile, by their suffix in lower case."""
-    if path.suffix.lower() != ".shp":
+    """The other files that GDAL reads with one, by their suffix in lower case."""
+    parts = _SIDE_FILES.get(path.suffix.lower())
+    if parts is None:
         return {}
     siblings = (entry for entry in sorted(path.parent.iterdir()) if entry.stem == path.stem)
-    return {entry.suffix.lower(): entry for entry in siblings if entry.suffix.lower() in _SHAPEFILE_PARTS}
+    return {entry.suffix.lower(): entry for entry in siblings if entry.suffix.lower() in parts}
 
 
-def _dbf_encoding(path: Path) -> str:
+def is_geojson(path: Path) -> bool:
+    """Whether a file holds GeoJSON, whatever it is called. Microsoft's footprints are named .csv."""
+    with path.open("rb") as file:
+        return bool(re.match(rb'\W*\{\s*"type"\s*:\s*"Feature', file.read(200)))
+
+
+def _dbf_text(path: Path) -> bytes:
+    """The names and the first values of a shapefile's table."""
     with path.open("rb") as file:
         data = file.read(2**25)
     header = int.from_bytes(data[8:10], "little")
     names = [data[start : start + 11].partition(b"\0")[0] for start in range(32, header - 32, 32)]
-    return detect_encoding(b" ".join([*names, data[header:].replace(b"\0", b" ")]))
+    return b" ".join([*names, data[header:].replace(b"\0", b" ")])
+
+
+def _shapefile_encoding(sides: dict[str, Path], origin: str, layer: str, ledger: Ledger) -> str | None:
+    """The encoding to read a shapefile in; None to leave it to GDAL."""
+    data = _dbf_text(sides[".dbf"])
+    detected = detect_encoding(data)
+    if ".cpg" in sides:
+        try:
+            stated = codec_named(sides[".cpg"].read_bytes()[:40].decode("ascii", "ignore"))
+        except (LookupError, ValueError):
+            # GDAL knows some more names, such as 88591. Others, such as System, say nothing.
+            stated = None
+        if stated is not None and (stated != "utf-8" or detected == "utf-8"):
+            return stated
+        if stated is None and detected != "cp932":
+            return None
+    note_encoding(re.sub(" +", " ", data.decode(detected, "replace")), detected, layer, origin, ledger)
+    return detected
 
 
 def _choose_layer(path: Path, origin: str, wanted: str | None, schema: Schema) -> str:
@@ -76,21 +107,33 @@ def _choose_layer(path: Path, origin: str, wanted: str | None, schema: Schema) -
     return str(candidates[0])
 
 
+def _as_utf8(path: Path, origin: str, spec: Layer, schema: Schema, ledger: Ledger) -> Path | bytes:
+    """GeoJSON as GDAL can read it: the file itself, or its text if it is misnamed or not in UTF-8."""
+    with path.open("rb") as file:
+        encoding = spec.encoding or detect_encoding(file.read(2**22))
+    if encoding.startswith("utf-8") and "json" in path.suffix.lower():
+        return path
+    text = read_text(path, encoding, origin)[0]
+    if spec.encoding is None:
+        note_encoding(text, encoding, schema.name, origin, ledger)
+    return text.encode()
+
+
 def read_vector(path: Path, origin: str, spec: Layer, schema: Schema, ledger: Ledger) -> Raw:
-    options: dict[str, Any] = {"encoding": spec.encoding}
+    is_text_geojson = path.suffix.lower() in (".geojson", ".json", ".geojsonl", ".csv", ".txt")
+    options: dict[str, Any] = {} if is_text_geojson else {"encoding": spec.encoding}
     sides = side_files(path)
     if path.suffix.lower() == ".shp" and ".dbf" not in sides:
         ledger._warn(f"{origin} has no .dbf file beside it, so it has no attributes.")
-    if spec.encoding is None and ".dbf" in sides and ".cpg" not in sides:
-        options["encoding"] = _dbf_encoding(sides[".dbf"])
-        if options["encoding"] != "utf-8":
-            ledger._assume(f"{origin} does not state its encoding, and was read as {options['encoding']}.")
+    if spec.encoding is None and ".dbf" in sides:
+        options["encoding"] = _shapefile_encoding(sides, origin, schema.name, ledger)
     if path.suffix.lower() in (".gml", ".xml"):
         # Or GDAL would write beside the input, and go to the network for schemas.
         options |= {"WRITE_GFS": "NO", "DOWNLOAD_SCHEMA": "NO"}
     with reading(origin, ledger):
-        layer = _choose_layer(path, origin, spec.layer, schema)
-        frame = pyogrio.read_dataframe(path, layer=layer, use_arrow=True, on_invalid="fix", **options)
+        source = _as_utf8(path, origin, spec, schema, ledger) if is_text_geojson else path
+        layer = _choose_layer(source, origin, spec.layer, schema) if isinstance(source, Path) else None
+        frame = pyogrio.read_dataframe(source, layer=layer, use_arrow=True, on_invalid="fix", **options)
     pa.default_memory_pool().release_unused()
     return Raw(frame, origin, np.arange(1, len(frame) + 1))
 

@@ -11,7 +11,8 @@ import shapely
 from pyproj import CRS
 
 from geoquake.errors import InputError
-from geoquake.io._geopackage import STYLE_NAME, STYLES, storable
+from geoquake.io._geopackage import storable
+from geoquake.io._gpkg_keep import STYLE_NAME, STYLES
 from geoquake.present._styles import NOT_ASSESSED, Classes, classes_of, usual_column
 from geoquake.present._titles import alias_of, title_of
 
@@ -132,7 +133,7 @@ def style_table(layers: Layers) -> pd.DataFrame:
                 "description": title_of(column, frame),
                 "owner": "",
                 "ui": "",
-                "update_time": pd.Timestamp("2000-01-01"),
+                "update_time": pd.Timestamp("2000-01-01", tz="UTC"),
             }
         )
     return pd.concat([pd.DataFrame(rows), own], ignore_index=True)

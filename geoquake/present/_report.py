@@ -10,8 +10,9 @@ from typing import Any
 import pandas as pd
 
 from geoquake._version import __version__
+from geoquake.present._how_read import HEADING, by_file
 from geoquake.present._language import Language
-from geoquake.present._summary import figure_text, split_ranges, two_figures
+from geoquake.present._summary import CHECK_FIRST, figure_text, split_ranges, two_figures
 
 Layers = Mapping[str, pd.DataFrame]
 _HEADLINES = (
@@ -129,6 +130,14 @@ def _zone_table(worst: pd.DataFrame, totals: Mapping[str, str], say: Language) -
     return _table([say("Zone"), *(say.total(name, totals.get(name, name)) for name in names)], rows)
 
 
+def _how_read_table(how_read: pd.DataFrame, say: Language) -> str:
+    rows = []
+    for file, facts in by_file(how_read, say.note):
+        for number, (label, items) in enumerate(facts.items()):
+            rows.append(["" if number else file, say(label), ", ".join(items)])
+    return _table([say("File"), "", say("Columns, with numbers of rows")], rows, "words")
+
+
 def _picture(figure: Any, text: str) -> str:
     figure.savefig(buffer := io.BytesIO(), format="png", dpi=130, bbox_inches="tight")
     return f'<img alt="{escape(text)}" src="data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}">'
@@ -161,7 +170,10 @@ def report(layers: Layers, settings: Mapping[str, Any], models: pd.DataFrame, la
     title, worst = settings.get("title") or say("Earthquake damage estimate"), worst_zones(layers)
     doubtful = models[models["standing"] != "published"] if len(models) else models
     inputs = layers["provenance"].query("kind == 'input'")
+    how_read = layers.get("how_read", pd.DataFrame(columns=["layer", "file", "kind", "note"]))
+    doubts = how_read.loc[how_read["kind"] == "doubt", "note"]
     sections = {
+        CHECK_FIRST: _list(map(say.note, doubts)) if len(doubts) else "",
         "Headline figures": _headlines(layers, say),
         "Maps": "".join(_picture(*found) for found in single_maps(layers, say)),
         "The worst zones": ""
@@ -181,6 +193,7 @@ def report(layers: Layers, settings: Mapping[str, Any], models: pd.DataFrame, la
             "words",
         ),
         "All figures": _figures(totals[~totals["name"].str.endswith(_SPREAD)], say),
+        HEADING: _how_read_table(how_read, say),
         "Inputs": _table(
             [say("File"), "SHA-256"], zip(inputs["name"], inputs["value"].str[7:23], strict=True), "words"
         ),
@@ -189,7 +202,7 @@ def report(layers: Layers, settings: Mapping[str, Any], models: pd.DataFrame, la
     return f"""<!DOCTYPE html>
 <html lang="{language}"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<title>{escape(title)}</title><style>{(files("geoquake.present") / "report.css").read_text()}</style></head>
+<title>{escape(title)}</title><style>{(files("geoquake.present") / "report.css").read_text("utf-8")}</style></head>
 <body><h1>{escape(title)}</h1><p>{escape(_scenario(settings, say))}</p><p class="caution">{say(_CAUTION)}</p>
 {body}
 <footer>{say("Written by geoquake {}.").format(__version__)}</footer></body></html>
@@ -202,6 +215,11 @@ def cell(layers: Layers, title: str | None) -> str:
     folded = {
         "Warnings": list(_kind(layers, "warning")["text"]),
         "Assumptions": list(_kind(layers, "assumption")["text"]),
+        HEADING: [
+            f"{file}. {label.capitalize()}: {', '.join(items)}"
+            for file, facts in (by_file(layers["how_read"]) if "how_read" in layers else ())
+            for label, items in facts.items()
+        ],
         "Models that are not confirmed": [
             f"{row.name} ({row.text})" for row in models.itertuples() if row.text != "published"
         ],

@@ -8,7 +8,9 @@ from typing import Any
 import pandas as pd
 
 from geoquake.models import ModelInfo
+from geoquake.present._how_read import HEADING, by_file
 
+CHECK_FIRST = "Warnings to check first"
 _WIDTH = 100
 # Units that the label beside the figure already names.
 _COUNTED = (
@@ -94,7 +96,18 @@ def _total_text(row: Any, ranges: dict[str, tuple[float, float]]) -> str:
     return f"{figure} (range {low} to {high})"
 
 
-def summary_text(summary: pd.DataFrame, title: str | None, ensemble: pd.DataFrame | None = None) -> str:
+def how_read_lines(how_read: pd.DataFrame) -> list[str]:
+    """A paragraph for each file; nothing if there are none."""
+    lines = []
+    for file, facts in by_file(how_read):
+        lines.append(_wrapped(file, "  - ", "    "))
+        lines += [_wrapped(f"{label}: {', '.join(items)}", " " * 6, " " * 8) for label, items in facts.items()]
+    return ["", f"{HEADING} (with numbers of rows)", *lines] if lines else []
+
+
+def summary_text(
+    summary: pd.DataFrame, title: str | None, ensemble: pd.DataFrame | None = None, how_read: pd.DataFrame | None = None
+) -> str:
     kinds = {kind: summary[summary["kind"] == kind] for kind in ("total", "warning", "assumption", "model")}
     totals, ranges = split_ranges(kinds["total"])
     models = kinds["model"]
@@ -102,12 +115,17 @@ def summary_text(summary: pd.DataFrame, title: str | None, ensemble: pd.DataFram
         totals = totals[~totals["name"].str.endswith(("_mean", "_se", "_p05", "_p50", "_p95"))]
     width = max(map(len, totals["text"]), default=0)
     lines = [title, ""] if title else []
+    doubts = [] if how_read is None else list(how_read.loc[how_read["kind"] == "doubt", "note"])
+    if doubts:
+        lines += [*bullets(CHECK_FIRST, doubts)[1:], ""]
     lines.append("Expected values, for planning. They say nothing about the safety of one building.")
     lines += [f"  {row.text:<{width}}  {_total_text(row, ranges)}" for row in totals.itertuples()]
     if ensemble is not None:
         lines += ["", "Over the realisations: mean ± its sampling error (5, 50 and 95 % values)"]
         lines += [f"  {row.label:<{width}}  {range_text(row)}" for row in ensemble.itertuples()]
-    lines += bullets("Warnings", kinds["warning"]["text"]) + bullets("Assumptions", kinds["assumption"]["text"])
+    lines += bullets("Warnings", (text for text in kinds["warning"]["text"] if text not in doubts))
+    lines += [] if how_read is None else how_read_lines(how_read)
+    lines += bullets("Assumptions", kinds["assumption"]["text"])
     for standing, heading in _STANDINGS.items():
         lines += bullets(heading, models.loc[models["text"] == standing, "name"])
     return "\n".join(lines)

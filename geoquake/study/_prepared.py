@@ -32,7 +32,7 @@ from geoquake.inventory._buildings import Stock, Surroundings, build_stock
 from geoquake.inventory._census_counts import census_counts
 from geoquake.inventory._counts import spread_counts
 from geoquake.inventory._highways import HighwayLayer, with_cross_sections, with_whole_widths
-from geoquake.inventory._links import StreetLayer, build_links
+from geoquake.inventory._links import StreetLayer, build_links, warn_of_footways
 from geoquake.inventory._mains import Mains
 from geoquake.inventory._network import Network
 from geoquake.inventory._pipes import Pipes
@@ -42,7 +42,6 @@ from geoquake.io._source import Raw
 from geoquake.study._area import Area, Box, zone_samples
 from geoquake.study._file import Sections
 from geoquake.study._inputs import Inputs, Progress
-from geoquake.study._provenance import input_hashes
 from geoquake.study._water_system import water_system
 
 STREET_SPACING_M = 25.0
@@ -94,7 +93,6 @@ class Prepared:
     ) -> None:
         self.sections, self.inputs, self.ledger = sections, inputs, inputs.ledger._fork()
         layers = inputs.layers
-        self.hashes = input_hashes(sections, self.ledger._files)
         spans: list[Any] = [layer.corners() for layer in layers.values()]
         self.plane = (
             elsewhere.plane
@@ -229,6 +227,7 @@ class Prepared:
         assert sections.streets is not None
         progress("Building the street graph")
         network = self._add_network("streets", self._links(self.inputs.layers["streets"], sections.streets))
+        warn_of_footways(network.links, sections.evacuation.required_width_m, ledger)
         self.exits = Exits.of(network, self.inputs.layers.get("sites"), sections.evacuation, ledger)
         self.node_zone = self.zone_of(network.x, network.y)
         if isinstance(self.stock, Stock):

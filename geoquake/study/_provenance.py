@@ -24,9 +24,9 @@ from geoquake.study._file import Sections
 _LIBRARIES = ("numpy", "scipy", "pandas", "geopandas", "shapely", "pyproj", "pyogrio", "rasterio", "networkx")
 
 
-def _hash_path(path: Path) -> str:
+def hash_path(path: Path) -> str:
     if path.is_dir():
-        return hashlib.sha256(" ".join(map(_hash_path, sorted(path.iterdir()))).encode()).hexdigest()
+        return hashlib.sha256(" ".join(map(hash_path, sorted(path.iterdir()))).encode()).hexdigest()
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -52,9 +52,9 @@ def _in_memory(value: Any, place: str) -> Iterator[tuple[str, pd.DataFrame]]:
             yield from _in_memory(inner, place if name == "data" else f"{place}.{name}".lstrip("."))
 
 
-def input_hashes(settings: BaseModel, files: Iterable[Path]) -> dict[Path | str, str]:
+def input_hashes(settings: BaseModel | None, files: Iterable[Path]) -> dict[Path | str, str]:
     """SHA-256 of each file, and of each table that was given in memory."""
-    hashes: dict[Path | str, str] = {path: _hash_path(path) for path in files}
+    hashes: dict[Path | str, str] = {path: hash_path(path) for path in files}
     return hashes | {f"{place} (in memory)": _hash_frame(frame) for place, frame in _in_memory(settings, "")}
 
 

@@ -21,6 +21,7 @@ from geoquake.io import _borehole_xml, _gml, _jma, _jshis, _osm, _raster, _usgs
 from geoquake.io._archive import files_in
 from geoquake.io._boreholes import BOREHOLES
 from geoquake.io._geometry import has_positions, located
+from geoquake.io._gsi import holds_road_edges
 from geoquake.io._layer import read_raw
 from geoquake.io._schema import Schema, find_sources
 from geoquake.io._schemas import SCHEMAS
@@ -31,7 +32,7 @@ from geoquake.io._vector import reading
 
 _COLUMNS = tuple(column for schema in (*SCHEMAS.values(), STATIONS, BOREHOLES) for column in schema.columns)
 _ANY = Schema("init", ("polygon", "line", "point"), _COLUMNS)
-_SIDE_FILES = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".tfw", ".gfs", ".dtd")
+_SIDE_FILES = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".tfw", ".hdr", ".gfs", ".dtd")
 # The first that fits decides: a section, its dimensions, its telltale columns, and words in the name.
 _SIGNS: tuple[tuple[str, tuple[int, ...], set[str], str], ...] = (
     ("boreholes", (0,), {"n_value"}, ""),
@@ -114,6 +115,8 @@ def _layer(path: Path, layer: str | None) -> Finding:
         except InputError:
             frame = gpd.GeoDataFrame(geometry=[shapely.Point(0, 0)])
     dimension = int(pd.Series(shapely.get_dimensions(frame.geometry.dropna().to_numpy())).mode()[0])
+    if dimension == 1 and holds_road_edges(raw):
+        return Finding(path, None, "the edges of roads, where [streets] needs their middles")
     if dimension == 2 and "vs30" not in has and holds_gsi_codes(raw.frame):
         return Finding(path, "ground.terrain.landform", what, keys)
     fitting = [sign for sign in _SIGNS if dimension in sign[1]]
@@ -125,7 +128,10 @@ def _layer(path: Path, layer: str | None) -> Finding:
 
 
 def _grid(path: Path) -> Finding:
-    name = " ".join(filter(None, [*_raster.Raster(path, 1, None).describe()[1], path.stem])).lower()
+    raster = _raster.Raster(path, 1, None)
+    name = " ".join(filter(None, [*(raster.variables() or raster.describe()[1]), path.stem])).lower()
+    if name.endswith("_std"):
+        return Finding(path, None, "the standard deviation of a ShakeMap")
     for words, section in _GROUND_RASTERS:
         if re.search(words, name):
             return Finding(path, section, "a raster, told by its name")
@@ -159,7 +165,7 @@ def _published(path: Path) -> Iterator[Finding]:
     elif path.is_file() and _jma.is_bulletin(path):
         yield Finding(path, "stations", "a JMA bulletin", needs='event = "...", the time of the earthquake')
     elif suffix in (".json", ".geojson"):
-        if _usgs.read_station_list(path, path.name) is not None:
+        if _usgs.read_station_list(path, path.name, Ledger()) is not None:
             yield Finding(path, "stations", "a ShakeMap station list")
         elif isinstance(content := _usgs.read_json(path), dict) and "mag" in (content.get("metadata") or {}):
             yield Finding(path, "earthquake", "a USGS rupture")

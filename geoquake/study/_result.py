@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from types import MappingProxyType
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 import geopandas as gpd
 import pandas as pd
 
+from geoquake._console import for_console
 from geoquake._ledger import Ledger
 from geoquake.assess._detour import Detour, Roads, find_detour
 from geoquake.assess._evacuation import EvacuationSettings, follow_route
@@ -20,7 +22,8 @@ from geoquake.assess._water import sample_pipe_damage
 from geoquake.errors import InputError, OutputError
 from geoquake.io._atomic import replacing
 from geoquake.io._epanet import write_damaged
-from geoquake.io._geopackage import STYLES, read_geopackage, write_geopackage
+from geoquake.io._geopackage import read_geopackage, write_geopackage
+from geoquake.io._gpkg_keep import STYLES
 from geoquake.io._networkx import write_graph
 from geoquake.io._source import existing
 from geoquake.present._summary import summary_text
@@ -77,6 +80,9 @@ class Result:
     stations: gpd.GeoDataFrame = _layer("stations", "Recordings beside their predictions.")
     boreholes: gpd.GeoDataFrame = _layer("boreholes", "Boreholes with their PL.")
     thresholds: pd.DataFrame = _layer("thresholds", "The liquefaction thresholds that the boreholes gave.")
+    how_read: pd.DataFrame = _layer(
+        "how_read", "How each input was understood: the columns used and not, estimates, rows left out, and doubts."
+    )
 
     @property
     def layers(self) -> Mapping[str, pd.DataFrame]:
@@ -216,7 +222,9 @@ class Result:
         from geoquake.present._qgis import PROJECT_MARK, project_text, style_table
 
         path, styles = Path(path), style_table(self._layers)
-        write_geopackage(path, self._layers | ({STYLES: styles} if len(styles) else {}), self._inputs)
+        # Each table that a result can have is one of its properties.
+        tables = [name for name, member in vars(Result).items() if isinstance(member, property)]
+        write_geopackage(path, self._layers | ({STYLES: styles} if len(styles) else {}), self._inputs, tables)
         beside = path.with_suffix(".qgs")
         ours = not beside.exists() or (beside.is_file() and PROJECT_MARK.encode() in beside.read_bytes())
         if project and ours and (text := project_text(self._layers, path.name, self._title)):
@@ -272,6 +280,9 @@ class Result:
             _maps.save(figure, draft)
         return Path(path)
 
+    def __str__(self) -> str:
+        return for_console(repr(self), sys.stdout)
+
     def __repr__(self) -> str:
-        text = summary_text(self.summary, self._title, self.ensemble)
+        text = summary_text(self.summary, self._title, self.ensemble, self.how_read)
         return f"{text}\n\n{self.portfolio_table().to_string()}" if "portfolio_losses" in self._layers else text

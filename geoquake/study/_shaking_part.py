@@ -11,6 +11,7 @@ from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._field import MEASURES, presented
 from geoquake.hazard._given import Shaking
 from geoquake.hazard._hazard import Event
+from geoquake.hazard._slips import warn_of_slips
 from geoquake.hazard._stations import station_totals
 from geoquake.study._boreholes import borehole_layer
 from geoquake.study._draft import Draft
@@ -35,6 +36,9 @@ def open_event(sections: Sections, inputs: Inputs, source: Earthquake | Shaking,
 def shake(prepared: Prepared, source: Earthquake | Shaking) -> Draft:
     places, ledger = prepared.area.places, prepared.ledger._fork()
     event = open_event(prepared.sections, prepared.inputs, source, ledger)
+    if isinstance(source, Earthquake):
+        cells = prepared.area.parts["cells"]
+        warn_of_slips(source, places.lon[cells], places.lat[cells], ledger)
     field = prepared.spots.field(event, ledger)
     if field["pgv_cms"].isna().all():
         here = (np.nanmin(places.lon), np.nanmin(places.lat), np.nanmax(places.lon), np.nanmax(places.lat))

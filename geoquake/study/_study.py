@@ -1,27 +1,33 @@
 """A study: layers and settings, prepared once and shaken as often as you like."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+import pandas as pd
+
+from geoquake._ledger import Ledger, file_state
 from geoquake.errors import InputError
 from geoquake.geo._cache import caching
-from geoquake.geo._projection import LONLAT
+from geoquake.geo._projection import LONLAT, wrap
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking, open_shaking
 from geoquake.io._toml import read_toml
 from geoquake.study._area import default_box
 from geoquake.study._draft import summary_table
 from geoquake.study._file import Sections
+from geoquake.study._how_read import how_read_table
 from geoquake.study._inputs import Inputs, Progress, collecting, read_inputs
 from geoquake.study._measures import Priorities, WhatIf
 from geoquake.study._money_part import portfolio_part
 from geoquake.study._prepared import Prepared
-from geoquake.study._provenance import input_hashes, provenance
+from geoquake.study._provenance import hash_path, input_hashes, provenance
 from geoquake.study._result import Result
 from geoquake.study._run import run_study
 from geoquake.study._shaking_part import open_event
+from geoquake.study._trial import for_trial
 
 if TYPE_CHECKING:
     from geoquake.present._explorer import Explorer
@@ -29,6 +35,11 @@ if TYPE_CHECKING:
 
 def _silent(step: str) -> None:
     pass
+
+
+def _changed(ledger: Ledger, study_file: Path | None) -> list[Path]:
+    """The inputs that are no longer as they were read. One that is gone, or the study file itself, is as it was."""
+    return [path for path, state in ledger._files.items() if path != study_file and file_state(path) not in (state, ())]
 
 
 class Study:
@@ -51,6 +62,8 @@ class Study:
     def __init__(self, **sections: Any) -> None:
         self._sections = Sections._parse({name: keys for name, keys in sections.items() if keys is not None}, "Study")
         self._file: Path | None = None
+        self._file_hash: dict[Path | str, str] = {}
+        self._hashes: dict[Path | str, str] = {}
         self._inputs: Inputs | None = None
         self._prepared: Prepared | None = None
 
@@ -65,6 +78,7 @@ class Study:
             study._sections, study._file = Sections._parse(keys, file.name, file.parent), file
         if problems:
             raise InputError(*problems)
+        study._file_hash = {file: hash_path(file)}
         return study
 
     @property
@@ -76,19 +90,58 @@ class Study:
         """A new study with whole sections changed, or removed by None."""
         study = type(self)(**(dict(self._sections) | sections))
         study._file = self._file
+        study._file_hash = self._file_hash
         return study
 
     def _read(self, progress: Progress = _silent) -> Inputs:
-        if self._inputs is None:
-            self._inputs = read_inputs(self._sections, self._file, progress)
+        """The inputs, read again if a file has changed since. Each hash is taken as its input is read."""
+        if self._inputs is None or _changed(self._inputs.ledger, self._file):
+            self._inputs = self._prepared = None
+            inputs = read_inputs(self._sections, self._file, progress)
+            self._hashes = input_hashes(self._sections, (path for path in inputs.ledger._files if path != self._file))
+            self._inputs = inputs
         return self._inputs
 
     def check(self) -> list[str]:
-        """Read the inputs and list every problem that would stop a run. No earthquake is computed."""
+        """Every problem that would stop a run; none if it would succeed.
+
+        The inputs are read and prepared, which a later run does not repeat, and each step is tried with the fewest
+        realisations. A study with no earthquake or shaking of its own is tried with one beneath its middle.
+        """
         problems: list[str] = []
         with collecting(problems):
-            self._read()
+            self._try_out(_silent)
         return problems
+
+    def _beneath(self) -> Earthquake | None:
+        """An earthquake under the middle of the first layer, if there is one."""
+        layer = next(iter(self._read().layers.values()), None)
+        if layer is None:
+            return None
+        lon, lat = layer.corners()
+        return Earthquake(magnitude=7, lon=float(wrap(wrap(lon, lon[0]).mean())), lat=float(lat.mean()), depth_km=20)
+
+    def _try_out(self, progress: Progress) -> Result | None:
+        """A run with the fewest realisations; None if there is nothing to run yet. Raises what a whole run would."""
+        sections = self._sections
+        self._read(progress)
+        has_source = bool(sections.earthquake or sections.shaking or sections.annual_risk)
+        if not has_source and sections._stands_alone:
+            return self._run_portfolio(progress)
+        source = self._source(None) if has_source else self._beneath()
+        if source is None:
+            return None
+        # A result that is to be published says nothing of the inputs, which is what a trial is for.
+        output = sections.output.replace(publish=False)
+        try:
+            return self._run(source, progress, trial=True, output=output)
+        except InputError as error:
+            problems = list(error.problems)
+        if sections.what_if is not None and sections.priorities is not None:
+            # A fault in the first keeps the second from being reached.
+            with collecting(problems):
+                self._run(source, progress, trial=True, output=output, what_if=None)
+        raise InputError(*dict.fromkeys(problems))
 
     def _source(self, given: Earthquake | Shaking | None) -> Earthquake | Shaking:
         source = self._sections.earthquake or self._sections.shaking if given is None else given
@@ -129,8 +182,27 @@ class Study:
         if inputs.layers:
             ledger._warn(f"Not assessed, for want of an [earthquake] or [shaking]: {', '.join(inputs.layers)}.")
         layers, totals = portfolio_part(sections, inputs, None, sections.output.crs or LONLAT, ledger)
-        record = provenance(sections, input_hashes(sections, ledger._files), ledger, self._folder)
-        return Result({**layers, "summary": summary_table(totals, ledger), "provenance": record}, ledger._files)
+        return self._result(sections, None, layers, totals, ledger)
+
+    def _result(
+        self,
+        sections: Sections,
+        source: Earthquake | Shaking | None,
+        layers: Mapping[str, pd.DataFrame],
+        totals: list[tuple[str, float, str, str]],
+        ledger: Ledger,
+    ) -> Result:
+        """Some layers, with the tables that say what they were made from."""
+        for path in _changed(ledger, self._file):
+            ledger._warn(f"{path.name} changed during the run, so its hash may not be of what was read. Run again.")
+        hashes = self._file_hash | self._hashes
+        hashes |= input_hashes(source, (path for path in ledger._files if path not in hashes))
+        tables = {
+            "summary": summary_table(totals, ledger),
+            "how_read": how_read_table(ledger, layers),
+            "provenance": provenance(sections, hashes, ledger, self._folder),
+        }
+        return Result({**layers, **tables}, ledger._files)
 
     def run(self, source: Earthquake | Shaking | None = None, *, progress: Progress | None = None) -> Result:
         """Assess the study's own earthquake or shaking, or the one given.
@@ -171,10 +243,13 @@ class Study:
         settings = Priorities._parse({"goal": goal, "budget": budget, **costs}, "prioritise")
         return self._run(source, progress or _silent, priorities=settings)
 
-    def _run(self, source: Earthquake | Shaking | None, progress: Progress, **asked: Any) -> Result:
+    def _run(
+        self, source: Earthquake | Shaking | None, progress: Progress, trial: bool = False, **asked: Any
+    ) -> Result:
         source, sections = self._source(source), self._sections.model_copy(update=asked)
         with caching(sections.cache) as cache:
             prepared, output = self._prepare(source, progress), sections.output
+            prepared = for_trial(prepared) if trial else prepared
             draft = run_study(prepared, source, sections.what_if, sections.priorities, progress)
         if cache is not None:
             progress(f"Steps of geometry: {cache.found} from the cache, {cache.built} worked out")
@@ -182,12 +257,7 @@ class Study:
                 draft.ledger._warn(f"The cache {cache.folder.name} could not be written: {cache.trouble}.")
         own = {"earthquake" if isinstance(source, Earthquake) else "shaking": source}
         sections = sections.model_copy(update={"earthquake": None, "shaking": None, **own})
-        files = list(draft.ledger._files)
-        hashes = prepared.hashes | input_hashes(source, (path for path in files if path not in prepared.hashes))
-        record = provenance(sections, hashes, draft.ledger, self._folder)
-        result = Result(
-            {**draft.layers, "summary": summary_table(draft.totals, draft.ledger), "provenance": record}, files
-        )
+        result = self._result(sections, source, draft.layers, draft.totals, draft.ledger)
         if (reports := self._sections.reports) is not None:
             result = result.with_reports(reports, max_distance_m=reports.max_distance_m)
         return result.for_publication(output.min_count) if output.publish else result
@@ -202,12 +272,10 @@ class Study:
         slow = [
             name for name in ("uncertainty", "annual_risk", "what_if", "priorities") if getattr(self._sections, name)
         ]
-        study, quake = self.replace(**dict.fromkeys(slow)) if slow else self, self.earthquake
+        study = self.replace(**dict.fromkeys(slow)) if slow else self
+        quake = self.earthquake or study._beneath()
         if quake is None:
-            if not (layers := study._read().layers):
-                raise InputError("There is nothing to explore. Give the study an earthquake or a layer.")
-            lon, lat = (float(axis.mean()) for axis in next(iter(layers.values())).corners())
-            quake = Earthquake(magnitude=7, lon=lon, lat=lat, depth_km=20)
+            raise InputError("There is nothing to explore. Give the study an earthquake or a layer.")
         return Explorer(study.run, quake, basemap)
 
     def run_on_dask(

@@ -328,7 +328,7 @@ def test_check_finds_the_wrong_file(tmp_path, valley):
     assert said(problems(landform=valley["elevation"]), 'elevation.tif: "30" is not a known code')
     assert said(problems(landform=tmp_path / "Z.csv"), "is a J-SHIS file")
     assert said(problems(elevation=undeclared), "declare it as the raster's nodata")
-    assert said(problems(elevation=raster(tmp_path / "ft.tif", hills, unit="ft")), "Convert it to metres")
+    assert said(problems(elevation=raster(tmp_path / "ft.tif", hills, unit="fathom")), "not a unit of elevation")
     assert said(problems(elevation=far), "far.tif", "do not overlap")
 
 

@@ -1,0 +1,77 @@
+"""Warnings about a layer as a whole: that nothing in it was recognised, or that its rows are not what they seem."""
+
+from collections.abc import Mapping
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geoquake._arrays import FloatArray, floats
+from geoquake._ledger import Ledger
+from geoquake.geo._projection import LONLAT, move_points
+from geoquake.io._cells import column_named
+from geoquake.io._geometry import POSITION_COLUMNS
+from geoquake.io._plausible import HOUSE_IN_FEET, odd_beside_outlines
+from geoquake.io._schema import Schema
+from geoquake.io._source import Raw
+
+# Without their columns, these layers give results that rest on defaults alone.
+NEED_ATTRIBUTES = ("buildings", "zones", "streets", "highways", "bridges", "pipes")
+_COUNTS = ("number", "count", "buildings", "num_buildings", "棟数", "建物棟数")
+_METRES_PER_DEGREE = 111_200
+_SHOWN = 8
+
+
+def _rough_areas_m2(frame: gpd.GeoDataFrame) -> FloatArray:
+    """Areas within a few per cent, from the scale of the CRS at the layer's middle."""
+    shapes = frame.geometry.to_numpy()
+    x, y = np.nanmedian(shapely.bounds(shapes)[:, :2], axis=0)
+    step = 1e-4 if frame.crs.is_geographic else 10.0
+    lon, lat = move_points([x, x + step, x], [y, y, y + step], frame.crs, LONLAT)
+    east = (lon[1:] - lon[0]) * np.cos(np.radians(lat[0]))
+    north = lat[1:] - lat[0]
+    square_m2 = abs(east[0] * north[1] - east[1] * north[0]) * _METRES_PER_DEGREE**2
+    return floats(shapely.area(shapes) * square_m2 / step**2)
+
+
+def _check_buildings(raw: Raw, frame: gpd.GeoDataFrame, values: pd.DataFrame, ledger: Ledger) -> None:
+    counts = column_named(raw, *_COUNTS)
+    if counts is not None and (pd.to_numeric(raw.frame[counts], errors="coerce") > 1).any():
+        ledger._doubt(
+            "buildings",
+            raw.origin,
+            f'{raw.origin}: each row is taken as one building. If its column "{counts}" says how many a row stands '
+            "for, give the table under [building_counts] instead.",
+        )
+    if (values["height_m"] > HOUSE_IN_FEET).any() or values["floor_area_m2"].notna().any():
+        for odd in odd_beside_outlines(values, _rough_areas_m2(frame)):
+            ledger._doubt("buildings", raw.origin, f"{raw.origin}: {odd}")
+
+
+def check_layer(
+    raw: Raw,
+    frame: gpd.GeoDataFrame,
+    values: pd.DataFrame,
+    sources: Mapping[str, list[str]],
+    schema: Schema,
+    ledger: Ledger,
+) -> None:
+    """Warn of what is odd about a layer whose rows have been placed (``frame``) and read (``values``)."""
+    if schema.name == "buildings":
+        _check_buildings(raw, frame, values, ledger)
+    if schema.name not in NEED_ATTRIBUTES or any(sources.values()):
+        return
+    # The widths of road polygons are measured.
+    if "line" in schema.shapes and (shapely.get_dimensions(frame.geometry.to_numpy()) == 2).any():
+        return
+    positions = {column_named(raw, name) for column in POSITION_COLUMNS for name in column.names}
+    own = [str(name) for name in frame.columns if name not in (*positions, frame.active_geometry_name)]
+    if own:
+        shown = ", ".join(own[:_SHOWN]) + (", ..." if len(own) > _SHOWN else "")
+        ledger._doubt(
+            schema.name,
+            raw.origin,
+            f"{raw.origin}: none of its columns was recognised ({shown}), so every attribute is a default. Name "
+            f"yours under [{schema.name}] columns.",
+        )
