@@ -8,19 +8,20 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, floats, group_first, ints, take
+from geoquake._arrays import FloatArray, IntArray, ObjectArray, floats, group_first, ints, take
 from geoquake._draws import keys_at, restreamed
 from geoquake._ledger import Ledger, counted
 from geoquake.geo._graph import Graph
 from geoquake.geo._joins import components
 from geoquake.geo._noding import split_at_junctions
 from geoquake.geo._projection import Plane, move_points
+from geoquake.geo._reliability import Supply
 from geoquake.inventory._pipes import Pipes, WaterSettings
 from geoquake.io._layer import Loaded
 
 
 def _joined_up(pipes: Pipes, plane: Plane, snap_m: float) -> tuple[pd.DataFrame, pd.DataFrame, ObjectArray]:
-    """Nodes; links with their ``pipe`` (-1 for a pump) and its ``share``; and the links' lines."""
+    """Nodes; links with their ``pipe`` (-1 for a pump), its ``share`` and their ``flow``; and the links' lines."""
     raw = pipes.layer.raw
     if raw.network is not None and raw.nodes is not None:
         given, sound = raw.network["nodes"], raw.network["sound"]
@@ -28,9 +29,10 @@ def _joined_up(pipes: Pipes, plane: Plane, snap_m: float) -> tuple[pd.DataFrame,
         nodes = pd.DataFrame(
             {"node_id": given.index, "kind": np.where(given["source"], "source", "junction"), "x": x, "y": y}
         )
-        ends = {end: given.index.get_indexer(pd.concat([raw.nodes[end], sound[end]])) for end in ("start", "end")}
+        links = pd.concat([raw.nodes, sound], ignore_index=True)
+        ends = {end: given.index.get_indexer(links[end]) for end in ("start", "end")}
         pipe = np.append(np.arange(len(pipes.lines)), np.full(len(sound), -1))
-        return nodes, pd.DataFrame({**ends, "pipe": pipe, "share": 1.0}), take(pipes.lines, pipe, None)
+        return nodes, links.assign(**ends, pipe=pipe, share=1.0), take(pipes.lines, pipe, None)
     parts, row = shapely.get_parts(pipes.lines, return_index=True)
     parts, row = parts[shapely.length(parts) > 0], row[shapely.length(parts) > 0]
     found = split_at_junctions(parts, np.zeros(len(parts)), False, snap_m)
@@ -42,7 +44,7 @@ def _joined_up(pipes: Pipes, plane: Plane, snap_m: float) -> tuple[pd.DataFrame,
     links = pd.DataFrame(
         {"start": found.start, "end": found.end, "pipe": pipe, "share": length / np.bincount(pipe, length)[pipe]}
     )
-    return nodes, links, found.geometry
+    return nodes, links.assign(flow="both"), found.geometry
 
 
 def _fitted(
@@ -95,8 +97,11 @@ def _cut(links: pd.DataFrame, fittings: pd.DataFrame, first_node: int) -> pd.Dat
     stops = stops.iloc[np.lexsort((stops["along"], stops["link"]))]
     link, inner = ints(stops["link"])[:-1], np.diff(stops["link"]) == 0
     pieces = {"start": ints(stops["leave"])[:-1], "end": ints(stops["arrive"])[1:], "pipe": ints(links["pipe"])[link]}
+    pieces["flow"] = links["flow"].to_numpy()[link]
     pieces_share = np.diff(stops["along"]) * floats(links["share"])[link]
-    gates = pd.DataFrame({"start": node, "end": beyond, "pipe": -1, "share": 0.0, "valve": True})[is_valve]
+    gates = pd.DataFrame({"start": node, "end": beyond, "pipe": -1, "share": 0.0, "valve": True, "flow": "both"})[
+        is_valve
+    ]
     return pd.concat([pd.DataFrame(pieces).assign(share=pieces_share, valve=False)[inner], gates], ignore_index=True)
 
 
@@ -109,12 +114,10 @@ class Mains:
     share: FloatArray
     unit: IntArray
     """For each link, the link or segment that it fails with."""
-    graph: Graph
-    """Of links between nodes, or of valves between segments."""
+    supply: Supply
+    """Of links between nodes; or with valves, of what parts the stretches within which water goes freely."""
     place: IntArray
     """For each of ``nodes``, its node in that graph."""
-    by_segment: bool
-    sources: BoolArray
     keys: Any
 
     @classmethod
@@ -130,21 +133,34 @@ class Mains:
         extra = _fitted(fittings, lines, plane, settings.reach_m, ledger)
         links = _cut(links, extra, len(nodes))
         nodes = pd.concat([nodes.assign(link=0), extra.drop(columns="along")], ignore_index=True)
-        start, end, valve = ints(links["start"]), ints(links["end"]), links["valve"].to_numpy(dtype=bool)
+        start = ints(links["start"])
+        end = ints(links["end"])
+        valve = links["valve"].to_numpy(dtype=bool)
+        forward = (links["flow"] != "closed").to_numpy()
+        backward = (links["flow"] == "both").to_numpy()
         x, y = (np.append(nodes[axis], nodes[axis][nodes["kind"] == "valve"]) for axis in "xy")
         if valve.any():
-            segment = components(len(x), start[~valve], end[~valve])
-            graph, unit, place = (
-                Graph(int(segment.max()) + 1, segment[start[valve]], segment[end[valve]]),
-                segment[start],
-                segment[: len(nodes)],
-            )
+            # A check valve or a pump shuts off no damage, so one segment may be several stretches.
+            within = ~valve & forward
+            free = ~valve & backward
+            segment = components(len(x), start[within], end[within])
+            stretch = components(len(x), start[free], end[free])
+            graph = Graph(int(stretch.max()) + 1, stretch[start[~free]], stretch[end[~free]])
+            place = stretch[: len(nodes)]
+            unit = segment[start]
             middle = [np.bincount(segment, np.nan_to_num(axis)) / np.bincount(segment) for axis in (x, y)]
+            forward = forward[~free]
+            backward = backward[~free]
+            segment_of = segment[group_first(stretch, graph.size)]
         else:
-            graph, unit, place = Graph(len(x), start, end), np.arange(len(start)), np.arange(len(nodes))
+            graph = Graph(len(x), start, end)
+            place = np.arange(len(nodes))
+            unit = np.arange(len(start))
             middle = [(axis[start] + axis[end]) / 2 for axis in (x, y)]
+            segment_of = None
         sources = np.bincount(place[nodes["kind"] == "source"], minlength=graph.size) > 0
         keys = restreamed(keys_at(*plane.lonlat(*middle)), settings.seed)
-        return cls(
-            nodes, ints(links["pipe"]), floats(links["share"]), unit, graph, place, bool(valve.any()), sources, keys
-        )
+        supply = Supply(graph, sources, forward, backward, segment_of)
+        # A closed pipe is shut off already, so its damage stops nothing.
+        share = np.where(links["flow"] == "closed", 0.0, links["share"])
+        return cls(nodes, ints(links["pipe"]), share, unit, supply, place, keys)

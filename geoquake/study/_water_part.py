@@ -100,10 +100,11 @@ def _node_layer(draft: Draft, water: Water, repairs: FloatArray) -> gpd.GeoDataF
     prepared, mains = draft.prepared, water.mains
     assert mains is not None
     nodes, found = mains.nodes, water.cut_off(repairs, draft.ledger)
-    fed = mains.graph.connected_to(mains.sources, np.ones(len(mains.graph.start), dtype=bool))[mains.place]
+    fed = mains.supply.fed()[mains.place]
+    segment = mains.supply.segment
     status = np.select([nodes["link"] < 0, ~fed], ["too far from the pipes", "joined to no source"], "ok")
     p = np.where(status == "ok", found.p[mains.place], np.nan)
-    how = "shuts its valve segment" if mains.by_segment else "stops the flow in its pipe, and in no other"
+    how = "shuts its valve segment" if segment is not None else "stops the flow in its pipe, and in no other"
     error = (
         f"From {found.draws:,} draws, good to {0.5 / np.sqrt(found.draws):.1%}."
         if found.draws
@@ -124,7 +125,7 @@ def _node_layer(draft: Draft, water: Water, repairs: FloatArray) -> gpd.GeoDataF
     columns = {
         "node_id": nodes["node_id"],
         "kind": nodes["kind"],
-        **({"segment": mains.place} if mains.by_segment else {}),
+        **({} if segment is None else {"segment": segment[mains.place]}),
         "p_cut_off": p,
     }
     if prepared.zones is not None:
