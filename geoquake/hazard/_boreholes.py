@@ -13,6 +13,7 @@ from geoquake._ledger import Ledger, counted
 from geoquake._settings import Fraction, NonNegative, Number
 from geoquake.errors import InputError
 from geoquake.geo._projection import LONLAT, centres, move
+from geoquake.hazard._soil_names import soil_names, warn_of_unknown_soils
 from geoquake.io._boreholes import read_boreholes
 from geoquake.io._layer import Loaded
 from geoquake.io._source import Layer
@@ -127,6 +128,7 @@ class Logs:
     holes: pd.DataFrame
     layers: pd.DataFrame
     """With ``hole``, and in ``critical_pga_gal`` the acceleration at which FL is 1."""
+    soil_names: pd.DataFrame
 
     @classmethod
     def open(cls, settings: BoreholeSettings, ledger: Ledger) -> Self:
@@ -136,11 +138,17 @@ class Logs:
         places = pd.DataFrame(np.round(np.column_stack(centres(move(layer.geometry, layer.frame.crs, LONLAT))), 5))
         if (moved := places.groupby(hole).nunique().max(axis="columns") > 1).any():
             raise InputError(f'{layer.raw.origin}: the rows of "{ids[moved.argmax()]}" are at different positions.')
-        holes = layer.values.groupby(hole)[["borehole_id", "name", "groundwater_depth_m"]].first()
-        if (default := settings.groundwater_depth_m) is not None and (dry := holes["groundwater_depth_m"].isna().sum()):
-            ledger._assume(f"Groundwater in {counted(dry, 'borehole')} with no level: {default:g} m down.")
-            holes = holes.fillna({"groundwater_depth_m": default})
+        of_hole = layer.values.filter(["borehole_id", "name", "groundwater_depth_m", "log_status", "note"])
+        holes = of_hole.groupby(hole).first()
+        log_status = holes.pop("log_status")
+        default = settings.groundwater_depth_m
+        dry = holes["groundwater_depth_m"].isna() & (log_status == "ok")
+        if default is not None and dry.any():
+            ledger._assume(f"Groundwater in {counted(dry.sum(), 'borehole')} with no level: {default:g} m down.")
+            holes.loc[dry, "groundwater_depth_m"] = default
         rows = _stacked(layer.values.assign(hole=hole), layer.raw.origin)
+        names = soil_names(rows)
+        warn_of_unknown_soils(names, layer.raw.origin, ledger)
         water = floats(holes["groundwater_depth_m"])[rows["hole"]]
         rows = _with_stresses(rows, water, ledger)
         rows["status"] = status = _why_not(rows, water)
@@ -159,22 +167,26 @@ class Logs:
         holes["not_assessed_m"] = (saturated - np.bincount(rows["hole"], cleared, len(ids))).clip(0).round(6)
         holes["status"] = np.select(
             [
+                log_status != "ok",
                 group_count(ints(rows["hole"]), len(ids)) == 0,
                 saturated.isna(),
                 holes["not_assessed_m"] >= saturated.clip(1e-3) - 1e-6,
             ],
-            ["no layers", "no water level", "no layer assessed"],
+            [log_status, "no layers", "no water level", "no layer assessed"],
             "ok",
         ).astype(object)
         for reason, count in holes["status"][holes["status"] != "ok"].value_counts().items():
             ledger._warn(f"{counted(count, 'borehole')} not assessed: {reason}.")
+        unplaced = ((layer.status[first] != "ok") & (log_status == "ok")).sum()
+        if unplaced:
+            ledger._warn(f"There is no position for {counted(unplaced, 'borehole')}.")
         if short := ((holes["not_assessed_m"] > 0.5) & (holes["status"] == "ok")).sum():
             ledger._warn(
                 f"PL is a lower bound in {counted(short, 'borehole')}: part of the top 20 m has no log, soil or N "
                 f"value "
                 "(not_assessed_m)."
             )
-        return cls(settings, layer, first, holes, rows.reset_index(drop=True))
+        return cls(settings, layer, first, holes, rows.reset_index(drop=True), names)
 
     def positions(self) -> tuple[FloatArray, FloatArray]:
         return centres(move(self.layer.geometry[self.first], self.layer.frame.crs, LONLAT))

@@ -1,5 +1,7 @@
 """Borehole logs as one table, with a row for each layer."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from geoquake._ledger import Ledger
@@ -8,7 +10,7 @@ from geoquake.io import _values
 from geoquake.io._borehole_xml import read_borehole_xml
 from geoquake.io._layer import Loaded, load
 from geoquake.io._quantities import GROUNDWATER
-from geoquake.io._schema import Column, Schema, numbers
+from geoquake.io._schema import Column, Schema, as_text, numbers
 from geoquake.io._soils import SOILS, soil
 from geoquake.io._source import Layer, existing
 
@@ -43,14 +45,25 @@ BOREHOLES = Schema(
         Column("alluvium", "沖積層", _values.flag, (0, 1)),
     ),
 )
+_FROM_XML = replace(BOREHOLES, columns=(*BOREHOLES.columns, Column("soil_name"), Column("log_status"), Column("note")))
+
+
+def _soil_names(layer: Loaded) -> pd.Series:
+    """The soil of each row of a table as it was written."""
+    names = pd.Series(None, layer.values.index, dtype=object)
+    for source in layer.sources["soil"]:
+        written = layer.frame[source].reset_index(drop=True).map(as_text, na_action="ignore")
+        names = names.where(names.notna(), written)
+    return names
 
 
 def read_boreholes(spec: Layer, ledger: Ledger) -> Loaded:
+    """The layers, each with its ``soil_name`` as written and the ``log_status`` of its borehole."""
     raw = None
     if spec.path is not None:
         ledger._read(existing(spec.path))
-        raw = read_borehole_xml(spec.path, spec.encoding, ledger)
-    layer = load(spec, BOREHOLES, ledger, raw)
+        raw = read_borehole_xml(spec.path, spec.encoding, ledger, spec.values.get("soil", {}))
+    layer = load(spec, BOREHOLES if raw is None else _FROM_XML, ledger, raw)
     values, origin = layer.values, layer.raw.origin
     if raw is None:
         needs = {"borehole_id": ["borehole_id"], "depth_m": ["depth_m", "bottom_m"], "n_value": ["n_value"]}
@@ -65,4 +78,5 @@ def read_boreholes(spec: Layer, ledger: Ledger) -> Loaded:
         }.items():
             if pd.Series(rows).any():
                 raise InputError(f"{origin}, row {layer.raw.rows[rows.argmax()]} {fault}.")
+        layer = replace(layer, values=values.assign(soil_name=_soil_names(layer), log_status="ok"))
     return layer

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LAYER_COLUMNS = (
-    "borehole_id", "top_m", "bottom_m", "soil", "n_value", "fines_pct", "d50_mm", "unit_weight_kn_m3", "judged_at_m",
-    "total_stress_kpa", "effective_stress_kpa", "critical_pga_gal", "status",
+    "borehole_id", "top_m", "bottom_m", "soil_name", "soil", "n_value", "fines_pct", "d50_mm", "unit_weight_kn_m3",
+    "judged_at_m", "total_stress_kpa", "effective_stress_kpa", "critical_pga_gal", "status",
 )  # fmt: skip
 
 
@@ -57,6 +57,11 @@ class Boreholes:
     def sites(self) -> gpd.GeoDataFrame:
         """A row per borehole, by its id. ``not_assessed_m`` is how much of the wet top 20 m could not be judged."""
         return borehole_layer(self._logs, {}).set_index("borehole_id")
+
+    @property
+    def soil_names(self) -> pd.DataFrame:
+        """Every soil name in the logs, with the ``soil`` that it was read as, on what ``basis``, and its thickness."""
+        return self._logs.soil_names.copy()
 
     def _per_hole(self, pga_gal: ArrayLike) -> np.typing.NDArray[np.float64]:
         if isinstance(pga_gal, pd.Series):
