@@ -232,7 +232,7 @@ class Water:
             )
         stops = np.bincount(mains.unit, np.nan_to_num(take(repairs, mains.pipe)) * mains.share, len(mains.keys))
         p_fails = -np.expm1(-stops * self.settings.break_share)
-        return p_cut_off(mains.graph, mains.sources, p_fails, mains.by_segment, mains.keys, self.settings.draws)
+        return p_cut_off(mains.supply, p_fails, mains.keys, self.settings.draws)
 
 
 def sample_pipe_damage(pipes: pd.DataFrame, seed: int = 0) -> pd.DataFrame:

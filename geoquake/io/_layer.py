@@ -172,7 +172,7 @@ def _read_file(path: Path, origin: str, spec: Layer, schema: Schema, ledger: Led
     if suffix in _vector.PARQUET_SUFFIXES:
         return _vector.read_parquet(path, origin, ledger)
     if suffix == ".inp":
-        return _epanet.read_epanet(path, origin, spec.encoding)
+        return _epanet.read_epanet(path, origin, spec.encoding, ledger)
     if suffix in _osm.SUFFIXES:
         return _osm.read_osm(path, origin, schema, ledger)
     return _vector.read_vector(path, origin, spec, schema, ledger)

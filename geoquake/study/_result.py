@@ -21,7 +21,7 @@ from geoquake.assess._units import aggregate
 from geoquake.assess._water import sample_pipe_damage
 from geoquake.errors import InputError, OutputError
 from geoquake.io._atomic import replacing
-from geoquake.io._epanet import write_damaged
+from geoquake.io._epanet_damaged import write_damaged
 from geoquake.io._geopackage import read_geopackage, write_geopackage
 from geoquake.io._gpkg_keep import STYLES
 from geoquake.io._networkx import write_graph
@@ -79,6 +79,7 @@ class Result:
     units: gpd.GeoDataFrame = _layer("units", "Sums over the polygons or mesh cells of ``[output] units``.")
     stations: gpd.GeoDataFrame = _layer("stations", "Recordings beside their predictions.")
     boreholes: gpd.GeoDataFrame = _layer("boreholes", "Boreholes with their PL.")
+    soil_names: pd.DataFrame = _layer("soil_names", "Every soil name in the boreholes, with the class that it got.")
     thresholds: pd.DataFrame = _layer("thresholds", "The liquefaction thresholds that the boreholes gave.")
     how_read: pd.DataFrame = _layer(
         "how_read", "How each input was understood: the columns used and not, estimates, rows left out, and doubts."
@@ -212,7 +213,8 @@ class Result:
         )
         if source is None or "pipes" not in self._layers:
             raise InputError('This needs a result whose pipes came from an EPANET file. Name it as network="...".')
-        return write_damaged(existing(source), Path(path), sample_pipe_damage(self.pipes, seed))
+        encoding = self._records("setting").get("pipes", {}).get("encoding")
+        return write_damaged(existing(source), Path(path), sample_pipe_damage(self.pipes, seed), encoding)
 
     def to_geopackage(self, path: PathLike, *, project: bool = True) -> Path:
         """Write every layer with its QGIS style. The file is replaced whole or not at all, and never if it is an input.

@@ -102,5 +102,6 @@ def _add_boreholes(draft: Draft) -> None:
         columns[f"{degree}_pga_gal"] = logs.pga_at_pl(getattr(logs.settings, f"{degree}_pl"), ledger)
     columns["status"] = logs.holes["status"].where(logs.holes["status"] != "ok", here["status"])
     draft.layers["boreholes"] = borehole_layer(logs, columns, draft.prepared.crs)
+    draft.layers["soil_names"] = logs.soil_names.copy()
     if inputs.thresholds is not None:
         draft.layers["thresholds"] = inputs.thresholds
