@@ -1,4 +1,4 @@
-"""Results for any unit, and results that are safe to publish."""
+"""Results for any unit."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import BoolArray, bools, floats, ints
+from geoquake._arrays import ints
 from geoquake._ledger import Ledger, or_loud
 from geoquake.assess._sums import SUMS, sum_by
 from geoquake.errors import InputError
@@ -63,15 +63,3 @@ def aggregate(buildings: gpd.GeoDataFrame, units: Any, *, ledger: Ledger | None 
     sums = sum_by(group, len(zones), columns)
     status = np.where(np.isnan(sums["collapsed"]) & (layer.status == "ok"), "no building assessed", layer.status)
     return layer.carry({**zones.columns(), **sums, **prices, "status": status})
-
-
-def too_small(units: pd.DataFrame, min_count: int) -> BoolArray:
-    """The units with a few buildings or residents; and enough others that the total does not give those away."""
-    buildings = np.nan_to_num(floats(units["buildings"]))
-    residents = np.nan_to_num(column_or_nan(units, "residents"))
-    hidden = ((buildings > 0) & (buildings < min_count)) | ((residents > 1e-9) & (residents < min_count))
-    for row in np.lexsort((residents, buildings)):
-        if not (0 < buildings[hidden].sum() < min_count or 1e-9 < residents[hidden].sum() < min_count):
-            break
-        hidden[row] |= buildings[row] > 0
-    return bools(hidden)

@@ -27,7 +27,7 @@ from geoquake.io._gpkg_keep import STYLES
 from geoquake.io._networkx import write_graph
 from geoquake.io._source import existing
 from geoquake.present._summary import summary_text
-from geoquake.study._publication import for_publication
+from geoquake.study._publication._publish import for_publication
 from geoquake.study._reporting import with_reports
 
 if TYPE_CHECKING:
@@ -194,8 +194,8 @@ class Result:
         return aggregate(self.buildings, units)
 
     def for_publication(self, min_count: int = 10) -> Self:
-        """A copy without single buildings, and with the areas of fewer buildings or residents suppressed."""
-        return type(self)(for_publication(self._layers, min_count), self._inputs)
+        """A copy with only what is declared safe, and no figure of fewer buildings, households or residents."""
+        return type(self)(for_publication(self._layers, self._records("setting"), min_count), self._inputs)
 
     def portfolio_table(self, relative: bool = False) -> pd.DataFrame:
         """The portfolio's events side by side, each as its mean less and plus one standard deviation."""

@@ -1,0 +1,210 @@
+"""No published number speaks of fewer than min_count buildings, households or residents."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.linalg
+import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import geoquake as gq
+from builders import TOKYO_QUAKE, houses, layer, lines, points, said, town
+
+SHAKING = gq.Shaking(pgv_cms=100)
+SUMMED = {
+    "collapsed": "p_collapse",
+    "deaths": "deaths",
+    "residents": "residents",
+    "repair_cost": "repair_cost",
+    "contents_loss": "contents_loss",
+}
+COLUMNS, ROWS = 4, 3
+
+
+def block(x, y, count):
+    return [(100 * x + 10 + 16 * (step % 6), 100 * y + 10 + 16 * (step // 6)) for step in range(count)]
+
+
+def squares(group_of_block):
+    """A polygon for each group of the 100 m blocks."""
+    blocks = [shapely.box(100 * x, 100 * y, 100 * x + 100, 100 * y + 100) for x in range(COLUMNS) for y in range(ROWS)]
+    groups = sorted(set(group_of_block) - {-1})
+    return groups, [shapely.union_all([blocks[at] for at in np.flatnonzero(group_of_block == one)]) for one in groups]
+
+
+def random_study(seed):
+    """Blocks of few and of many houses, in zones, municipalities and units that cut across each other."""
+    rng = np.random.default_rng(seed)
+    counts = rng.choice([0, 1, 2, 4, 9, 14, 30], COLUMNS * ROWS)
+    counts[0] += 1
+    xy = [spot for at, count in enumerate(counts) for spot in block(*divmod(at, ROWS), count)]
+    size = len(xy)
+    buildings = houses(
+        xy,
+        structure="wood",
+        year_built=rng.integers(1950, 2020, size),
+        residents=rng.integers(1, 6, size) * (rng.random(size) < rng.choice([0.5, 1])),
+        value=np.where(rng.random(size) < rng.choice([0.3, 1]), rng.uniform(1e7, 3e7, size), np.nan),
+    )
+    zone_of_block, unit_of_block = np.hstack([[[0], [0]], rng.integers(-1, [[7], [4]], (2, len(counts) - 1))])
+    zone_ids, zone_shapes = squares(zone_of_block)
+    zones = layer(
+        zone_shapes, zone_id=list(map(str, zone_ids)), municipality=rng.choice(["a", "b", "c"], len(zone_ids))
+    )
+    if rng.random() < 0.3:
+        buildings["municipality"] = np.where(rng.random(size) < 0.03, "a", None)
+    return gq.Study(buildings=buildings, zones=zones, output={"units": layer(squares(unit_of_block)[1])})
+
+
+def published_sums(full, public, name):
+    """A row of ones and zeros over the buildings for each published sum of a figure, found from the drawn shapes."""
+    centres = full.buildings.centroid
+    sets = [np.ones(len(centres), dtype=bool)] * bool(pd.notna(public.totals.get(name)))
+    for areas in (public.zones, public.units):
+        sets += [centres.within(shape).to_numpy() for shape in areas.geometry[areas[name].notna()]]
+    in_zones = full.buildings.zone_id.map(full.zones.set_index("zone_id").municipality)
+    if name == "collapsed" and pd.notna(public.totals.get("collapsed_outside_zones")):
+        sets.append(full.buildings.zone_id.isna().to_numpy())
+    town = full.buildings.municipality if name.startswith("contents") else in_zones
+    towns = public.municipalities
+    return sets + [(town == one).to_numpy() for one in towns.municipality[towns[name].notna()]]
+
+
+def smallest_group_that_can_be_worked_out(sets, contributes):
+    """By brute force: the fewest contributing buildings whose sum is a combination of the published sums."""
+    matrix = np.array(sets, dtype=float).reshape(len(sets), len(contributes))[:, contributes]
+    if not matrix.any():
+        return np.inf
+    pieces, sizes = np.unique(matrix, axis=1, return_counts=True)
+    choices = np.array(list(itertools.product([0, 1], repeat=len(sizes))))[1:]
+    derivable = (np.abs(choices @ scipy.linalg.null_space(pieces)) < 1e-9).all(axis=1)
+    return (choices[derivable] @ sizes).min()
+
+
+@settings(max_examples=25)
+@given(seed=st.integers(0, 10_000), min_count=st.sampled_from([3, 10]))
+def test_no_combination_of_published_sums_is_that_of_a_few_buildings(seed, min_count):
+    full = random_study(seed).run(SHAKING)
+    public = full.for_publication(min_count)
+    for name, column in SUMMED.items():
+        if name in full.totals:
+            contributes = (full.buildings[column] > 0).to_numpy()
+            assert smallest_group_that_can_be_worked_out(published_sums(full, public, name), contributes) >= min_count
+    for name in ("zones", "units", "municipalities"):
+        shown = public.layers[name].collapsed.dropna()
+        pd.testing.assert_series_equal(shown, full.layers[name].collapsed[shown.index])
+        people = public.layers[name].reindex(columns=["buildings", "residents", "households"])
+        assert not ((people > 0) & (people < min_count - 1e-6)).any(axis=None)
+
+
+def test_areas_that_are_large_enough_are_all_shown():
+    buildings = houses([spot for x in range(4) for spot in block(x, 0, 12)], structure="wood", residents=3)
+    zones = layer([shapely.box(100 * x, 0, 100 * x + 100, 100) for x in range(4)], municipality=list("aabb"))
+    units = layer([shapely.box(0, 0, 100, 100), shapely.box(100, 0, 400, 100)])
+    full = gq.Study(buildings=buildings, zones=zones, output={"units": units}).run(SHAKING)
+    public = full.for_publication(10)
+    for name in ("zones", "units", "municipalities"):
+        pd.testing.assert_frame_equal(public.layers[name][list(SUMMED)[:3]], full.layers[name][list(SUMMED)[:3]])
+    assert public.totals["deaths"] == full.totals["deaths"]
+
+
+@pytest.mark.parametrize("with_zones", [True, False])
+def test_municipality_of_one_house_is_suppressed(with_zones):
+    xy = [*block(0, 0, 30), *block(1, 0, 12), *block(2, 0, 1)]
+    buildings = houses(xy, structure="wood", residents=3, households=1, municipality=["a"] * 30 + ["b"] * 12 + ["c"])
+    zones = layer([shapely.box(100 * x, 0, 100 * x + 100, 100) for x in range(3)], municipality=list("abc"))
+    towns = (
+        gq.Study(buildings=buildings, zones=zones if with_zones else None).run(SHAKING).for_publication().municipalities
+    )
+    assert towns.contents_loss.notna().tolist() == towns.households.notna().tolist() == [True, False, False]
+
+
+def test_study_of_one_house_publishes_no_figure_of_it_anywhere():
+    inputs = {
+        "buildings": houses([(50, 8)], structure="wood", year_built=1975, residents=3, value=12_345_678),
+        "zones": layer([shapely.box(-9, -99, 199, 99)], population=3),
+        "streets": lines([(0, 0), (100, 0)], [(0, -90), (0, 90)], width=[4, 15]),
+        "uncertainty": {"realisations": 20},
+        "annual_risk": {"earthquakes": pd.DataFrame([{"rate": 0.01, "mw": 7, "lon": 139.83, "lat": 36, "depth": 9}])},
+    }
+    old = gq.Study(**inputs).run(TOKYO_QUAKE).for_publication()
+    inputs["buildings"] = inputs["buildings"].assign(structure="rc", year_built=2015, residents=4, value=9e6)
+    inputs["zones"] = inputs["zones"].assign(population=4)
+    new = gq.Study(**inputs).run(TOKYO_QUAKE).for_publication()
+    for name in old.layers.keys() - {"provenance", "summary"}:
+        pd.testing.assert_frame_equal(old.layers[name], new.layers[name], obj=name)
+    assert old.totals == pytest.approx(new.totals, nan_ok=True)
+    assert not said(old.warnings, "0.")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_streets_and_routes_that_are_shown_owe_nothing_to_a_house_on_a_lone_lane(seed):
+    def publish(year):
+        rng = np.random.default_rng(seed)
+        rows = [(x, y) for y in (-7, 7) for x in range(15, 120, 12)]
+        buildings = houses([*rows, (127, 40), (127, -50)], structure="wood", year_built=rng.integers(1960, 2000, 20))
+        buildings.loc[18, "year_built"] = year
+        paths = [
+            [(0, -90), (0, 90)],
+            [(0, 0), (120, 0)],
+            [(120, 0), (120, 80)],
+            [(120, 0), (120, -80)],
+            [(120, 80), (200, 80)],
+        ]
+        zones = layer([shapely.box(-99, -99, 110, 99), shapely.box(110, -99, 299, 99)])
+        full = gq.Study(buildings=buildings, zones=zones, streets=lines(*paths, width=[15, 4, 4, 4, 4])).run(SHAKING)
+        return full, full.for_publication()
+
+    (full, old), (other, new) = publish(1960), publish(2010)
+    assert not full.streets.p_blocked.equals(other.streets.p_blocked)
+    for name in ("streets", "crossings"):
+        pd.testing.assert_frame_equal(old.layers[name], new.layers[name])
+    assert old.zones.evacuation_difficulty.equals(new.zones.evacuation_difficulty)
+    assert np.isnan([old.totals["blocked_km"], old.totals["evacuation_difficulty"]]).all()
+    assert (old.streets.p_blocked > 0).sum() == 1
+    assert (old.streets.status == "suppressed").sum() == 2
+    assert not {"roadside_buildings", "coverage", "collapse_ratio"} & set(old.streets)
+
+
+def test_change_of_one_retrofit_is_suppressed_and_that_of_many_is_not():
+    study = gq.Study(buildings=houses(block(0, 0, 30), structure="wood", year_built=1960))
+    one, many = (study.what_if(SHAKING, retrofit=list(range(count))).for_publication() for count in (1, 12))
+    assert np.isnan(one.totals["collapsed_change"])
+    assert many.totals["collapsed_change"] < 0
+    assert "what_if" not in set(one.provenance.name)
+
+
+def test_what_is_not_declared_is_left_out_and_notes_name_no_row():
+    inputs = town(0, blocks=3)
+    inputs["zones"]["secret"] = 1.0
+    inputs["streets"]["owner"] = "somebody"
+    inputs["buildings"] = pd.concat([inputs["buildings"], inputs["buildings"][:1]], ignore_index=True)
+    full = gq.Study(**inputs).run(SHAKING)
+    summary = pd.concat([full.summary, pd.DataFrame([{"kind": "total", "name": "secret", "value": 1.0}])])
+    public = gq.Result({**full.layers, "secret": full.buildings, "summary": summary}).for_publication()
+    assert not {"secret", "buildings", "clusters", "how_read"} & set(public.layers)
+    assert not {"secret", "owner"} & {*public.zones, *public.streets, *public.totals}
+    assert said(full.warnings, "1 row", "first: row")
+    assert said(public.warnings, "fewer than 10 rows")
+    assert not said(public.warnings, "first: row")
+
+
+def test_small_roll_is_not_published():
+    def public(rows):
+        roll = points([(174.8, -41.3)] * rows, value=1e6, material="wood", is_house="yes")
+        return gq.Study(portfolio={"roll": roll}, output={"publish": True}).run(gq.Shaking(mmi=9))
+
+    assert "portfolio_losses" in public(10).layers
+    assert "portfolio_losses" not in public(9).layers
+
+
+def test_published_result_is_written_drawn_updated_and_published_again(tmp_path):
+    public = gq.Study(**town(0), uncertainty={"realisations": 10}, output={"publish": True}).run(TOKYO_QUAKE)
+    stored = gq.Result.from_geopackage(public.to_geopackage(tmp_path / "public.gpkg"))
+    assert "suppressed" in stored.to_report(tmp_path / "public.html").read_text(encoding="utf-8")
+    updated = stored.with_reports(stored.streets[["link_id"]][:1].assign(state="closed"))
+    assert updated.for_publication().streets.p_passable[0] == 0
+    assert stored.for_publication().totals["collapsed"] == public.totals["collapsed"]
