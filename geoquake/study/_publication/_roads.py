@@ -89,6 +89,13 @@ class Routes:
             points = self._crossings.geometry.to_crs(plan.plane.crs)
             zone = plan.rows_holding(zones, floats(points.x), floats(points.y))
         hidden = self._hides(zone, len(zones))
-        # The study's mean, less those of the zones that are shown, is that of the rest.
-        in_rest = np.where(take(hidden, zone, True), 0, -1)
-        return hidden, bool(self._hides(in_rest, 1)[0])
+
+        def rest_is_small() -> bool:
+            # The study's mean, less those of the zones that are shown, is that of the rest.
+            return bool(self._hides(np.where(take(hidden, zone, True), 0, -1), 1)[0])
+
+        hidden_crossings = np.bincount(zone[self.hidden & (zone >= 0)], minlength=len(zones))
+        could_cover = np.flatnonzero((hidden_crossings > 0) & ~hidden)
+        if len(could_cover) and rest_is_small():
+            hidden[could_cover[np.argmin(hidden_crossings[could_cover])]] = True
+        return hidden, rest_is_small()
