@@ -1,7 +1,5 @@
 """Field reports: what someone saw on a road or a bridge, and when."""
 
-import re
-from datetime import datetime, timedelta, timezone
 from typing import Any
 
 import geopandas as gpd
@@ -17,27 +15,9 @@ from geoquake.io._geometry import POSITION_COLUMNS, has_positions, located
 from geoquake.io._layer import check_keys, read_raw, required_values
 from geoquake.io._schema import Column, Schema, categories, numbers
 from geoquake.io._source import Layer
+from geoquake.io._times import iso_time
 
 REPORT_FORMAT_VERSION = 1
-_JST = timezone(timedelta(hours=9))
-
-
-def _time(text: str) -> str:
-    """A time in ISO form. One with no zone is in JST.
-
-    >>> _time("2026/1/5 9:30"), _time("2026年1月5日 9時30分"), _time("2026-01-05t00:30:00z")
-    ('2026-01-05T09:30:00+09:00', '2026-01-05T09:30:00+09:00', '2026-01-05T09:30:00+09:00')
-    """
-    clock = r"(?:[ t]*(\d\d?)[:時](\d\d?)分?(?::?(\d\d)(?:\.\d+)?秒?)?)?"
-    pattern = rf"(\d{{4}})\D(\d\d?)\D(\d\d?)日?{clock} *(z|jst|[-+]\d\d(?::?\d\d)?)?"
-    if not (found := re.fullmatch(pattern, text)):
-        raise ValueError(text)
-    year, month, day, hour, minute, second = (int(part or 0) for part in found.groups()[:6])
-    zone = _JST if found[7] in (None, "jst") else datetime.fromisoformat(f"2000-01-01T00:00{found[7].upper()}").tzinfo
-    try:
-        return datetime(year, month, day, hour, minute, second, tzinfo=zone).astimezone(_JST).isoformat()
-    except OverflowError:
-        raise ValueError(text) from None
 
 
 STATE = categories(
@@ -52,7 +32,10 @@ STATE = categories(
 _COLUMNS = (
     Column("report_id", "報告番号"),
     Column(
-        "time", "reported_at datetime timestamp 日時 報告日時", _time, expected="Expected a time like 2026-01-05 09:30."
+        "time",
+        "reported_at datetime timestamp 日時 報告日時",
+        iso_time,
+        expected="Expected a time like 2026-01-05 09:30, with its whole date and the year first.",
     ),
     STATE,
     categories("network", "", {"streets": "street", "highways": "highway", "bridges": "bridge"}),
