@@ -1,7 +1,7 @@
 """Which streets debris blocks: Ieda's formula, with its terms from the buildings beside each street."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -106,7 +106,6 @@ class Frontage:
             "mean_storeys": group_mean(pair_street, stock.storeys[pair_building], streets, area),
             "coverage": group_mean(street, np.nan_to_num(side.coverage), streets, network.length_m),
             "wood_ratio": group_mean(pair_street, stock.wood[pair_building], streets, area),
-            "pre1950_ratio": group_mean(pair_street, _pre1950(stock, whole)[pair_building], streets, area),
         }
         faced = (group_count(pair_street, streets) > 0)[street] | network.tunnel
         known, facades = within_building_data(network, faced, stock, zones, settings), None
@@ -142,7 +141,13 @@ class Frontage:
             whole,
             terms,
             facades,
-        )
+        ).with_ages(stock)
+
+    def with_ages(self, stock: Stock) -> Self:
+        """With the term that follows from the buildings' ages."""
+        old = _pre1950(stock, self.building_zone)[self.pair_building]
+        pre1950_ratio = group_mean(self.pair_street, old, len(self.terms["length_m"]), self.pair_area_m2)
+        return replace(self, terms=self.terms | {"pre1950_ratio": pre1950_ratio})
 
     def collapses(self, damage: Mapping[str, Any], ledger: Ledger) -> tuple[FloatArray, FloatArray]:
         """Per street: the collapse ratio beside it, and the chance that any building there collapses."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import FloatArray, floats
+from geoquake._arrays import FloatArray, floats, ints, known_sum
 from geoquake._ledger import Ledger, counted
 from geoquake.errors import InputError
 from geoquake.inventory._defaults import estimated_column
@@ -37,8 +37,21 @@ def bridge_damage(values: pd.DataFrame, motion: Mapping[str, Any], interpolate: 
     return {"p_major": major, "p_minor_or_worse": minor, "estimated": estimated_column({"year_built": undated})}
 
 
+def bridge_totals(layer: pd.DataFrame) -> list[tuple[str, float, str, str]]:
+    """The summary's rows, from the layer of bridges."""
+    p_major = floats(layer["p_major"])
+    return [
+        ("bridges", float(len(layer)), "bridges", "Bridges"),
+        ("bridges_not_assessed", float(np.isnan(p_major).sum()), "bridges", "Bridges not assessed"),
+        ("bridges_closed", known_sum(p_major), "bridges", "Bridges fallen or closed"),
+    ]
+
+
 def p_closed_by_bridges(link: Any, p_major: Any, links: int) -> FloatArray:
     """For each link, the chance that a bridge on or over it has fallen. ``link`` and ``p_major`` come in pairs."""
+    link = ints(link)
     stays = np.ones(links)
-    np.multiply.at(stays, np.asarray(link, dtype=np.int64), 1 - floats(p_major))
+    np.multiply.at(stays, link, 1 - floats(p_major))
+    # One bridge that is down settles it, whatever is unknown of the others.
+    stays[link[floats(p_major) == 1]] = 0
     return 1 - stays

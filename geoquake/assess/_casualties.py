@@ -18,6 +18,7 @@ from geoquake.models.casualties import Harm, Injuries
 
 # A stand-in for a municipality in which no wooden building has a resident.
 _RESIDENTS_PER_HOUSE = 2.5
+NO_PEOPLE = "Casualties were not assessed: they need a population in the zones, or residents in the buildings."
 
 
 class CasualtySettings(Settings):
@@ -47,6 +48,17 @@ class RateErrors(NamedTuple):
     injuries: float
 
 
+class Drawn(NamedTuple):
+    """What stands behind the outcomes of one realisation.
+
+    A formula that is not straight in damage is taken at the ``expected`` columns, the probabilities that the outcomes
+    were drawn from. Taken at the outcomes, its mean would not be the figure of a single run.
+    """
+
+    expected: Mapping[str, Any]
+    errors: RateErrors | None
+
+
 def regions(stock: Attributes) -> IntArray:
     """Each building's municipality; or if that is unknown its zone, or else one region for all the rest."""
     towns = stock.classes("municipality")
@@ -56,6 +68,25 @@ def regions(stock: Attributes) -> IntArray:
 def _factor_of_mean_one(sigma_log10: float, z: float) -> float:
     spread = sigma_log10 * np.log(10)
     return float(np.exp(spread * z - spread**2 / 2))
+
+
+class _Fires(NamedTuple):
+    """The casualties of fire, before they are held to the people who are there."""
+
+    expected: Harm
+    drawn: Harm | None = None
+    rows: IntArray | slice = slice(None)
+    """The buildings that both are for. In a realisation those are the few that have a fire."""
+
+    def within(self, kind: str, room: FloatArray) -> FloatArray:
+        """One field of `Harm` for every building, cut by as much as it takes for its expected number to fit."""
+        expected = getattr(self.expected, kind)
+        fitting = floats(np.minimum(expected, room[self.rows]))
+        if self.drawn is None:
+            return fitting
+        people = np.zeros(len(room))
+        people[self.rows] = getattr(self.drawn, kind) * ratio(fitting, expected, 1)
+        return people
 
 
 @dataclass(frozen=True)
@@ -85,9 +116,7 @@ class Occupancy:
         by_day = {"night": 0, "noon": 1, "evening": settings.evening_day_share}[conditions.time]
         occupants = night if by_day == 0 else day if by_day == 1 else by_day * day + (1 - by_day) * night
         if np.isnan(occupants).all():
-            ledger._warn(
-                "Casualties were not assessed: they need a population in the zones, or residents in the buildings."
-            )
+            ledger._warn(NO_PEOPLE)
         elif conditions.time == "evening":
             ledger._assume(
                 f"At 18:00, people are {by_day:.0%} where they are by day and otherwise at home, all indoors."
@@ -148,16 +177,28 @@ class Occupancy:
         more_hurtful = _factor_of_mean_one(sigmas["injury_rate"], errors.injuries)
         return Harm(np.minimum(harm[0] * deadlier, self.occupants), harm[1] * more_hurtful, harm[2] * more_hurtful)
 
-    def _by_fire(self, found: Mapping[str, Any], ledger: Ledger) -> Harm:
-        standing = floats(found.get("p_burn", 0.0)) * (1 - shaken_down(found))
-        nearby = np.bincount(self.district, np.nan_to_num(standing) * self.count)[self.district]
-        harm = ledger._use(casualties.tokyo_2022_fire)(
-            outbreaks=found.get("p_outbreak", 0.0), burned=standing, burned_in_district=nearby
+    def _by_fire(self, found: Mapping[str, Any], expected: Mapping[str, Any], ledger: Ledger) -> _Fires:
+        standing = floats(expected.get("p_burn", 0.0)) * (1 - shaken_down(expected))
+        in_district = np.bincount(self.district, np.fmax(standing, 0) * self.count)
+
+        def harm_of(outbreaks: Any, burned: FloatArray, rows: IntArray | slice) -> Harm:
+            harm = ledger._use(casualties.tokyo_2022_fire)(
+                outbreaks=outbreaks, burned=burned, burned_in_district=in_district[self.district[rows]]
+            )
+            return Harm(*(people * self.over_daily_mean[rows] for people in harm))
+
+        if found is expected or "p_burn" not in found:
+            return _Fires(harm_of(expected.get("p_outbreak", 0.0), standing, slice(None)))
+        rows = np.flatnonzero((found["p_burn"] > 0) | (found["p_outbreak"] > 0))
+        burned = found["p_burn"][rows] * (1 - shaken_down(found)[rows])
+        return _Fires(
+            harm_of(expected["p_outbreak"][rows], standing[rows], rows),
+            harm_of(found["p_outbreak"][rows], burned, rows),
+            rows,
         )
-        return Harm(*(people * self.over_daily_mean for people in harm))
 
     def _deaths(
-        self, found: Mapping[str, Any], by_fire: Harm, fitted: Harm | None, ledger: Ledger
+        self, found: Mapping[str, Any], fires: _Fires, fitted: Harm | None, ledger: Ledger
     ) -> tuple[FloatArray, FloatArray]:
         """By shaking, and by fire."""
         if self.settings.method == "ogawa_2013":
@@ -179,13 +220,15 @@ class Occupancy:
                 occupants=self.occupants,
                 residents_per_wooden_building=np.nan_to_num(self.per_wooden_building, nan=_RESIDENTS_PER_HOUSE),
             )
-        return crushed, np.minimum(by_fire.deaths, self.occupants - crushed)
+        return crushed, fires.within("deaths", self.occupants - crushed)
 
-    def _injuries(self, found: Mapping[str, Any], fitted: Harm | None, ledger: Ledger) -> Injuries:
+    def _injuries(
+        self, found: Mapping[str, Any], expected: Mapping[str, Any], fitted: Harm | None, ledger: Ledger
+    ) -> Injuries:
         """By shaking."""
-        shaken = shaken_down(found)
-        half = found["p_half_or_worse"] - found["p_collapse"]
         if self.settings.injuries == "cabinet_office_2012":
+            shaken = shaken_down(found)
+            half = found["p_half_or_worse"] - found["p_collapse"]
             return ledger._use(casualties.cabinet_office_2012_injuries)(
                 p_collapse=shaken,
                 p_half_or_worse=shaken + half,
@@ -198,35 +241,57 @@ class Occupancy:
             and not ledger._replaces(casualties.tokyo_2022_injuries)
         ):
             return Injuries(fitted.injured, fitted.seriously_injured)
+        return self._district_injuries(found, expected, ledger)
+
+    def _district_injuries(self, found: Mapping[str, Any], expected: Mapping[str, Any], ledger: Ledger) -> Injuries:
+        """By Tokyo's rates, which go by the damage among a district's wooden buildings, and among its others."""
         group = self.district * 2 + self.wood
         size = int(group.max()) + 1
-        rates = ledger._use(casualties.tokyo_2022_injuries)(
-            collapse_ratio=group_mean(group, shaken, size, self.count),
-            half_collapse_ratio=group_mean(group, half, size, self.count),
+
+        def ratios(damage: Mapping[str, Any]) -> tuple[FloatArray, FloatArray]:
+            half_collapsed = damage["p_half_or_worse"] - damage["p_collapse"]
+            return (
+                group_mean(group, shaken_down(damage), size, self.count),
+                group_mean(group, half_collapsed, size, self.count),
+            )
+
+        collapsed, half = ratios(expected)
+        injured, serious = ledger._use(casualties.tokyo_2022_injuries)(
+            collapse_ratio=collapsed, half_collapse_ratio=half
         )
-        return Injuries(*(take(rate, group) * self.occupants for rate in rates))
+        if found is not expected:
+            # The rate peaks and then falls, so it is taken at the expected damage and scaled to the drawn.
+            drawn_collapsed, drawn_half = ratios(found)
+            light = (injured - serious) * ratio(drawn_collapsed + drawn_half / 2, collapsed + half / 2, 1)
+            serious = serious * ratio(drawn_collapsed, collapsed, 1)
+            injured = light + serious
+        return Injuries(take(injured, group) * self.occupants, take(serious, group) * self.occupants)
 
     def deaths(self, found: Mapping[str, Any], ledger: Ledger) -> FloatArray:
         """The deaths alone, from the columns of damage and fire."""
         if np.isnan(self.occupants).all():
             return np.full(len(self.occupants), np.nan)
         fitted = self._fitted(found, None, ledger)
-        crushed, burned = self._deaths(found, self._by_fire(found, ledger), fitted, ledger)
+        crushed, burned = self._deaths(found, self._by_fire(found, found, ledger), fitted, ledger)
         return crushed + burned
 
-    def _people(self, found: Mapping[str, Any], errors: RateErrors | None, ledger: Ledger) -> dict[str, FloatArray]:
-        fitted = self._fitted(found, errors, ledger)
-        by_fire = self._by_fire(found, ledger)
-        crushed, burned = self._deaths(found, by_fire, fitted, ledger)
-        injured, seriously_injured = self._injuries(found, fitted, ledger)
-        alive = self.occupants - crushed - burned
+    def _people(self, found: Mapping[str, Any], drawn: Drawn, ledger: Ledger) -> dict[str, FloatArray]:
+        fitted = self._fitted(found, drawn.errors, ledger)
+        fires = self._by_fire(found, drawn.expected, ledger)
+        crushed, burned = self._deaths(found, fires, fitted, ledger)
+        deaths = crushed + burned
+        alive = np.maximum(self.occupants - deaths, 0)
+        by_shaking = self._injuries(found, drawn.expected, fitted, ledger)
+        injured = np.minimum(by_shaking.injured, alive)
+        serious = np.minimum(by_shaking.seriously_injured, alive)
         unburned = 1 - floats(found.get("p_burn", 0.0))
         return {
-            "occupants": self.occupants,
-            "deaths": crushed + burned,
+            # The people in a building that was not assessed are not survivors.
+            "occupants": np.where(np.isnan(deaths), np.nan, self.occupants),
+            "deaths": deaths,
             "deaths_fire": burned if "p_burn" in found else np.full(len(burned), np.nan),
-            "injured": np.minimum(injured + by_fire.injured, alive),
-            "seriously_injured": np.minimum(seriously_injured + by_fire.seriously_injured, alive),
+            "injured": injured + fires.within("injured", alive - injured),
+            "seriously_injured": serious + fires.within("seriously_injured", alive - serious),
             "evacuees": ledger._use(casualties.tokyo_2022_evacuees)(
                 residents=self.residents,
                 p_destroyed=1 - (1 - found["p_collapse"]) * unburned,
@@ -235,7 +300,7 @@ class Occupancy:
         }
 
     def consequences(
-        self, found: Mapping[str, Any], ledger: Ledger, errors: RateErrors | None = None
+        self, found: Mapping[str, Any], ledger: Ledger, drawn: Drawn | None = None
     ) -> dict[str, FloatArray]:
         """Result columns from those of damage and fire. A building that collapses and burns counts once."""
         p_burn = floats(found.get("p_burn", 0.0))
@@ -249,7 +314,7 @@ class Occupancy:
         if np.isnan(self.occupants).all():
             people = {"deaths": np.full(len(self.occupants), np.nan)}
         else:
-            people = self._people(found, errors, ledger)
+            people = self._people(found, drawn or Drawn(found, None), ledger)
         return {
             "p_destroyed": 1 - (1 - found["p_collapse"]) * (1 - p_burn),
             **people,

@@ -6,7 +6,7 @@ from typing import Any
 
 from geoquake._arrays import FloatArray, floats
 from geoquake._ledger import Ledger
-from geoquake.assess._casualties import Occupancy, RateErrors
+from geoquake.assess._casualties import Drawn, Occupancy
 from geoquake.assess._damage import Exposure
 from geoquake.assess._fire import Fuel
 from geoquake.assess._money import Households, repair_costs
@@ -31,7 +31,7 @@ class Chain:
         return shaken if self.foundations is None else self.foundations.added_to(shaken, motion["p_liquefaction"])
 
     def hazards(self, motion: Mapping[str, Any], ledger: Ledger, spread: bool = True) -> dict[str, FloatArray]:
-        """The probabilities of damage and of fire. Without ``spread``, clusters are left for drawn fires to burn."""
+        """The probabilities of damage and of fire. Without ``spread``, clusters are left to be burned later."""
         found, fuel = self.damage(motion, ledger), self.fuel
         if fuel is None:
             return found
@@ -39,11 +39,9 @@ class Chain:
             return found | fuel.burn(floats(motion["jma_intensity"]), ledger)
         return found | {"p_outbreak": fuel.outbreaks(floats(motion["jma_intensity"]), ledger)}
 
-    def follow(
-        self, found: dict[str, FloatArray], ledger: Ledger, errors: RateErrors | None = None
-    ) -> dict[str, FloatArray]:
+    def follow(self, found: dict[str, FloatArray], ledger: Ledger, drawn: Drawn | None = None) -> dict[str, FloatArray]:
         """The columns of damage and fire, with all that follows from them."""
-        found = found | self.occupancy.consequences(found, ledger, errors)
+        found = found | self.occupancy.consequences(found, ledger, drawn)
         return found if self.value is None else found | repair_costs(self.value, found, ledger)
 
     def contents(

@@ -12,6 +12,7 @@ from geoquake._arrays import (
     FloatArray,
     IntArray,
     ObjectArray,
+    bools,
     floats,
     group_count,
     group_first,
@@ -31,6 +32,7 @@ _RISK_UNIT = 1e-12
 _CERTAIN_RISK = 50.0
 # A park's outline stops at the kerb, and the crossings around it are in the middle of the street.
 SITE_FRINGE_M = 15.0
+NO_CROSSING_ASSESSED = "no crossing assessed"
 
 
 class EvacuationSettings(Settings):
@@ -58,6 +60,24 @@ class EvacuationSettings(Settings):
     site_reach_m: NonNegative = 200.0
     route: Literal["shortest", "best"] = "shortest"
     engine: Literal["scipy", "networkx"] = "scipy"
+
+
+def _target(settings: EvacuationSettings, has_sites: bool) -> str:
+    return settings.destinations or ("sites" if has_sites else "wide_streets")
+
+
+def _goal(settings: EvacuationSettings, has_sites: bool) -> str:
+    streets = f"a street of {settings.wide_street_m:g} m or more (not a motorway or tunnel)"
+    joined = f"an evacuation site within {settings.site_reach_m:g} m of a crossing"
+    return {"wide_streets": streets, "sites": joined, "both": f"{streets} or {joined}"}[_target(settings, has_sites)]
+
+
+def no_destination(settings: EvacuationSettings, has_sites: bool) -> str:
+    """The warning for streets that lead nowhere."""
+    return (
+        f"Evacuation was not assessed: there is no destination, which is {_goal(settings, has_sites)}. "
+        "See [evacuation] and [sites]."
+    )
 
 
 def _join_sites(
@@ -94,10 +114,18 @@ class Exits:
     sites: dict[str, Any] | None
 
     @classmethod
-    def of(cls, network: Network, sites: Loaded | None, settings: EvacuationSettings, ledger: Ledger) -> Self:
+    def of(
+        cls,
+        network: Network,
+        sites: Loaded | None,
+        settings: EvacuationSettings,
+        ledger: Ledger,
+        kept: BoolArray | None = None,
+    ) -> Self:
+        """``kept`` are crossings that are destinations in any case."""
         graph, wide_enough = network.graph, network.width_m >= settings.required_width_m
         at_grade = ~network.tunnel & ~network.motorway
-        target = settings.destinations or ("wide_streets" if sites is None else "sites")
+        target = _target(settings, sites is not None)
         if target != "wide_streets" and sites is None:
             raise InputError(f'[evacuation] destinations = "{target}" needs a [sites] layer.')
         is_destination = graph.touching((network.width_m >= settings.wide_street_m) & at_grade & (target != "sites"))
@@ -106,16 +134,14 @@ class Exits:
             open_nodes = np.flatnonzero(graph.touching(wide_enough & at_grade))
             nodes, site_columns = _join_sites(network, sites, open_nodes, settings.site_reach_m)
             is_destination[nodes] |= target != "wide_streets"
-        streets = f"a street of {settings.wide_street_m:g} m or more (not a motorway or tunnel)"
-        joined = f"an evacuation site within {settings.site_reach_m:g} m of a crossing"
-        goal = {"wide_streets": streets, "sites": joined, "both": f"{streets} or {joined}"}[target]
+        if kept is not None:
+            is_destination |= kept
         ledger._assume(
-            f"Evacuation is to {goal}, needs {settings.required_width_m:g} m clear, and ignores one-way rules."
+            f"Evacuation is to {_goal(settings, sites is not None)}, needs {settings.required_width_m:g} m clear, and "
+            "ignores one-way rules."
         )
         if not is_destination.any():
-            ledger._warn(
-                f"Evacuation was not assessed: there is no destination, which is {goal}. See [evacuation] and [sites]."
-            )
+            ledger._warn(no_destination(settings, sites is not None))
         reached = sum(graph.connected_to(is_destination, usable) for usable in (wide_enough, np.ones_like(wide_enough)))
         access = np.array(["disconnected", "too_narrow", "open"], dtype=object)[reached]
         access[:] = access if is_destination.any() else None
@@ -168,6 +194,11 @@ def zone_difficulty(zone: IntArray, zones: int, crossings: dict[str, Any], route
         "evacuation_difficulty_before": group_mean(zone, shut_already, zones),
         "evacuation_difficulty": group_mean(zone, 1 - p_reach, zones),
     }
+
+
+def no_crossing_assessed(difficulty: dict[str, Any]) -> BoolArray:
+    """The zones that have crossings, and no result at any of them. ``difficulty`` is as `zone_difficulty` gives it."""
+    return bools(np.isnan(difficulty["evacuation_difficulty"]) & (difficulty["crossings"] > 0))
 
 
 def evacuation_totals(crossings: dict[str, Any], route: str) -> list[tuple[str, float, str, str]]:

@@ -5,6 +5,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from pydantic import Field
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, floats, group_count, group_first, ints, take
@@ -171,16 +172,22 @@ class Fuel:
                 "p_burn": ledger._use(fire.ogawa_2013)(p_outbreak=p, fire_resistance=self.resistance),
             }
         unknown = np.isnan(p)
-        p_burn = -np.expm1(log_no_fire(self.cluster, p))[self.cluster]
-        if (
-            unknown.any()
-            and (beside := (group_count(self.cluster[unknown], len(p))[self.cluster] > 0) & ~unknown).any()
-        ):
-            ledger._warn(
-                f"{counted(beside.sum(), 'building')} share a cluster with others that were not assessed: fires from "
-                f"those are left out."
-            )
-        return {"p_outbreak": p, "p_burn": np.where(unknown, np.nan, p_burn)}
+        p_burn = (-np.expm1(log_no_fire(self.cluster, p)))[self.cluster]
+        if unknown.any():
+            unknown_neighbours = group_count(self.cluster[unknown], len(p))[self.cluster]
+            note_unknown_neighbours(unknown_neighbours[~unknown], ledger)
+            p_burn[unknown] = np.nan
+        return {"p_outbreak": p, "p_burn": p_burn}
+
+
+def note_unknown_neighbours(in_cluster: ArrayLike, ledger: Ledger) -> None:
+    """``in_cluster`` has, for each building that was assessed, the number in its cluster that were not."""
+    beside = np.count_nonzero(in_cluster)
+    if beside:
+        ledger._warn(
+            f"{counted(beside, 'building')} share a cluster with others that were not assessed: fires from "
+            f"those are left out."
+        )
 
 
 def note_no_clusters(settings: FireSettings, ledger: Ledger) -> None:
@@ -198,4 +205,9 @@ def note_clusters(ledger: Ledger) -> None:
 
 def log_no_fire(group: IntArray, p: FloatArray, size: int = 0) -> FloatArray:
     """For each group, the log of the chance that none of its members has a fire."""
-    return floats(np.bincount(group, np.log1p(-np.minimum(np.nan_to_num(p), 1 - 1e-16)), size))
+    return floats(np.bincount(group, log_of_not(p), size))
+
+
+def log_of_not(p: ArrayLike) -> FloatArray:
+    """The log of ``1 - p``, kept finite so that it can be added and taken away. An unknown ``p`` adds nothing."""
+    return floats(np.log1p(-np.minimum(np.fmax(floats(p), 0), 1 - 1e-16)))

@@ -23,6 +23,8 @@ class Traveller:
     fits: BoolArray
     home_node: IntArray
     """Each building's nearest crossing on a street that is wide enough; or -1."""
+    counted_before: BoolArray | None = None
+    """The crossings whose residents were counted before the streets were changed."""
 
     @classmethod
     def of(
@@ -32,7 +34,7 @@ class Traveller:
         network, settings = exits.network, exits.settings.replace(required_width_m=width_m)
         fits, placed = network.width_m >= width_m, ~np.isnan(x)
         if homes_from is not None:
-            return cls(exits, settings, fits, homes_from.home_node)
+            return cls(exits, settings, fits, homes_from.home_node, homes_from.counted_before)
         nodes, home = np.flatnonzero(network.graph.touching(fits)), np.full(len(x), -1)
         if len(nodes):
             tree = scipy.spatial.KDTree(np.column_stack([network.x, network.y])[nodes])
@@ -41,11 +43,15 @@ class Traveller:
             ]
         return cls(exits, settings, fits, ints(home))
 
-    def assessed(self, p_blocked: FloatArray) -> BoolArray:
+    def assessed(self, known_links: BoolArray) -> BoolArray:
         """The crossings that have no way out only for a known reason."""
         graph, ends = self.exits.network.graph, self.exits.is_destination
-        known = graph.connected_to(ends, self.fits & ~np.isnan(p_blocked))
+        known = graph.connected_to(ends, self.fits & known_links)
         return np.asarray((known | ~graph.connected_to(ends, self.fits)) & ends.any(), dtype=bool)
+
+    def counted(self, known_links: BoolArray) -> BoolArray:
+        """The crossings whose residents count. A what-if keeps them, or people lost to view would be a gain."""
+        return self.assessed(known_links) if self.counted_before is None else self.counted_before
 
     def out(self, is_open: Bits) -> Bits:
         """For each crossing, the states in which some route leads to a destination."""

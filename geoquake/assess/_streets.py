@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import FloatArray, ObjectArray, floats, ints
+from geoquake._arrays import FloatArray, ObjectArray, floats, ints, known_sum
 from geoquake._ledger import Ledger
 from geoquake.assess._blockage import Frontage
 from geoquake.assess._evacuation import EvacuationSettings
@@ -48,6 +48,11 @@ def passage(
     return with_passage(network, columns, why_not, p_bridge_closed, settings.required_width_m)
 
 
+def after_bridges(left: FloatArray, p_bridge_closed: FloatArray) -> FloatArray:
+    """What remains of the lanes, or the chance of passing, that debris has ``left``. A fallen bridge leaves none."""
+    return floats(np.where(p_bridge_closed == 1, 0, left * (1 - p_bridge_closed)))
+
+
 def with_passage(
     network: Network,
     found: dict[str, Any],
@@ -59,7 +64,8 @@ def with_passage(
     columns, too_narrow = dict(found), network.width_m < required_width_m
     p_open = 1 - columns["p_blocked"]
     if p_bridge_closed is not None:
-        columns["p_bridge_closed"], p_open = p_bridge_closed, p_open * (1 - p_bridge_closed)
+        columns["p_bridge_closed"] = p_bridge_closed
+        p_open = after_bridges(p_open, p_bridge_closed)
     columns["p_passable"] = columns["p_passable_estimate"] = np.where(too_narrow, 0, p_open)
     status = pd.Series(network.links.get("status", "no nodes"), network.links.index, "str").array.copy()
     reason, blind = np.array(["ok"], dtype=object).repeat(len(p_open)), np.isnan(columns["p_blocked"])
@@ -78,8 +84,7 @@ def with_passage(
 def highway_service(highways: pd.DataFrame) -> dict[str, FloatArray]:
     """The lanes and capacity in service, after debris, bridges and any field reports."""
     lanes, roadway = floats(highways["lanes"]), floats(highways["roadway_width_m"])
-    fallen = np.nan_to_num(column_or_nan(highways, "p_bridge_closed"))
-    estimate = np.where(fallen == 1, 0, floats(highways["lanes_left"]) * (1 - fallen))
+    estimate = after_bridges(floats(highways["lanes_left"]), floats(highways.get("p_bridge_closed", 0.0)))
     seen = np.fmin(np.floor(lanes * column_or_nan(highways, "reported_width_m") / roadway + 0.1), lanes)
     lanes_open = np.where(highways["reported"].notna(), seen * floats(highways["p_passable"]), estimate)
     capacity = floats(highways["capacity"]) * lanes_open / lanes
@@ -88,3 +93,25 @@ def highway_service(highways: pd.DataFrame) -> dict[str, FloatArray]:
         "capacity_left": capacity,
         "traffic_unserved": np.maximum(floats(highways["traffic"]) - capacity, 0),
     }
+
+
+def road_km(links: pd.DataFrame) -> FloatArray:
+    """What each row adds to the length of road. Each half of a divided road stands for the whole, so counts half."""
+    halves = np.where(np.isnan(column_or_nan(links, "carriageway_width_m")), 1, 2)
+    return floats(column_or_nan(links, "length_m") / 1000 / halves)
+
+
+def blocked_km(km: FloatArray, blocked: FloatArray) -> float:
+    """The length that debris blocks, of some streets. It is null if there are any and none was assessed."""
+    return known_sum(km * blocked) if len(km) else 0.0
+
+
+def highway_totals(highways: pd.DataFrame) -> list[tuple[str, float, str, str]]:
+    """The summary's rows, from the layer of highways."""
+    km = road_km(highways)
+    lanes_lost = floats(highways["lanes"] - highways["lanes_open"])
+    return [
+        ("highways_km", float(np.nansum(km)), "km", "Highways"),
+        ("highways_not_assessed_km", float(np.nansum(km[np.isnan(lanes_lost)])), "km", "Highways not assessed"),
+        ("highway_lane_km_lost", known_sum(km * lanes_lost), "km", "Lanes of highway lost"),
+    ]

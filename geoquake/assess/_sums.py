@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from geoquake._arrays import FloatArray, IntArray, floats, group_sum, ints, ratio
 from geoquake.assess._fire import log_no_fire
@@ -63,6 +64,30 @@ def terms(buildings: Mapping[str, Any], count: Any = 1.0) -> dict[str, FloatArra
     return found if np.ndim(count) == 0 else {name: values * count for name, values in found.items()}
 
 
+def _fire_leaders(group: IntArray, cluster_id: Any, p_burn: FloatArray) -> IntArray:
+    """One assessed building for each cluster in each group, and each building that stands alone."""
+    cluster = pd.factorize(cluster_id)[0]
+    members = np.flatnonzero((cluster >= 0) & ~np.isnan(p_burn))
+    leader = np.full(cluster.max() + 1, -1)
+    leader[cluster[members]] = members
+    # Few clusters cross a border, so few members are left to be sorted.
+    abroad = members[group[members] != group[leader[cluster[members]]]]
+    first = np.unique(cluster[abroad] * (group.max() + 2) + group[abroad] + 1, return_index=True)[1]
+    return ints(np.concatenate([np.flatnonzero(cluster < 0), leader[leader >= 0], abroad[first]]))
+
+
+def _p_fire(group: IntArray, size: int, buildings: Mapping[str, Any], count: Any) -> FloatArray:
+    """The chance that any building of each group burns. A cluster burns as one, wherever its fire starts."""
+    p_burn = floats(buildings["p_burn"])
+    if np.ndim(count) > 0:
+        p_burn = 1 - (1 - p_burn) ** count
+    if "cluster_id" in buildings:
+        leaders = _fire_leaders(group, buildings["cluster_id"], p_burn)
+        group = group[leaders]
+        p_burn = p_burn[leaders]
+    return floats(-np.expm1(log_no_fire(group + 1, p_burn, size + 1)[1:]))
+
+
 def sum_by(group: IntArray, size: int, buildings: Mapping[str, Any], count: Any = 1.0) -> dict[str, Any]:
     """Totals per group. They are null where no building could be assessed."""
     each = np.broadcast_to(floats(count), len(group))
@@ -79,8 +104,5 @@ def sum_by(group: IntArray, size: int, buildings: Mapping[str, Any], count: Any 
     if "occupants" in sums:
         sums["death_ratio"] = ratio(sums["deaths"], sums["occupants"])
     if "burned" in sums:
-        # In a cluster every fire starts with an outbreak. Without clusters this is Eq. 3.1.1 as printed.
-        p = floats(buildings["p_outbreak" if "cluster_id" in buildings else "p_burn"])
-        none = log_no_fire(group + 1, p if np.ndim(count) == 0 else 1 - (1 - p) ** each, size + 1)[1:]
-        sums["p_fire"] = -np.expm1(none) + 0 * sums["burned"]
+        sums["p_fire"] = np.where(np.isnan(sums["burned"]), np.nan, _p_fire(group, size, buildings, count))
     return sums

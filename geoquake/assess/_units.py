@@ -35,6 +35,9 @@ def aggregate(buildings: gpd.GeoDataFrame, units: Any, *, ledger: Ledger | None 
     x, y = centres(plane.project(shapes, buildings.crs))
     wanted = [*(total.column for total in SUMS.values()), "cluster_id"]
     columns = {name: column_or_nan(buildings, name) for name in wanted if name in buildings}
+    if "occupants" in columns:
+        # A stored result of the first release has occupants in buildings that were not assessed.
+        columns["occupants"] = np.where(np.isnan(columns["p_collapse"]), np.nan, columns["occupants"])
     prices = {
         name: buildings[name].iloc[0]
         for name in (total.unit for total in SUMS.values())

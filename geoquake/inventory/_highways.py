@@ -73,5 +73,11 @@ def with_cross_sections(
             f"Cross-section of {counted(rows, 'highway link')}: where not given or implied, sidewalks of "
             f"{spec.sidewalk_width_m:g} m, no median and lanes of at least {defaults.lane_width_m:g} m."
         )
+    unclassed = ((links["oneway"].abs() == 1) & links["road_class"].isna()).sum()
+    if unclassed:
+        ledger._assume(
+            f"One-way with no road_class: {counted(unclassed, 'highway link')}. Each counts as a road of its own. "
+            "Give a road_class, so that the halves of a divided road are found and count once."
+        )
     marks = {"width_m": links["estimated"].str.contains("width_m").to_numpy(dtype=bool)} | filled
     return links.assign(**found, estimated=estimated_column(marks))

@@ -41,11 +41,17 @@ def _exceedance(outcomes: pd.DataFrame, draft: Draft) -> pd.DataFrame:
 
 def add_annual_risk(draft: Draft, progress: Progress) -> None:
     prepared, ledger = draft.prepared, draft.ledger
-    if (settings := prepared.sections.annual_risk) is None or (stock := prepared.stock) is None:
+    settings = prepared.sections.annual_risk
+    stock = prepared.stock
+    if settings is None:
+        return
+    if stock is None:
+        ledger._warn("[annual_risk] was not assessed: it needs [buildings] or [building_counts].")
         return
     sources, scratch = prepared.inputs.tables["annual_risk"], ledger._fork()
     count = 0 if settings.earthquakes is None or settings.realisations < 2 else settings.realisations
-    drawing = (prepared.sections.uncertainty or Uncertainty()).replace(realisations=max(count, 2))
+    # A year's risk is mostly in the scatter, so holding the scenario's shaking at its median does not hold these.
+    drawing = (prepared.sections.uncertainty or Uncertainty()).replace(realisations=max(count, 2), ground_motion=True)
     annual: dict[str, Any] = {}
     outcomes = []
     for number, (name, source, weight) in enumerate(sources):
@@ -54,21 +60,26 @@ def add_annual_risk(draft: Draft, progress: Progress) -> None:
         one = Draft(prepared, scratch, event, prepared.spots.field(event, scratch))
         if count:
             tally = tally_realisations(one, drawing, lambda step: None, stream=10 + number, buildings_only=True)[0]
-            means, totals = tally.buildings, tally.totals()
+            means = tally.building_means()
+            totals = tally.totals()
         else:
             means = terms(prepared.chain.assess(one.shaking_of("buildings"), event.gives_intensity, scratch))
             totals = pd.DataFrame([{key: known_sum(values * prepared.count) for key, values in means.items()}])
         annual = {key: annual.get(key, 0) + weight * means[key] for key in _MEASURES if key in means}
         outcomes.append(totals[list(annual)].assign(event=name, rate=weight / len(totals)))
     ledger.models |= scratch.models
+    for text in scratch.warnings:
+        ledger._warn(text)
     every = pd.concat(outcomes, ignore_index=True)
     for key, values in annual.items():
         draft.total(f"annual_{key}", known_sum(values * prepared.count), draft.unit_of(key), f"{_MEASURES[key]} a year")
         if prepared.zones is not None:
-            draft.zones[f"annual_{key}"] = group_sum(stock.zone, values * prepared.count, len(prepared.zones))
+            by_zone = group_sum(stock.zone, values * prepared.count, len(prepared.zones))
+            draft.zones[f"annual_{key}"] = draft.with_empty_zones(key, by_zone)
     if "buildings" in draft.layers:
         draft.add_columns("buildings", {f"annual_{key}": values for key, values in annual.items()})
-    if gaps := (np.isnan(annual["collapsed"]) & stock.usable).sum():
+    gaps = round(stock.numbers("count")[np.isnan(annual["collapsed"]) & stock.usable].sum())
+    if gaps:
         ledger._warn(f"The annual risk leaves out {gaps:,} of the buildings, which lack shaking or ground data.")
     by_source = every.groupby("event", sort=False).agg({"rate": "sum"} | dict.fromkeys(annual, "mean"))
     draft.layers["annual_sources"] = (

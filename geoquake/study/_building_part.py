@@ -9,17 +9,22 @@ import pandas as pd
 from geoquake._arrays import BoolArray, FloatArray, group_mean, known_sum, texts
 from geoquake._ledger import counted
 from geoquake.assess._sums import SUMS, sum_by, terms
-from geoquake.hazard._earthquake import Earthquake
-from geoquake.hazard._field import earthquake_field, presented
-from geoquake.hazard._ground import DEFAULT_VS30, Ground, Site
+from geoquake.hazard._field import presented
 from geoquake.inventory._buildings import Stock
 from geoquake.inventory._counts import Counts
 from geoquake.inventory._defaults import estimated_column
 from geoquake.io._layer import safe_names
+from geoquake.study._building_totals import (
+    add_building_totals,
+    add_ground_sensitivity,
+    add_outside_zones,
+    collapsed_on_firm_ground,
+    gap_counts,
+    hangs_on_ground,
+)
 from geoquake.study._draft import Draft
-from geoquake.study._ranges import add_ranges
+from geoquake.study._prepared import Prepared
 
-_FIRM_VS30 = 400.0
 # Columns that start so belong to one run alone, and go into its result without a copy.
 _MADE_IN_EACH_RUN = ("p_", "debris", "contents", "repair", "deaths", "injured", "seriously_injured", "evacuees")
 # These columns are always there, and null if the study lacks what they need.
@@ -51,19 +56,18 @@ def add_buildings(draft: Draft) -> None:
     if prepared.cluster_id is not None:
         found["cluster_id"] = prepared.cluster_id
     _add_totals(draft)
-    add_ranges(draft)
-    if prepared.area.grid.level is None and not ledger._replaces(prepared.chain.exposure.model):
-        ledger._warn("The study is outside Japan, but the damage curves and the defaults describe Japanese buildings.")
-    if isinstance(draft.event.source, Earthquake) and prepared.sections.ground._is_unknown():
-        _add_ground_sensitivity(draft, draft.event.source)
+    if hangs_on_ground(draft.event, prepared.sections):
+        area = prepared.area
+        on_firm = collapsed_on_firm_ground(
+            draft.event, area.places, area.parts["buildings"], prepared.chain.exposure, prepared.count, ledger
+        )
+        add_ground_sensitivity(draft, known_sum(draft.p_shaken_down * prepared.count), on_firm)
     if prepared.zones is not None:
         add_zone_sums(draft, sum_by(stock.zone, len(prepared.zones), found, prepared.count))
-        if (outside := stock.usable & (stock.zone < 0)).any():
-            draft.total("buildings_outside_zones", outside.sum(), "buildings", "Buildings outside every zone")
-            collapsed = known_sum(found["p_collapse"][outside])
-            draft.total("collapsed_outside_zones", collapsed, "buildings", "Totally collapsed, of those")
+        outside = stock.usable & (stock.zone < 0)
+        add_outside_zones(draft, outside.sum(), known_sum(found["p_collapse"][outside]))
     if isinstance(stock, Stock) and prepared.cluster_id is not None and prepared.cluster_id.notna().any():
-        draft.layers["clusters"] = _cluster_layer(draft)
+        draft.layers["clusters"] = cluster_layer(prepared, found)
     elif isinstance(stock, Counts):
         draft.layers["building_counts"] = _count_table(draft, stock)
 
@@ -72,28 +76,15 @@ def _add_totals(draft: Draft) -> None:
     found, count, ledger, stock = draft.buildings, draft.prepared.count, draft.ledger, draft.prepared.stock
     assert stock is not None
     each, left_out = stock.numbers("count"), np.isnan(found["p_collapse"])
-    draft.total("buildings", round(each.sum(), 6), "buildings", "Buildings")
-    draft.total("buildings_not_assessed", each[left_out].sum(), "buildings", "Buildings not assessed, and in no total")
-    for name, values in terms(found, count).items():
-        draft.total(name, known_sum(values), draft.unit_of(name), SUMS[name].label)
     reasons = draft.shaking_of("buildings")["status"][left_out & stock.usable]
     for reason, rows in pd.Series(each)[reasons.index].groupby(reasons, observed=True).sum().items():
         ledger._warn(
             f"{counted(round(rows), 'building')} not assessed: "
             f"{'no result from the fragility' if reason == 'ok' else reason}."
         )
-    for column, name, text in (
-        (
-            "p_collapse_liquefaction",
-            "liquefaction",
-            "Liquefaction is unknown at {}: their damage is from shaking alone.",
-        ),
-        ("repair_cost", "repair", "The value of {} is unknown, and is in no total of repair costs."),
-        ("occupants", "casualties", "The people in {} are unknown, and are in no total of casualties."),
-    ):
-        if column in found and (gaps := round(each[np.isnan(found[column]) & ~left_out].sum())):
-            draft.total(f"buildings_{name}_not_assessed", gaps, "buildings", f"Buildings not assessed for {name}")
-            ledger._warn(text.format(counted(gaps, "building")))
+    sums = {name: known_sum(values) for name, values in terms(found, count).items()}
+    sums |= {"buildings": each.sum(), "buildings_not_assessed": each[left_out].sum()}
+    add_building_totals(draft, sums, gap_counts(found, each))
 
 
 def add_zone_sums(draft: Draft, sums: dict[str, Any]) -> None:
@@ -118,23 +109,6 @@ def add_zone_sums(draft: Draft, sums: dict[str, Any]) -> None:
         housed = np.bincount(zones.table["pool"], np.nan_to_num(sums["residents"]), len(zones))
         if (homeless := known_sum(np.maximum(zones.table["pool_population"] - housed, 0))) >= 0.5:
             draft.total("residents_not_assessed", homeless, "people", "Residents with no building in the data")
-
-
-def _add_ground_sensitivity(draft: Draft, quake: Earthquake) -> None:
-    """Say how much hangs on the default ground, by trying a firmer one."""
-    prepared, scratch = draft.prepared, draft.ledger._fork()
-    places, exposure = prepared.area.places, prepared.chain.exposure
-    firm = Site(Ground(vs30=_FIRM_VS30), {"vs30": np.full(len(places.lon), _FIRM_VS30)})
-    field = earthquake_field(quake, places, firm, draft.event.correction, scratch)
-    motion = field.iloc[prepared.area.parts["buildings"]]
-    collapsed, on_firm = (
-        known_sum(p * prepared.count) for p in (draft.p_shaken_down, exposure.damage(motion, scratch)["p_collapse"])
-    )
-    draft.total("collapsed_on_vs30_400", on_firm, "buildings", f"Totally collapsed if Vs30 were {_FIRM_VS30:g} m/s")
-    draft.ledger._warn(
-        f"Much hangs on the ground, which was not given: {collapsed:,.1f} buildings collapse on the assumed Vs30 of "
-        f"{DEFAULT_VS30:g} m/s, and {on_firm:,.1f} on {_FIRM_VS30:g} m/s."
-    )
 
 
 def _with_promised(layer: str, columns: dict[str, Any], size: int) -> dict[str, Any]:
@@ -168,14 +142,12 @@ def building_layer(draft: Draft) -> dict[str, gpd.GeoDataFrame]:
     return {"buildings": stock.layer.carry(columns, draft.prepared.crs, fresh=fresh)}
 
 
-def _cluster_layer(draft: Draft) -> gpd.GeoDataFrame:
-    prepared = draft.prepared
+def cluster_layer(prepared: Prepared, buildings: dict[str, Any]) -> gpd.GeoDataFrame:
+    """The study's clusters, with the sums of the result columns ``buildings``."""
     assert prepared.cluster_id is not None
     group, outlines = prepared.cluster_id.fillna(0).to_numpy(dtype=np.int64) - 1, prepared.cluster_outlines
-    sums = sum_by(
-        group, len(outlines), {name: draft.buildings[name] for name in ("p_collapse", "p_outbreak", "residents")}
-    )
-    p_burn = group_mean(group, draft.buildings["p_burn"], len(outlines))
+    sums = sum_by(group, len(outlines), {name: buildings[name] for name in ("p_collapse", "p_outbreak", "residents")})
+    p_burn = group_mean(group, buildings["p_burn"], len(outlines))
     columns = {
         "cluster_id": np.arange(len(outlines)) + 1,
         **{name: sums[name] for name in ("buildings", "residents", "outbreaks")},

@@ -1,5 +1,6 @@
 """A result while it is being put together."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,7 +13,11 @@ from geoquake.assess._blockage import shaken_down
 from geoquake.assess._reach import Traveller
 from geoquake.assess._sums import SUMS
 from geoquake.hazard._hazard import Event
+from geoquake.io._layer import safe_names
 from geoquake.study._prepared import Prepared
+
+# The ledger's warning of a model beyond its range: all but the values, and then the lowest and any highest.
+OUT_OF_RANGE = re.compile(r"(\S+ holds for .*, and was used at )(\S+?)(?: to (\S+))?\.")
 
 
 @dataclass
@@ -52,9 +57,20 @@ class Draft:
         money = (name for name, total in SUMS.items() if total.unit.endswith("_prices") and name in self.buildings)
         return {SUMS[name].unit: pd.Index([self.unit_of(name)]).array.repeat(size) for name in money}
 
+    def with_empty_zones(self, name: str, values: FloatArray) -> FloatArray:
+        """A mean or a yearly figure of the zones' sum ``name``, with 0 where that sum is a known zero of nothing."""
+        if name not in self.zones:
+            return values
+        return np.where(np.isnan(values) & (self.zones[name] == 0) & (self.zones.get("buildings") == 0), 0, values)
+
     def add_columns(self, name: str, columns: dict[str, Any]) -> None:
-        """More results for a layer that is already there, before its closing columns."""
-        layer = self.layers[name].assign(**{key: getattr(values, "array", values) for key, values in columns.items()})
+        """More results for a layer that is already there, before its closing columns.
+
+        A column of the user's that is in the way gets ``_input``.
+        """
+        layer = self.layers[name].copy(deep=False)
+        layer.columns = safe_names(layer.columns, list(columns))
+        layer = layer.assign(**{key: getattr(values, "array", values) for key, values in columns.items()})
         last = [column for column in ("estimated", "status", "geometry") if column in layer]
         self.layers[name] = layer[[*layer.columns.drop(last), *last]]
 
@@ -62,10 +78,25 @@ class Draft:
         self.totals.append((name, float(value), unit, label))
 
 
+def _with_ranges_joined(warnings: list[str]) -> list[str]:
+    """One warning for each limit of a model, however many steps or partitions passed it."""
+    values: dict[str, list[float]] = {}
+    for text in warnings:
+        found = OUT_OF_RANGE.fullmatch(text)
+        if found is None:
+            values[text] = []
+        else:
+            values.setdefault(found[1], []).extend(float(end) for end in found.groups()[1:] if end)
+    return [
+        text + " to ".join(dict.fromkeys(f"{end:.4g}" for end in (min(ends), max(ends)))) + "." if ends else text
+        for text, ends in values.items()
+    ]
+
+
 def summary_table(totals: list[tuple[str, float, str, str]], ledger: Ledger) -> pd.DataFrame:
     """Totals, then warnings, assumptions and the models with their standing."""
     rows: list[tuple[Any, ...]] = [("total", *total) for total in totals]
-    rows += [("warning", None, np.nan, None, text) for text in ledger.warnings]
+    rows += [("warning", None, np.nan, None, text) for text in _with_ranges_joined(ledger.warnings)]
     rows += [("assumption", None, np.nan, None, text) for text in ledger.assumptions]
     rows += [("model", name, np.nan, None, info.standing) for name, info in sorted(ledger.models.items())]
     return pd.DataFrame(rows, columns=["kind", "name", "value", "unit", "text"])

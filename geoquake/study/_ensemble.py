@@ -1,5 +1,6 @@
 """Means and ranges over many realisations."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.sparse import csr_array
 
 from geoquake._arrays import FloatArray, floats, take
 from geoquake.assess._reach import REACH_M, Traveller
+from geoquake.assess._streets import blocked_km, road_km
 from geoquake.assess._sums import SUMS, terms
 from geoquake.errors import InputError
 from geoquake.geo._reliability import packed, unpacked
@@ -15,7 +17,7 @@ from geoquake.hazard._scatter import Uncertainty
 from geoquake.inventory._buildings import Stock
 from geoquake.study._draft import Draft
 from geoquake.study._inputs import Progress
-from geoquake.study._realisations import Realisations
+from geoquake.study._realisations import Realisations, happens
 from geoquake.study._water_part import zone_outage
 
 MAX_ZONE_REALISATIONS = 50_000_000
@@ -69,7 +71,7 @@ class Tally:
                 f"Zones times realisations can be at most {MAX_ZONE_REALISATIONS:,}, and are {self.columns * count:,}."
             )
         self.zones: dict[str, FloatArray] = {}
-        self.buildings: dict[str, Any] = {}
+        self._building_sums: dict[str, FloatArray] = {}
         self.known: dict[str, Any] = {}
         if (stock := prepared.stock) is not None:
             self.zone = stock.zone % self.columns
@@ -90,7 +92,12 @@ class Tally:
                 gaps, nothing = self.known[name]
                 self.enter(name, number, self.summing @ (np.where(gaps, 0, values) if gaps.any() else values) + nothing)
                 if name in _PER_BUILDING:
-                    self.buildings[name] = self.buildings.get(name, 0) + values / self.count
+                    if name not in self._building_sums:
+                        self._building_sums[name] = np.zeros(len(values))
+                    self._building_sums[name] += values
+
+    def building_means(self) -> dict[str, FloatArray]:
+        return {name: sums / self.count for name, sums in self._building_sums.items()}
 
     def totals(self) -> pd.DataFrame:
         """A row per realisation."""
@@ -117,6 +124,7 @@ class _Streets:
             people,
             {name: np.zeros((len(self.network.rows), _BATCH), dtype=bool) for name in widths},
         )
+        self.km = road_km(self.network.links)[self.network.rows]
         self.got_out = {name: np.zeros(self.network.graph.size) for name in widths}
         self.homes: dict[str, Any] = {}
         self.assessed: dict[str, Any] = {}
@@ -128,25 +136,31 @@ class _Streets:
             name: self.draws.p_blocked(one, damage, None, collapses) for name, one in self.travellers.items()
         }
         self.p_bridge_falls = self.draws.p_bridge_falls(motion)
-        for name, one in self.travellers.items() if not self.assessed else ():
-            self.assessed[name] = one.assessed(self.p_blocked[name])
-            housed = np.flatnonzero(take(self.assessed[name], one.home_node, False) & ~np.isnan(self.people))
-            if len(housed):
-                where = (self.tally.zone[housed], one.home_node[housed])
-                self.homes[name] = csr_array(
-                    (self.people[housed], where), (self.tally.columns, self.network.graph.size)
-                )
+        if not self.assessed:
+            for name in self.travellers:
+                self._house_residents(name)
+
+    def _house_residents(self, name: str) -> None:
+        """Which crossings are assessed, and each zone's residents at them. That is the same in every realisation."""
+        traveller = self.travellers[name]
+        known_links = self.draws.known_links(self.p_blocked[name], self.p_bridge_falls)
+        self.assessed[name] = traveller.assessed(known_links)
+        counted = traveller.counted(known_links)
+        housed = np.flatnonzero(take(counted, traveller.home_node, False) & ~np.isnan(self.people))
+        if len(housed):
+            where = (self.tally.zone[housed], traveller.home_node[housed])
+            self.homes[name] = csr_array((self.people[housed], where), (self.tally.columns, self.network.graph.size))
+            self.travellers[name] = replace(traveller, counted_before=counted)
 
     def draw(self, number: int) -> None:
         chance, standing = self.draws.street_chances(self.p_bridge_falls, number)
         for name, one in self.travellers.items():
             self.open[name][:, number % _BATCH] = (chance >= self.p_blocked[name]) & one.fits & standing
-        p, fits = self.p_blocked["residents_cut_off"], self.travellers["residents_cut_off"].fits
-        self.tally.enter(
-            "blocked_km",
-            number,
-            np.append(np.full(self.tally.columns - 1, np.nan), self.network.length_m @ ((chance < p) & fits) / 1000),
-        )
+        fits = self.travellers["residents_cut_off"].fits
+        blocked = happens(self.p_blocked["residents_cut_off"][fits], chance[fits])
+        # Streets belong to no zone, so their length stands in the last column.
+        by_zone = np.append(np.full(self.tally.columns - 1, np.nan), blocked_km(self.km[fits], blocked))
+        self.tally.enter("blocked_km", number, by_zone)
         if (done := number % _BATCH + 1) == _BATCH or number + 1 == self.tally.count:
             for name, one in self.travellers.items():
                 out = unpacked(one.out(packed(self.open[name])), done)
@@ -156,6 +170,17 @@ class _Streets:
                     self.tally.enter(
                         name, slice(number + 1 - done, number + 1), (homes @ (~out).astype(float)).T + nothing
                     )
+
+
+def _without_water(draws: Realisations, expected: dict[str, FloatArray]) -> FloatArray:
+    """The people in each zone, and a null for outside them all.
+
+    The outage is a curve of the repair rate, so it is taken at the rate that the shaking makes ``expected``. At the
+    drawn rate its mean would not be the figure of a single run.
+    """
+    if draws.prepared.zones is None:
+        return floats([np.nan])
+    return np.append(zone_outage(draws.prepared, expected, draws.ledger)["people_without_water"], np.nan)
 
 
 def tally_realisations(
@@ -172,11 +197,10 @@ def tally_realisations(
             progress(f"Realisation {number + 1:,} of {count:,}")
         if changed and prepared.stock is not None:
             here = draws.part(motion, "buildings")
-            p = prepared.chain.hazards(here, ledger, spread=False)
+            p = prepared.chain.hazards(here, ledger)
             contents = prepared.chain.contents(here, draws.gives_intensity, ledger, with_value=False)
         if prepared.stock is not None:
-            outcome = prepared.chain.follow(draws.buildings(p, number), ledger, draws.rate_errors(number))
-            tally.add_buildings(outcome | contents, number)
+            tally.add_buildings(draws.consequences(p, number) | contents, number)
         if streets is not None:
             if changed:
                 streets.shake(motion, p)
@@ -184,14 +208,10 @@ def tally_realisations(
         if water is not None:
             if changed:
                 expected = water.repairs(motion, ledger)
+                without_water = _without_water(draws, water.per_zone(*expected, tally.columns - 1))
             sums = water.per_zone(*draws.repairs(expected, number), tally.columns - 1)
             tally.enter("pipe_repairs", number, sums["pipe_repairs"])
-            if prepared.zones is not None:
-                tally.enter(
-                    "people_without_water",
-                    number,
-                    np.append(zone_outage(prepared, sums, ledger)["people_without_water"], np.nan),
-                )
+            tally.enter("people_without_water", number, without_water)
     draft.ledger.models |= ledger.models
     return tally, streets
 
@@ -202,31 +222,26 @@ def _add_reach(draft: Draft, streets: _Streets, count: int) -> None:
     if not streets.draws.varies:
         # The best route alone is known exactly, and is a floor that sampling error should not pass.
         any_route = np.maximum(any_route, floats(draft.layers["crossings"]["p_reach_best"]))
-    draft.add_columns(
-        "crossings",
-        {"p_reach_any": any_route, "p_reach_any_on_foot": np.fmax(found["residents_cut_off_on_foot"], any_route)},
-    )
+    on_foot = found["residents_cut_off_on_foot"]
+    if streets.draws.settings.on_foot_width_m <= draft.prepared.exits.settings.required_width_m:
+        # Whoever needs less room can take the same routes.
+        on_foot = np.where(on_foot < any_route, any_route, on_foot)
+    draft.add_columns("crossings", {"p_reach_any": any_route, "p_reach_any_on_foot": on_foot})
     draft.travellers = streets.travellers
     draft.ledger._assume(
         f"p_reach_any is good to {0.5 / np.sqrt(count):.1%}. Links block independently, given the shaking. Residents "
         f"use their "
         f"nearest crossing within {REACH_M:g} m, and need {streets.draws.settings.on_foot_width_m:g} m on foot."
     )
-    if "residents_cut_off" in streets.homes:
-        one, homes = streets.travellers["residents_cut_off"], streets.homes["residents_cut_off"]
-        shut = ~streets.network.graph.connected_to(one.exits.is_destination, one.fits)
-        draft.total(
-            "residents_cut_off_before",
-            (homes @ shut).sum(),
-            "people",
-            "Residents cut off from fire engines before any earthquake",
-        )
-        draft.total(
-            "residents_beyond_streets",
-            np.nansum(streets.people) - homes.sum(),
-            "people",
-            "Residents beyond the streets that were assessed",
-        )
+    homes = streets.homes.get("residents_cut_off")
+    if homes is not None:
+        traveller = streets.travellers["residents_cut_off"]
+        shut = ~streets.network.graph.connected_to(traveller.exits.is_destination, traveller.fits)
+        label = "Residents cut off from fire engines before any earthquake"
+        draft.total("residents_cut_off_before", (homes @ shut).sum(), "people", label)
+    if not np.isnan(streets.people).all():
+        beyond = np.nansum(streets.people) - (0 if homes is None else homes.sum())
+        draft.total("residents_beyond_streets", beyond, "people", "Residents beyond the streets that were assessed")
 
 
 def add_ensemble(draft: Draft, progress: Progress) -> None:
@@ -252,11 +267,14 @@ def add_ensemble(draft: Draft, progress: Progress) -> None:
             (f"{name}_{key}", float(value), unit, f"{label}: {_STATISTICS[key]}") for key, value in found.items()
         ]
         if prepared.zones is not None and name != "blocked_km":
-            draft.zones |= {f"{name}_{key}": values for key, values in statistics(tally.zones[name][:, :-1]).items()}
+            for key, values in statistics(tally.zones[name][:, :-1]).items():
+                draft.zones[f"{name}_{key}"] = draft.with_empty_zones(name, values)
     draft.layers["ensemble"] = pd.DataFrame(rows)
     draft.layers["realisations"] = totals.rename_axis("realisation").reset_index()
     if "buildings" in draft.layers:
-        draft.add_columns("buildings", {f"{SUMS[name].column}_mean": mean for name, mean in tally.buildings.items()})
+        draft.add_columns(
+            "buildings", {f"{SUMS[name].column}_mean": mean for name, mean in tally.building_means().items()}
+        )
     _note(tally.draws, draft)
 
 

@@ -78,7 +78,8 @@ def add_contents(draft: Draft) -> None:
         draft.total("contents_value", whole["contents_value"][0], prices, "Household contents")
         draft.total("contents_loss", whole["contents_loss"][0], prices, "Of that, lost")
     elif households.settings.by_type and "buildings" in draft.layers:
-        draft.add_columns("buildings", sums(np.arange(len(stock)), len(stock)))
+        each = sums(np.arange(len(stock)), len(stock))
+        draft.add_columns("buildings", {name: values for name, values in each.items() if name not in draft.buildings})
 
 
 def add_regional_loss(draft: Draft) -> None:

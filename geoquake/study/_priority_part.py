@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import floats
+from geoquake._arrays import floats, ints
 from geoquake.assess._knapsack import choose, gains_in_order, in_order
 from geoquake.errors import InputError
 from geoquake.hazard._scatter import Uncertainty
@@ -18,15 +18,18 @@ _GOALS: dict[str, tuple[type[Deaths | CutOff | WithoutWater], str, str]] = {
     "residents_cut_off": (CutOff, "widen", "Residents cut off"),
     "people_without_water": (WithoutWater, "replace", "People without water"),
 }
-_PLANNING, _FRESH = 1, 2
+# The programme is chosen on random numbers of its own. It is measured on the ensemble's, which a what-if uses too.
+_PLANNING = 1
+_ENSEMBLE = 0
 _NAMES = ("building_id", "gml_id", "link_id", "pipe_id", "name", "zone_id")
 
 
 def add_programme(draft: Draft, settings: Priorities, progress: Progress) -> None:
     kind, work, label = _GOALS[settings.goal]
     drawing = draft.prepared.sections.uncertainty or Uncertainty(ground_motion=False)
-    # The curves average over their own error exactly, and drawing it would only add noise to the choice.
-    drawing = drawing.replace(model_error=False)
+    if settings.goal == "deaths":
+        # Deaths average over the models' errors exactly, and drawing those would only add noise to the choice.
+        drawing = drawing.replace(model_error=False)
     progress("Choosing the programme")
     draws = Realisations(draft, drawing, _PLANNING)
     planned = kind(draws, settings)
@@ -50,7 +53,7 @@ def add_programme(draft: Draft, settings: Priorities, progress: Progress) -> Non
         scramble = pd.util.hash_array(np.round(cost.clip(max=1e18), 1))
         chosen = in_order(np.lexsort((scramble, np.round(first, 3))), cost, settings.budget)
     progress("Measuring its benefit on fresh random numbers")
-    fresh = kind(Realisations(draft, drawing, _FRESH), settings)
+    fresh = kind(Realisations(draft, drawing, _ENSEMBLE), settings, ints(chosen))
     benefit = floats(gains_in_order(fresh, chosen))
     steps = pd.DataFrame(
         {"rank": np.arange(len(chosen)) + 1, "work": work, "cost": cost[chosen], "benefit": benefit}, chosen
@@ -70,12 +73,14 @@ def add_programme(draft: Draft, settings: Priorities, progress: Progress) -> Non
     draft.total("programme_works", len(chosen), "works", f"Programme ({settings.strategy}): {found.layer} to {work}")
     draft.total("programme_cost", steps["cost"].sum(), prices, "Its cost")
     draft.total("programme_before", fresh.before, "people", f"{label} without it")
-    draft.total("programme_benefit", benefit.sum(), "people", "Fewer with it")
+    draft.total("programme_benefit", np.nan if np.isnan(fresh.before) else benefit.sum(), "people", "Fewer with it")
     draft.ledger.models |= draws.ledger.models
+    shaking = "realisations of the shaking" if draws.shaking_scatters else "the median shaking"
     draft.ledger._assume(
-        f"The programme is chosen on {'realisations of the shaking' if draws.varies else 'the median shaking'}, and "
-        f"its benefit "
-        "is measured on other random numbers. The other results are without it."
+        f"The programme is chosen on {shaking}, and its benefit is measured on other random numbers. The other "
+        "results are without it."
     )
-    if not chosen:
+    if np.isnan(fresh.before):
+        draft.ledger._warn(f"The programme's benefit is unknown: {settings.goal} could not be assessed anywhere.")
+    elif not chosen:
         draft.ledger._warn("The programme is empty: nothing within the budget brings any benefit.")

@@ -8,8 +8,6 @@ from geoquake.hazard._earthquake import Earthquake
 from geoquake.models import casualties, fragility, record
 from geoquake.study._draft import Draft
 
-_MOST = {"buildings": "buildings", "people": "occupants"}
-
 
 def add_ranges(draft: Draft) -> None:
     """``_low`` and ``_high`` for each total that has a record. Only the best estimate has one.
@@ -36,7 +34,7 @@ def add_ranges(draft: Draft) -> None:
         total = SUMS[name]
         sigma = errors[f"{name}_predicted" if predicted else f"{name}_recorded"]
         low, high = record.count_range(totals[name], sigma, name, errors["earthquakes"])
-        most = totals[_MOST[total.unit]]
+        most = totals["occupants"] if total.unit == "people" else totals["buildings"] - totals["buildings_not_assessed"]
         draft.total(f"{name}_low", low, total.unit, f"{total.label}: low end of the range")
         draft.total(f"{name}_high", min(float(high), most), total.unit, f"{total.label}: high end of the range")
     ledger._assume(

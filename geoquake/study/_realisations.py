@@ -8,11 +8,11 @@ import numpy as np
 
 from geoquake._arrays import BoolArray, FloatArray, floats, group_first
 from geoquake._draws import Keys, keys_at, poisson, uniform
-from geoquake.assess._bridges import bridge_damage
-from geoquake.assess._casualties import RateErrors
+from geoquake.assess._bridges import bridge_damage, p_closed_by_bridges
+from geoquake.assess._casualties import Drawn, RateErrors
 from geoquake.assess._damage import BEST_ESTIMATE
 from geoquake.assess._reach import Traveller
-from geoquake.assess._streets import debris_on_streets
+from geoquake.assess._streets import after_bridges, debris_on_streets
 from geoquake.geo._projection import centres
 from geoquake.hazard._scatter import Fields, Motion, Uncertainty
 from geoquake.hazard._source_facts import DRAWN_ERROR
@@ -22,9 +22,9 @@ from geoquake.study._draft import Draft
 _DAMAGE, _FIRE, _BLOCKAGE, _BRIDGES, _PIPES, _MODELS = range(6)
 
 
-def _happens(p: FloatArray, chance: FloatArray) -> FloatArray:
+def happens(p: FloatArray, chance: FloatArray) -> FloatArray:
     """1 or 0; NaN where the probability is."""
-    return (chance < p) + 0 * p
+    return np.where(np.isnan(p), np.nan, chance < p)
 
 
 class Realisations:
@@ -66,8 +66,10 @@ class Realisations:
         rng = np.random.default_rng([self.settings.seed, self.stream, number, _MODELS])
         return list(rng.standard_normal(3))
 
-    def rate_errors(self, number: int) -> RateErrors | None:
-        return RateErrors(*self._model_errors(number)[1:]) if self.draws_model_error else None
+    def consequences(self, p: dict[str, FloatArray], number: int) -> dict[str, FloatArray]:
+        """One outcome for each building, drawn from its probabilities ``p``, with all that follows from it."""
+        errors = RateErrors(*self._model_errors(number)[1:]) if self.draws_model_error else None
+        return self.prepared.chain.follow(self._buildings(p, number), self.ledger, Drawn(p, errors))
 
     def chance(self, keys: Keys, subject: int, number: int) -> FloatArray:
         return uniform(keys, self.settings.seed, self.stream, subject, number)
@@ -83,7 +85,7 @@ class Realisations:
                 motion = motion | {DRAWN_ERROR: np.broadcast_to(self._model_errors(number)[0], len(motion["pgv_cms"]))}
             yield number, motion, self.varies or number == 0
 
-    def buildings(self, p: dict[str, FloatArray], number: int) -> dict[str, FloatArray]:
+    def _buildings(self, p: dict[str, FloatArray], number: int) -> dict[str, FloatArray]:
         """The probabilities of damage and fire as outcomes. Counts by zone are no single buildings, and keep theirs."""
         stock, fuel = self.prepared.stock, self.prepared.chain.fuel
         if not isinstance(stock, Stock):
@@ -91,7 +93,7 @@ class Realisations:
         keys = self._building_keys
         chance = self.chance(keys, _DAMAGE, number)
         found: dict[str, FloatArray] = {
-            name: _happens(p[name], chance)
+            name: happens(p[name], chance)
             for name in ("p_collapse", "p_half_or_worse", "p_collapse_shaking", "p_fall_down")
             if name in p
         }
@@ -99,11 +101,13 @@ class Realisations:
             found["p_furniture_falls"] = p["p_furniture_falls"]
         if fuel is not None:
             chance = self.chance(keys, _FIRE, number)
-            lit = found["p_outbreak"] = _happens(p["p_outbreak"], chance)
+            lit = found["p_outbreak"] = happens(p["p_outbreak"], chance)
             if fuel.cluster is None:
-                found["p_burn"] = _happens(p["p_burn"], chance)
+                found["p_burn"] = happens(p["p_burn"], chance)
             else:
-                found["p_burn"] = (np.bincount(fuel.cluster, lit > 0) > 0)[fuel.cluster] + 0 * lit
+                alight = np.zeros(len(lit), dtype=bool)
+                alight[fuel.cluster[lit > 0]] = True
+                found["p_burn"] = np.where(np.isnan(lit), np.nan, alight[fuel.cluster])
         return found
 
     def _keys(self, x: FloatArray, y: FloatArray) -> Keys:
@@ -151,6 +155,15 @@ class Realisations:
             bridges.values, self.part(motion, "bridges"), spec is None or spec.interpolate, self.ledger
         )
         return floats(found["p_major"])
+
+    def known_links(self, p_blocked: FloatArray, p_bridge_falls: FloatArray | None) -> BoolArray:
+        """The links whose debris and bridges were assessed. A route over any other is not counted on."""
+        p_open = 1 - p_blocked
+        bridges = self.prepared.bridges
+        if bridges is not None and p_bridge_falls is not None:
+            bridge, link = bridges.on("streets")
+            p_open = after_bridges(p_open, p_closed_by_bridges(link, p_bridge_falls[bridge], len(p_open)))
+        return ~np.isnan(p_open)
 
     def street_chances(self, p_bridge_falls: FloatArray | None, number: int) -> tuple[FloatArray, BoolArray]:
         """Each link's chance, below which its blockage comes true; and whether its bridges stand."""

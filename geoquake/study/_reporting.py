@@ -7,16 +7,22 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import bools, floats
+from geoquake._arrays import BoolArray, bools, floats
 from geoquake._ledger import Ledger, counted
-from geoquake.assess._bridges import p_closed_by_bridges
-from geoquake.assess._evacuation import EvacuationSettings, Exits, evacuation_totals, zone_difficulty
+from geoquake.assess._bridges import bridge_totals, p_closed_by_bridges
+from geoquake.assess._evacuation import (
+    NO_CROSSING_ASSESSED,
+    EvacuationSettings,
+    Exits,
+    evacuation_totals,
+    no_crossing_assessed,
+    zone_difficulty,
+)
 from geoquake.assess._reports import ID_OF, added, judged, placed, standing
-from geoquake.assess._streets import highway_service
+from geoquake.assess._streets import after_bridges, highway_service, highway_totals
 from geoquake.errors import InputError
 from geoquake.geo._joins import holding_polygon
 from geoquake.inventory._network import Network
-from geoquake.io._layer import column_or_nan
 from geoquake.io._reports import STATE, read_reports
 from geoquake.io._schema import understood
 
@@ -52,9 +58,9 @@ def _road(layers: Layers, name: str, required_width_m: float) -> gpd.GeoDataFram
         link = pd.Index(road["link_id"]).get_indexer(pairs["link_id"])
         fallen = p_closed_by_bridges(link, bridges["p_major"], len(road))
         np.fmax.at(fell_at, link, floats(bridges["order"].where(bridges["reported"] == "closed")))
-        road = road.assign(p_bridge_closed=fallen)
+        road = road.assign(p_bridge_closed=np.where(road["from_node"].isna(), np.nan, fallen))
     narrow = road["too_narrow"].fillna(False).to_numpy(dtype=bool)
-    estimate = np.where(fallen == 1, 0, (1 - floats(road["p_blocked"])) * (1 - fallen))
+    estimate = after_bridges(1 - floats(road["p_blocked"]), fallen)
     seen = (own["state"] == "open") & ~(own["clear_width_m"] < required_width_m)
     stands = own["order"].notna() & ((own["order"] > fell_at) | ~seen)
     p_passable = np.where(narrow, 0, np.where(stands, seen, estimate))
@@ -67,6 +73,19 @@ def _road(layers: Layers, name: str, required_width_m: float) -> gpd.GeoDataFram
     return road.assign(**highway_service(road)) if name == "highways" else road
 
 
+def _zone_status(status: pd.Series, unassessed: BoolArray) -> pd.Series:
+    """The zones' status, in which only the ``unassessed`` ones lack their crossings."""
+    restated = []
+    for text, lacks in zip(status, unassessed, strict=True):
+        reasons = [reason for reason in text.split("; ") if reason != "ok"]
+        if not lacks:
+            reasons = [reason for reason in reasons if reason != NO_CROSSING_ASSESSED]
+        elif NO_CROSSING_ASSESSED not in reasons and text != "suppressed":
+            reasons.append(NO_CROSSING_ASSESSED)
+        restated.append("; ".join(reasons) or "ok")
+    return pd.Series(restated, status.index, status.dtype)
+
+
 def _evacuation(layers: Layers, settings: EvacuationSettings) -> list[tuple[str, float, str, str]]:
     network = Network.of_links(layers["streets"])
     stored = layers["crossings"].set_index("node_id", drop=False).loc[network.node_id]
@@ -77,8 +96,29 @@ def _evacuation(layers: Layers, settings: EvacuationSettings) -> list[tuple[str,
     if (zones := layers.get("zones")) is not None:
         shapes = network.plane.project(zones.geometry.make_valid().to_numpy(), zones.crs)
         zone = holding_polygon(network.x, network.y, shapes, pd.factorize(zones["zone_id"], sort=True)[0])
-        layers["zones"] = zones.assign(**zone_difficulty(zone, len(zones), found, settings.route))
+        difficulty = zone_difficulty(zone, len(zones), found, settings.route)
+        status = _zone_status(zones["status"], no_crossing_assessed(difficulty))
+        layers["zones"] = zones.assign(**difficulty, status=status)
     return evacuation_totals(found, settings.route)
+
+
+def _leave_out_earlier_draws(layers: Layers) -> None:
+    """Null what was drawn for each crossing, and warn of the figures that no report can bring up to date."""
+    notes = []
+    crossings = layers.get("crossings", pd.DataFrame())
+    drawn = [name for name in crossings if name.startswith("p_reach_any")]
+    if crossings[drawn].notna().any(axis=None):
+        layers["crossings"] = crossings.assign(**dict.fromkeys(drawn, np.nan))
+        notes.append(
+            "p_reach_any was drawn before the field reports and is left out. Other results of realisations ignore them."
+        )
+    is_what_if = any("p_passable_change" in layers.get(name, ()) for name in ("streets", "highways"))
+    if is_what_if or "programme" in layers:
+        notes.append("Each _change, and any programme, rests on the estimates and ignores the field reports.")
+    summary = layers["summary"]
+    new = [note for note in notes if not (summary["text"] == note).any()]
+    if new:
+        layers["summary"] = pd.concat([summary, pd.DataFrame({"kind": "warning", "text": new})], ignore_index=True)
 
 
 def _summary(
@@ -119,13 +159,10 @@ def with_reports(
     for name in layers.keys() & {"streets", "highways"}:
         layers[name] = _road(layers, name, settings.required_width_m)
     totals = _evacuation(layers, settings) if "streets" in layers else []
-    if "crossings" in layers and not np.isnan(column_or_nan(layers["crossings"], "p_reach_any")).all():
-        layers["crossings"] = layers["crossings"].assign(p_reach_any=np.nan)
-        note = (
-            "p_reach_any was drawn before the field reports and is left out. Other results of realisations ignore them."
-        )
-        layers["summary"] = pd.concat(
-            [layers["summary"], pd.DataFrame({"kind": ["warning"], "text": [note]})], ignore_index=True
-        )
+    if "bridges" in layers:
+        totals += bridge_totals(layers["bridges"])
+    if "highways" in layers:
+        totals += highway_totals(layers["highways"])
+    _leave_out_earlier_draws(layers)
     layers["summary"] = _summary(layers["summary"], totals, log, reach_m)
     return layers

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import FloatArray, floats, known_sum
-from geoquake.assess._bridges import bridge_damage, p_closed_by_bridges
-from geoquake.assess._streets import highway_service, with_passage
+from geoquake._arrays import FloatArray
+from geoquake.assess._bridges import bridge_damage, bridge_totals, p_closed_by_bridges
+from geoquake.assess._streets import highway_service, highway_totals, with_passage
 from geoquake.hazard._field import presented
 from geoquake.hazard._liquefaction import liquefaction_along
 from geoquake.study._draft import Draft
@@ -33,8 +33,7 @@ def add_bridges(draft: Draft) -> None:
         draft.layers["bridge_links"] = pd.DataFrame(
             {"bridge_id": ids, "network": pairs["layer"], "link_id": link_id, "role": pairs["role"]}
         )
-    draft.total("bridges", len(shaking), "bridges", "Bridges")
-    draft.total("bridges_closed", known_sum(found["p_major"]), "bridges", "Of those, fallen or closed")
+    draft.totals += bridge_totals(draft.layers["bridges"])
 
 
 def bridge_closures(draft: Draft, name: str) -> FloatArray | None:
@@ -81,10 +80,4 @@ def add_highways(draft: Draft) -> None:
     draft.layers["highways"] = layer = network.with_results(
         columns | highway_service(layer) | {"status": columns["status"]}
     )
-    km = network.length_m / 1000
-    draft.total("highways_km", km.sum(), "km", "Highways")
-    draft.total(
-        "highways_not_assessed_km", km[np.isnan(found["p_blocked"])].sum(), "km", "Highways not assessed for debris"
-    )
-    lost = floats(layer["lanes"] - layer["lanes_open"])[network.rows]
-    draft.total("highway_lane_km_lost", known_sum(km * lost), "km", "Lanes of highway lost")
+    draft.totals += highway_totals(layer)

@@ -6,6 +6,7 @@ from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking
 from geoquake.study._annual_part import add_annual_risk
 from geoquake.study._building_part import add_buildings, add_zone_layer, building_layer
+from geoquake.study._changes import add_changes
 from geoquake.study._draft import Draft
 from geoquake.study._ensemble import add_ensemble
 from geoquake.study._inputs import Progress
@@ -18,7 +19,7 @@ from geoquake.study._road_part import add_bridges, add_highways
 from geoquake.study._shaking_part import add_shaking, shake
 from geoquake.study._street_part import add_streets
 from geoquake.study._water_part import add_water
-from geoquake.study._what_if import add_changes, improved
+from geoquake.study._what_if import improved
 
 
 def _add_lifelines(draft: Draft, progress: Progress) -> None:

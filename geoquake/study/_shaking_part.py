@@ -1,5 +1,7 @@
 """The shaking and liquefaction of one run, and the layers of cells, stations and boreholes."""
 
+from collections.abc import Sequence
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -19,15 +21,32 @@ from geoquake.study._file import Sections
 from geoquake.study._inputs import Inputs, no_overlap
 from geoquake.study._prepared import Prepared
 
+_EXTREMES = {"jma_intensity": ("", "JMA intensity"), "pgv_cms": ("cm/s", "PGV"), "pga_gal": ("gal", "PGA")}
+# These say how an earthquake is modelled. Every other key says which earthquake it is.
+_MODELLING_KEYS = {"model", "intensity_model", "point_source", "min_distance_km"}
+
+
+def _same_earthquake(one: Earthquake, other: Earthquake) -> bool:
+    keys = Earthquake.model_fields.keys() - _MODELLING_KEYS - {"fault", "rupture"}
+    same_planes = np.array_equal(one._planes(), other._planes())
+    return same_planes and all(getattr(one, key) == getattr(other, key) for key in keys)
+
+
+def _was_recorded(quake: Earthquake, sections: Sections, inputs: Inputs) -> bool:
+    """Whether the study's stations are of this earthquake. With none of its own, they are of the one that is given."""
+    if sections.earthquake is not None:
+        return _same_earthquake(sections.earthquake, quake)
+    return not any(quake is listed.source for listed in inputs.tables.get("annual_risk", ()))
+
 
 def open_event(sections: Sections, inputs: Inputs, source: Earthquake | Shaking, ledger: Ledger) -> Event:
-    own, recordings = sections.earthquake, inputs.recordings
+    recordings = inputs.recordings
     if isinstance(source, Shaking):
         if not sections.ground._is_unknown():
             ledger._assume("The given shaking is at the surface, so the ground does not amplify it again.")
         if source is sections.shaking and recordings is None:
             return Event(source, inputs.shaking)
-    elif recordings and own and any(getattr(own, key) != getattr(source, key) for key in ("magnitude", "lon", "lat")):
+    elif recordings is not None and not _was_recorded(source, sections, inputs):
         ledger._warn("[stations] was not used: they recorded the study's own earthquake, and this is another.")
         recordings = None
     return Event.open(source, recordings, ledger)
@@ -51,7 +70,13 @@ def shake(prepared: Prepared, source: Earthquake | Shaking) -> Draft:
     return Draft(prepared, ledger, event, field)
 
 
-def add_shaking(draft: Draft) -> None:
+def shaking_extremes(field: pd.DataFrame) -> pd.DataFrame:
+    """The lowest and the highest of each measure that has a total."""
+    return field[list(_EXTREMES)].agg(["min", "max"])
+
+
+def add_shaking(draft: Draft, elsewhere: Sequence[pd.DataFrame] = ()) -> None:
+    """``elsewhere`` are the `shaking_extremes` at places that the draft lacks, such as buildings on Dask."""
     prepared = draft.prepared
     grid, keys = prepared.area.grid, prepared.area.keys
     cells = presented(draft.shaking_of("cells"))
@@ -65,20 +90,17 @@ def add_shaking(draft: Draft) -> None:
         means = [name for name in (*MEASURES, "p_liquefaction") if name in samples]
         draft.zones |= {name: group_mean(owner, samples[name], len(prepared.zones)) for name in means}
         draft.zone_gaps["no shaking data"] = np.isnan(draft.zones["pgv_cms"])
-    _add_totals(draft)
+    _add_totals(draft, elsewhere)
     if (correction := draft.event.correction) is not None and (recordings := prepared.inputs.recordings) is not None:
         draft.layers["stations"] = recordings.layer.carry(correction.columns, prepared.crs)
         draft.totals += station_totals(correction)
     _add_boreholes(draft)
 
 
-def _add_totals(draft: Draft) -> None:
-    field, cells = draft.shaking, draft.shaking_of("cells")
-    for name, unit, label in (
-        ("jma_intensity", "", "JMA intensity"),
-        ("pgv_cms", "cm/s", "PGV"),
-        ("pga_gal", "gal", "PGA"),
-    ):
+def _add_totals(draft: Draft, elsewhere: Sequence[pd.DataFrame]) -> None:
+    field = pd.concat([shaking_extremes(draft.shaking), *elsewhere])
+    cells = draft.shaking_of("cells")
+    for name, (unit, label) in _EXTREMES.items():
         draft.total(f"{name}_min", field[name].min(), unit, f"{label}, lowest")
         draft.total(f"{name}_max", field[name].max(), unit, f"{label}, highest")
     if gaps := cells["pgv_cms"].isna().sum():

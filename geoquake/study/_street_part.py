@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import known_sum
 from geoquake._ledger import counted
-from geoquake.assess._evacuation import evacuation_totals, zone_difficulty
+from geoquake.assess._evacuation import NO_CROSSING_ASSESSED, evacuation_totals, no_crossing_assessed, zone_difficulty
 from geoquake.assess._steps import crossing_layer
-from geoquake.assess._streets import passage
+from geoquake.assess._streets import blocked_km, passage, road_km
 from geoquake.study._draft import Draft
 from geoquake.study._road_part import bridge_closures, ground_along
 
@@ -23,13 +22,14 @@ def add_streets(draft: Draft) -> None:
     columns = ground_along(draft, "streets") | columns
     draft.layers["streets"] = network.with_results(columns)
 
-    km, p_blocked = network.length_m / 1000, columns["p_blocked"][network.rows]
+    km = road_km(network.links)[network.rows]
+    p_blocked = columns["p_blocked"][network.rows]
     draft.p_street_blocked = p_blocked
     narrow = network.width_m < settings.required_width_m
     draft.total("streets_km", km.sum(), "km", "Streets")
     draft.total("streets_not_assessed_km", km[np.isnan(p_blocked)].sum(), "km", "Streets not assessed for debris")
     draft.total("too_narrow_km", km[narrow].sum(), "km", f"Streets under {settings.required_width_m:g} m to begin with")
-    draft.total("blocked_km", known_sum((km * p_blocked)[~narrow]), "km", "Other streets blocked by debris")
+    draft.total("blocked_km", blocked_km(km[~narrow], p_blocked[~narrow]), "km", "Other streets blocked by debris")
     if prepared.frontage is None:
         draft.ledger._warn("Debris on narrow streets was not assessed: that needs [buildings].")
     _add_evacuation(draft, columns["p_passable"][network.rows])
@@ -64,6 +64,4 @@ def _add_evacuation(draft: Draft, p_passable: np.typing.NDArray[np.float64]) -> 
         difficulty = zone_difficulty(prepared.node_zone, len(zones), crossings, route)
         draft.zones |= difficulty
         draft.zone_gaps["no streets in the data"] = difficulty["crossings"] == 0
-        draft.zone_gaps["no crossing assessed"] = np.isnan(difficulty["evacuation_difficulty"]) & (
-            difficulty["crossings"] > 0
-        )
+        draft.zone_gaps[NO_CROSSING_ASSESSED] = no_crossing_assessed(difficulty)

@@ -1,7 +1,6 @@
-"""A prepared study with some buildings, streets or pipes improved, and the difference that this makes."""
+"""A prepared study with some buildings, streets or pipes improved."""
 
 import copy
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,10 +9,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geoquake._arrays import BoolArray, bools, floats
+from geoquake._arrays import BoolArray, bools
 from geoquake._ledger import Ledger, counted
 from geoquake._settings import suggestion
-from geoquake.assess._evacuation import Exits
+from geoquake.assess._evacuation import Exits, no_destination
 from geoquake.assess._fire import numbered_clusters
 from geoquake.errors import InputError
 from geoquake.inventory._buildings import Stock
@@ -21,36 +20,10 @@ from geoquake.io._layer import load
 from geoquake.io._rules import meets
 from geoquake.io._schema import Schema
 from geoquake.study._draft import Draft
-from geoquake.study._ensemble import statistics
 from geoquake.study._measures import Selection, WhatIf
 from geoquake.study._prepared import Prepared
 
 _NEWEST = 2020.0
-_COMPARED = (
-    "p_",
-    "collapsed",
-    "half_collapsed",
-    "homes_",
-    "burned",
-    "destroyed",
-    "deaths",
-    "injured",
-    "evacuees",
-    "debris",
-    "repair_cost",
-    "repairs",
-    "contents_loss",
-    "evacuation_difficulty",
-    "pipe_repairs",
-    "people_without_water",
-    "residents_cut_off",
-    "annual_",
-    "blocked_km",
-    "repair_days",
-    "water_nodes_cut_off",
-    "too_narrow_km",
-)
-_NOT_COMPARED = ("_se", "_p05", "_p50", "_p95", "_low", "_high", "_estimate", "_uncapped")
 
 
 def chosen_rows(choice: Any, layer: gpd.GeoDataFrame, key: str, ledger: Ledger) -> BoolArray:
@@ -82,13 +55,15 @@ def chosen_rows(choice: Any, layer: gpd.GeoDataFrame, key: str, ledger: Ledger) 
 
 
 def with_buildings(prepared: Prepared, retrofit: BoolArray, fireproof: BoolArray) -> Prepared:
-    """Retrofitted buildings take the newest damage curves. Fire-proofed ones leave their clusters."""
+    """Retrofitted buildings count as new wherever age matters. Fire-proofed ones leave their clusters."""
     other, stock, fuel = copy.copy(prepared), prepared.stock, prepared.chain.fuel
     assert isinstance(stock, Stock)
     resistance = stock.classes("fire_resistance").copy()
     resistance[fireproof] = "fire_proof"
     ages = replace(stock.ages, year=np.where(retrofit, np.fmax(stock.ages.year, _NEWEST), stock.ages.year))
     other.stock = replace(stock, table=stock.table.assign(fire_resistance=resistance), ages=ages)
+    if prepared.frontage is not None:
+        other.frontage = prepared.frontage.with_ages(other.stock)
     if fuel is not None:
         fuel = replace(fuel, resistance=resistance)
         if fuel.pairs is not None and fireproof.any():
@@ -108,7 +83,14 @@ def with_streets(prepared: Prepared, widen: BoolArray, width_m: float) -> Prepar
     wider = replace(network, links=network.links.assign(width_m=network.spread(width)))
     vars(wider)["at_edge"] = network.at_edge
     other.networks = prepared.networks | {"streets": wider}
-    other.exits = Exits.of(wider, prepared.inputs.layers.get("sites"), prepared.sections.evacuation, Ledger())
+    sites = prepared.inputs.layers.get("sites")
+    settings = prepared.sections.evacuation
+    # A site may now be joined to a nearer crossing, and can still be reached from the one that it had.
+    other.exits = Exits.of(wider, sites, settings, Ledger(), kept=prepared.exits.is_destination)
+    if other.exits.is_destination.any():
+        other.ledger = prepared.ledger._fork()
+        outdated = no_destination(settings, sites is not None)
+        other.ledger.warnings = [text for text in other.ledger.warnings if text != outdated]
     if (frontage := prepared.frontage) is not None:
         if (facades := frontage.facades) is not None:
             facades = replace(facades, distance_m=facades.distance_m + (width - network.width_m)[facades.link] / 2)
@@ -155,38 +137,3 @@ def improved(before: Draft, settings: WhatIf) -> tuple[Prepared, dict[str, dict[
             prepared, marks["streets"]["widen"][prepared.networks["streets"].rows], settings.widen_to_m
         )
     return (with_pipes(prepared, marks["pipes"]["replace_pipes"]) if "pipes" in marks else prepared), marks
-
-
-def _compared(name: str) -> bool:
-    return name.startswith(_COMPARED) and not name.removesuffix("_best_estimate").endswith(_NOT_COMPARED)
-
-
-def add_changes(after: Draft, before: Draft, marks: Mapping[str, Mapping[str, BoolArray]]) -> None:
-    for name in after.layers.keys() & {
-        "buildings",
-        "zones",
-        "units",
-        "municipalities",
-        "streets",
-        "crossings",
-        "highways",
-        "pipes",
-        "water_nodes",
-    }:
-        new, old = after.layers[name], before.layers[name]
-        changes = {
-            f"{column}_change": floats(new[column]) - floats(old[column])
-            for column in new.select_dtypes("float")
-            if _compared(column)
-        }
-        after.add_columns(name, {**marks.get(name, {}), **changes})
-    earlier = {name: value for name, value, *_ in before.totals}
-    after.totals += [
-        (f"{name}_change", value - earlier[name], unit, f"Change: {label[0].lower()}{label[1:]}")
-        for name, value, unit, label in after.totals
-        if _compared(name) and abs(value - earlier.get(name, value)) > 1e-9 * abs(value)
-    ]
-    if "ensemble" in after.layers:
-        names = list(after.layers["ensemble"]["name"])
-        paired = statistics(floats(after.layers["realisations"][names] - before.layers["realisations"][names]))
-        after.layers["ensemble"] = after.layers["ensemble"].assign(change=paired["mean"], change_se=paired["se"])

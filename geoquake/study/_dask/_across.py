@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,14 @@ import pandas as pd
 import shapely
 
 from geoquake._arrays import FloatArray, floats, ints, ratio, take
-from geoquake._ledger import Ledger, _as_users
+from geoquake._ledger import Ledger, _as_users, counted
+from geoquake.assess._fire import log_of_not
 from geoquake.geo._joins import components
+from geoquake.io._pieces import Piece
 from geoquake.models import catalogue
 from geoquake.study._dask._by_town import Batch
 from geoquake.study._dask._job import Job, Work
+from geoquake.study._draft import OUT_OF_RANGE
 
 Facts = Mapping[str, dict[str, Any]]
 _NUMBER = re.compile(r"(\d(?:[\d,]*\d)?(?:\.\d+)?)")
@@ -85,19 +89,28 @@ def join_clusters(work: Work, clustered: Facts, near: Mapping[str, tuple[Any, li
             strict=True,
         )
     )
-    logs = [work.array(f"clusters/{name}", "log")[numbers[span] - first[name]] for name, span in spans.items()]
-    log, least = np.bincount(whole, np.concatenate(logs))[whole], pd.Series(numbers).groupby(whole).transform("min")
+    joined = {"number": pd.Series(numbers).groupby(whole).transform("min").to_numpy()}
+    for fact in ("log", "unknown"):
+        parts = [work.array(f"clusters/{name}", fact)[numbers[span] - first[name]] for name, span in spans.items()]
+        joined[fact] = np.bincount(whole, np.concatenate(parts))[whole]
     for name, span in spans.items():
-        own = {"label": numbers[span] - first[name], "log": log[span], "number": least.to_numpy()[span]}
-        work.save_arrays(f"joined/{name}", **own, first=first[name])
+        own = {fact: values[span] for fact, values in joined.items()}
+        work.save_arrays(f"joined/{name}", **own, label=numbers[span] - first[name], first=first[name])
 
 
-def added_up(parts: pd.DataFrame) -> pd.DataFrame:
-    """One row per ``key``, from the sums of several partitions."""
+def added_up(work: Work, units: str) -> pd.DataFrame:
+    """One row per ``key`` of the cells or the zones, from the sums of every partition."""
+    parts = work.stacked(f"sums/{units}")
     if "p_fire" in parts:
-        parts = parts.assign(p_fire=np.log1p(-np.minimum(parts["p_fire"], 1 - 1e-16)))
+        parts = parts.assign(p_fire=np.where(parts["p_fire"].isna(), np.nan, log_of_not(parts["p_fire"])))
     sums = parts.groupby("key").sum(min_count=1)
     if "p_fire" in sums:
+        fires = work.stacked(f"crossing/{units}")
+        if len(fires):
+            # A cluster that several partitions share has been counted by each of them.
+            again = fires[fires.duplicated(["key", "cluster_id"])]
+            surplus = pd.Series(log_of_not(again["p_burn"]), again["key"]).groupby(level=0).sum()
+            sums["p_fire"] -= surplus.reindex(sums.index, fill_value=0)
         sums["p_fire"] = -np.expm1(sums["p_fire"])
     if "death_ratio" in sums:
         sums["death_ratio"] = ratio(sums["deaths"], sums["occupants"])
@@ -150,10 +163,28 @@ def merged_notes(notes: Iterable[str]) -> list[str]:
     return merged
 
 
+def note_unusable(located: Facts, pieces: list[Piece], path: Path, ledger: Ledger) -> None:
+    """Warn of the rows that have no usable geometry, in the words of a run in memory."""
+    rows = pd.DataFrame(
+        [row for facts in located.values() for row in facts["unusable"]],
+        columns=["status", "count", "piece", "position", "label"],
+    )
+    for status, alike in rows.sort_values(["piece", "position"]).groupby("status"):
+        first = alike.iloc[0]
+        label = f"{pieces[first['piece']].path.name} {first['label']}" if path.is_dir() else first["label"]
+        ledger._warn(
+            f"{path.name}: {counted(alike['count'].sum(), 'row')} not assessed: {status} (first: row {label})."
+        )
+
+
 def note_all(all_facts: Iterable[dict[str, Any]], ledger: Ledger) -> None:
     every, known = list(all_facts), catalogue()
-    for kind, note in (("assumptions", ledger._assume), ("warnings", ledger._warn)):
-        for text in merged_notes(text for facts in every for text in facts[kind]):
-            note(text)
+    for text in merged_notes(text for facts in every for text in facts["assumptions"]):
+        ledger._assume(text)
+    warnings = [text for facts in every for text in facts["warnings"]]
+    # The summary joins those of a model's range, with any that the cells and zones give.
+    ranges = [text for text in warnings if OUT_OF_RANGE.fullmatch(text)]
+    for text in merged_notes(text for text in warnings if not OUT_OF_RANGE.fullmatch(text)) + ranges:
+        ledger._warn(text)
     for name, (standing, citation) in {name: info for facts in every for name, info in facts["models"].items()}.items():
         ledger.models[name] = _as_users(known[name], citation) if standing == "user" else known[name]

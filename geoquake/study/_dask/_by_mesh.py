@@ -12,7 +12,7 @@ import pyarrow.parquet
 import shapely
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, floats, ints, take
-from geoquake._ledger import Ledger, counted
+from geoquake._ledger import Ledger
 from geoquake.assess._fire import log_no_fire
 from geoquake.assess._sums import sum_by
 from geoquake.geo._grid import Grid, in_japan
@@ -28,11 +28,14 @@ from geoquake.io._layer import Loaded, read_raw, safe_names, understand
 from geoquake.io._pieces import Piece, read_row_groups
 from geoquake.io._schemas import BUILDINGS
 from geoquake.io._source import Layer, Raw
+from geoquake.study._building_totals import gap_counts
 from geoquake.study._dask._job import UNPLACED, Job
 
 # A point of interest goes to its nearest building, which may be over the border: this far, by its centre.
 _HALO_DEG = 0.004
 _WKB = "\0wkb"
+# Each row's piece of the input, its position there, and the name that a message gives it.
+_ORIGIN = ("\0piece", "\0position", "\0label")
 
 
 def read_piece(spec: Layer, piece: Piece, ledger: Ledger) -> tuple[Raw, gpd.GeoDataFrame, pd.DataFrame]:
@@ -54,7 +57,7 @@ def _names(grid: Grid, keys: IntArray) -> list[str]:
 def split(job: Job, ledger: Ledger, number: int, piece: Piece) -> dict[str, Any]:
     """Understand one piece of the input, and hand each row to its partition."""
     assert job.sections.buildings is not None
-    _, frame, values = read_piece(job.sections.buildings, piece, ledger)
+    raw, frame, values = read_piece(job.sections.buildings, piece, ledger)
     shapes = frame.geometry.to_numpy()
     box = shapely.bounds(shapes)
     lon, lat = move_points((box[:, 0] + box[:, 2]) / 2, (box[:, 1] + box[:, 3]) / 2, frame.crs, LONLAT)
@@ -62,6 +65,9 @@ def split(job: Job, ledger: Ledger, number: int, piece: Piece) -> dict[str, Any]
     table = pa.Table.from_pandas(values.add_prefix("\0").join(own), preserve_index=False, nthreads=1)
     drawn = shapes if frame.crs.equals(job.crs) else move(shapes, frame.crs, job.crs)
     table = table.replace_schema_metadata().append_column(_WKB, pa.array(shapely.to_wkb(drawn), pa.binary()))
+    origin = (np.full(len(table), number), np.arange(len(table)), pd.Series(raw.rows).astype("str"))
+    for name, column in zip(_ORIGIN, origin, strict=True):
+        table = table.append_column(name, pa.array(column))
     home = job.partitions.keys(lon, lat)
     steps = [-_HALO_DEG, 0, _HALO_DEG] if job.around.points_of_interest is not None else []
     reached = np.array([home, *(job.partitions.keys(lon + east, lat + north) for east in steps for north in steps)])
@@ -107,13 +113,15 @@ def locate(job: Job, ledger: Ledger, partition: str, kinds: dict[str, str]) -> d
     size, defaults, zones = len(table), job.sections.defaults, job.around.zones
     if halo := job.work.names(f"halo/{partition}"):
         table = pa.concat_tables([table, _rows(job, halo, kinds)], promote_options="permissive")
-    standard = [name for name in table.schema.names if name.startswith("\0") and name != _WKB]
+    standard = [name for name in table.schema.names if name.startswith("\0") and name not in (_WKB, *_ORIGIN)]
     values = table.select(standard).rename_columns([name[1:] for name in standard]).to_pandas()
     shapes = gpd.array.from_wkb(table[_WKB].to_numpy(), job.crs)
     frame = gpd.GeoDataFrame(table.select(list(kinds)).to_pandas(), values.index, geometry=shapes)
     geometry, status = usable_geometry(frame, values, "buildings", BUILDINGS, ledger, may_be_empty=True)
+    unusable = []
     for reason, count in pd.Series(status[:size]).value_counts().drop("ok", errors="ignore").items():
-        ledger._warn(f"buildings: {counted(count, 'row')} not assessed: {reason}.")
+        first = int(np.argmax(status == reason))
+        unusable.append([reason, count, *(table[name][first].as_py() for name in _ORIGIN)])
     outlines = outlines_of(
         Loaded(Raw(frame, "", np.empty(0)), frame, values, {}, geometry, status), job.plane, defaults
     )
@@ -132,6 +140,7 @@ def locate(job: Job, ledger: Ledger, partition: str, kinds: dict[str, str]) -> d
     ties = rows.groupby([rows["municipality"].astype("string").fillna(""), "zone"]).size()
     return facts | {
         "ties": [[town, zone, count] for (town, zone), count in ties.items()],
+        "unusable": unusable,
         "in_japan": in_japan(floats(rows["lon"]), floats(rows["lat"])),
         "drawn": (outlines.area_m2[:size] > 0).sum(),
         "points": outlines.is_point[:size].sum(),
@@ -156,7 +165,8 @@ def cluster(job: Job, ledger: Ledger, partition: str, box: list[float], neighbou
     first, second = close_rings(Rings(*joined([part[0] for part in parts])).for_loops(), bounds, leap)
     label = components(size, first[second < size], second[second < size])
     p = floats(job.work.gather(f"damaged/{partition}", ["p_outbreak"])["p_outbreak"])
-    job.work.save_arrays(f"clusters/{partition}", label=label, log=log_no_fire(label, p), size=np.bincount(label))
+    sums = {"log": log_no_fire(label, p), "unknown": np.bincount(label, np.isnan(p)), "size": np.bincount(label)}
+    job.work.save_arrays(f"clusters/{partition}", label=label, **sums)
     across = (first < size) & (second >= size)
     there = np.vstack([np.empty((0, 2), dtype=np.int64), *origins])[second[across] - size]
     return {"labels": label.max() + 1, "links": np.unique(np.column_stack([label[first[across]], there]), axis=0)}
@@ -186,23 +196,39 @@ def write(
         whole = pa.table(table | {"geometry": source[_WKB]}, metadata={"geo": geo})
         pyarrow.parquet.write_table(whole, draft, use_dictionary=texts, write_statistics=False)
     numbers = {
-        name: found[name].to_numpy() for name in columns if name in found and pa.types.is_floating(found[name].type)
+        name: floats(table[name].to_numpy(zero_copy_only=False))
+        for name, kind in columns.items()
+        if kind == "double" or name == "cluster_id"
     }
-    numbers |= dict.fromkeys(columns.keys() & {"cluster_id"})
     cells = Grid(*grid).keys(found["lon"].to_numpy(), found["lat"].to_numpy())
     for name, keys in (("cells", cells), ("zones", found["zone"].to_numpy())):
         group, distinct = pd.factorize(keys)
         work.save(
             f"sums/{name}/{partition}", pd.DataFrame({"key": distinct, **sum_by(ints(group), len(distinct), numbers)})
         )
-    return {}
+        if "cluster_id" in numbers:
+            work.save(f"crossing/{name}/{partition}", _crossing_fires(job, partition, keys, numbers))
+    return {"gaps": gap_counts(numbers, np.ones(len(source)))}
 
 
-def burned(job: Job, partition: str, rows: IntArray) -> tuple[FloatArray, Any]:
-    """For some rows, the log of the chance of no fire in their whole cluster, and its number; null for one alone."""
+def _crossing_fires(job: Job, partition: str, keys: IntArray, buildings: dict[str, FloatArray]) -> pd.DataFrame:
+    """A row for each cell or zone of each cluster that other partitions share, so that its fire can count once."""
+    shared = np.isin(buildings["cluster_id"], job.work.array(f"joined/{partition}", "number"))
+    fires = {"key": keys[shared], "cluster_id": buildings["cluster_id"][shared], "p_burn": buildings["p_burn"][shared]}
+    return pd.DataFrame(fires).dropna().drop_duplicates(["key", "cluster_id"])
+
+
+def burned(job: Job, partition: str, rows: IntArray) -> tuple[FloatArray, FloatArray, Any]:
+    """For some rows, three facts of their whole cluster.
+
+    They are the log of its chance of no fire, its buildings that were not assessed, and its number: null for one alone.
+    """
     label = job.work.array(f"clusters/{partition}", "label")[rows]
-    log, size = (job.work.array(f"clusters/{partition}", name)[label] for name in ("log", "size"))
-    wider = {name: job.work.array(f"joined/{partition}", name) for name in ("label", "log", "number", "first")}
+    own = {name: job.work.array(f"clusters/{partition}", name)[label] for name in ("log", "unknown", "size")}
+    wider = {
+        name: job.work.array(f"joined/{partition}", name) for name in ("label", "log", "unknown", "number", "first")
+    }
     at = ints(pd.Index(wider["label"]).get_indexer(label))
     number = pd.Series(np.where(at < 0, wider["first"] + label, take(wider["number"], at, 0)), dtype="Int64")
-    return floats(np.where(at < 0, log, take(wider["log"], at))), number.where((at >= 0) | (size > 1)).array
+    log, unknown = (floats(np.where(at < 0, own[name], take(wider[name], at))) for name in ("log", "unknown"))
+    return log, unknown, number.where((at >= 0) | (own["size"] > 1)).array

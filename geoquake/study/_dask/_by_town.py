@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from geoquake._arrays import floats, group_sum, ints, texts
+from geoquake._arrays import floats, group_sum, ints, known_sum, texts
 from geoquake._ledger import Ledger, counted
+from geoquake.assess._blockage import shaken_down
 from geoquake.assess._casualties import Occupancy
 from geoquake.assess._damage import chosen_curves
-from geoquake.assess._fire import Fuel, leap_m
+from geoquake.assess._fire import Fuel, leap_m, note_unknown_neighbours
 from geoquake.assess._money import repair_costs
 from geoquake.assess._other_method import other_columns
 from geoquake.geo._grid import Grid, Places
@@ -20,9 +21,11 @@ from geoquake.inventory._attributes import Attributes, complete
 from geoquake.inventory._defaults import estimated_column
 from geoquake.io._schemas import BUILDINGS
 from geoquake.study._building_part import building_status
+from geoquake.study._building_totals import collapsed_on_firm_ground, hangs_on_ground
 from geoquake.study._dask._by_mesh import burned
 from geoquake.study._dask._job import Job
 from geoquake.study._prepared import chain_of
+from geoquake.study._shaking_part import shaking_extremes
 
 _STANDARD = [*dict.fromkeys(column.name for column in BUILDINGS.columns), "commercial_area"]
 _FOR_PEOPLE = ["residents", "day_occupants", "floor_area_m2", "structure", "municipality", "zone", "priced_at", "homes"]
@@ -72,6 +75,10 @@ def damage(job: Job, ledger: Ledger, batch: Batch, grid: list[Any], clusters: bo
     places = Places.on_grid(floats(rows["lon"]), floats(rows["lat"]), Grid(*grid))
     field, direct = job.land.at(places, ledger).field(job.event, ledger), job.event.gives_intensity
     found = chain.hazards(field, ledger, spread=False) | chain.contents(field, direct, ledger)
+    facts: dict[str, Any] = {"extremes": shaking_extremes(field).to_dict("list")}
+    if hangs_on_ground(job.event, sections):
+        on_firm = collapsed_on_firm_ground(job.event, places, slice(None), chain.exposure, 1.0, ledger)
+        facts["by_ground"] = [known_sum(shaken_down(found)), on_firm]
     shaking = presented(field)
     status = pd.Series(building_status(shaking.pop("status"), stock.usable, rows["status"], found["p_collapse"]))
     for reason, count in status[stock.usable].value_counts().drop("ok", errors="ignore").items():
@@ -86,6 +93,9 @@ def damage(job: Job, ledger: Ledger, batch: Batch, grid: list[Any], clusters: bo
             job.work.save(
                 f"contents/{name}/{batch.name}", pd.DataFrame({"key": np.asarray(distinct), **number, **sums})
             )
+        if sections.contents.by_type:
+            each = chain.households.by_type(np.arange(len(stock)), len(stock), 1.0, cases, ledger)
+            found |= {name: values for name, values in each.items() if name not in found}
     columns = {
         **{name: texts(stock.table[name].array) for name in _STANDARD},
         "zone_id": texts(pd.Categorical.from_codes(stock.zone, ["none"]))
@@ -103,7 +113,7 @@ def damage(job: Job, ledger: Ledger, batch: Batch, grid: list[Any], clusters: bo
     other = {} if chain.other_method is None else chain.other_method.damage(field, chain.foundations, ledger)
     passed_on |= {_OTHER + name: values for name, values in other.items()}
     kinds = _hand_back(job, "damaged", batch, sizes, columns | passed_on)
-    return {
+    return facts | {
         "columns": {name: kinds[name] for name in columns},
         "hazards": [name for name in kinds if name.removeprefix(_OTHER).startswith("p_")],
         "leap_m": np.nanmax(leap, initial=0),
@@ -119,11 +129,12 @@ def follow(job: Job, ledger: Ledger, batch: Batch, hazards: list[str], clusters:
     found, columns = {name: floats(rows[name]) for name in hazards}, {"row": rows["row"]}
     other = {name.removeprefix(_OTHER): found.pop(name) for name in hazards if name.startswith(_OTHER)}
     if clusters:
-        logs, numbers = zip(
+        logs, unknown, numbers = zip(
             *(burned(job, name, part["row"].to_numpy()) for name, part in zip(batch.partitions, parts, strict=True)),
             strict=True,
         )
         columns["p_burn"] = found["p_burn"] = -np.expm1(np.concatenate(logs)) + 0 * found["p_outbreak"]
+        note_unknown_neighbours(np.concatenate(unknown)[~np.isnan(found["p_outbreak"])], ledger)
         columns["cluster_id"] = pd.concat(map(pd.Series, numbers))
     table = rows.assign(
         count=1.0, municipality=pd.Categorical(rows["municipality"]), structure=pd.Categorical(rows["structure"])

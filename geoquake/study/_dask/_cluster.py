@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from geoquake.errors import GeoquakeError, InputError
-from geoquake.study._dask._job import Job, perform
+from geoquake.study._dask._job import Job, other_release, perform, release
 from geoquake.study._inputs import Progress
 
 
@@ -56,7 +56,17 @@ class Tasks:
     """Of every task so far."""
 
     def __post_init__(self) -> None:
+        self._check_releases()
         self._ticket = self.job.publish()
+
+    def _check_releases(self) -> None:
+        """A worker that cannot answer has a geoquake from before this question, or none."""
+        answers = self.client.run(release, on_error="return")
+        for address, found in answers.items():
+            # A worker that has just died has no release to speak of, and gets no task.
+            if found != release() and not isinstance(found, OSError):
+                which = found if isinstance(found, str) else "an earlier one, or none"
+                raise other_release(f"{which}, at {address}", release())
 
     def each(self, label: str, step: Callable[..., Any], arguments: Mapping[str, tuple[Any, ...]]) -> dict[str, Any]:
         """What the step found for each name. Every fault in the input is raised together."""
@@ -79,6 +89,10 @@ class Tasks:
             raise GeoquakeError(
                 f"{label}: workers kept dying, most likely for lack of memory. Try fewer workers or a finer mesh."
             ) from None
+        except Exception:
+            # An earlier release that joined late cannot read its task, and says so in words of no use.
+            self._check_releases()
+            raise
         finally:
             self.client.cancel(list(futures))
         if problems := dict.fromkeys(problem for name in tasks for problem in found[name].get("problems", ())):

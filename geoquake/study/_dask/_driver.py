@@ -11,8 +11,9 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import floats, ints
+from geoquake._arrays import floats, ints, known_sum
 from geoquake._ledger import Ledger
+from geoquake.assess._casualties import NO_PEOPLE
 from geoquake.assess._fire import note_clusters, note_no_clusters
 from geoquake.assess._sums import SUMS
 from geoquake.errors import InputError, OutputError
@@ -24,8 +25,10 @@ from geoquake.hazard._given import Shaking
 from geoquake.inventory._buildings import note_squares
 from geoquake.inventory._zones import build_zones
 from geoquake.io._geopackage import FORMAT_VERSION, check_geopackage_target
-from geoquake.io._pieces import pieces_of
+from geoquake.io._pieces import Piece, pieces_of
+from geoquake.io._source import Layer
 from geoquake.study._building_part import add_zone_layer, add_zone_sums
+from geoquake.study._building_totals import add_building_totals, add_ground_sensitivity, add_outside_zones
 from geoquake.study._dask import _across, _by_mesh, _by_town
 from geoquake.study._dask._cluster import Tasks, connected
 from geoquake.study._dask._job import Job, Work
@@ -36,8 +39,8 @@ from geoquake.study._money_part import add_portfolio, add_regional_loss
 from geoquake.study._municipalities import add_municipalities
 from geoquake.study._prepared import Elsewhere, Prepared, surroundings
 from geoquake.study._provenance import input_hashes, provenance
-from geoquake.study._ranges import add_ranges
 from geoquake.study._result import Result
+from geoquake.study._road_part import add_bridges
 from geoquake.study._shaking_part import add_shaking, open_event, shake
 from geoquake.study._water_part import add_water
 
@@ -60,12 +63,30 @@ def _check(sections: Sections, mesh: Any, output: Path) -> None:
         raise OutputError(f"{folder} is not an earlier result, and is never overwritten. Choose another name.")
 
 
-def _buildings(tasks: Tasks, pieces: list[Any], batch_size: int, ledger: Ledger) -> Grid:
+def _left_out(sections: Sections) -> list[str]:
+    """The sections of a study that only a run in memory assesses."""
+    names = [name for name in _IN_MEMORY_ONLY if getattr(sections, name)]
+    # Highways imply bridges of their own, so without them the totals of bridges would be other ones.
+    return [*names, "bridges"] if sections.highways and sections.bridges else names
+
+
+def _pieces(spec: Layer) -> tuple[Layer, list[Piece]]:
+    """How to read the buildings, and from what. As in memory, ``layer`` can name one file of a folder."""
+    assert spec.path is not None
+    pieces = pieces_of(spec.path)
+    named = [piece for piece in pieces if piece.path.stem == spec.layer]
+    return (spec.replace(layer=None), named) if named and spec.path.is_dir() else (spec, pieces)
+
+
+def _buildings(tasks: Tasks, pieces: list[Piece], batch_size: int, ledger: Ledger) -> Grid:
     """Take the buildings through every step. Gives the grid of their cells."""
     job, method = tasks.job, tasks.job.sections.fire.method
     read = tasks.each("Reading buildings", _by_mesh.split, {str(n): (n, piece) for n, piece in enumerate(pieces)})
     names, kinds = sorted({name for facts in read.values() for name in facts["partitions"]}), _across.common_types(read)
     located = tasks.each("Placing them", _by_mesh.locate, {name: (name, kinds) for name in names})
+    assert job.sections.buildings is not None
+    assert job.sections.buildings.path is not None
+    _across.note_unusable(located, pieces, job.sections.buildings.path, ledger)
     drawn, points = (sum(facts[name] for facts in located.values()) for name in ("drawn", "points"))
     if not drawn + points:
         raise InputError("[buildings]: no row has a usable geometry.")
@@ -106,47 +127,38 @@ def _buildings(tasks: Tasks, pieces: list[Any], batch_size: int, ledger: Ledger)
     return grid
 
 
-def _table(work: Work, folder: str) -> pd.DataFrame:
-    return pd.concat([work.load(name) for name in work.names(folder)] or [pd.DataFrame({"key": []})], ignore_index=True)
-
-
-def _add_sums(draft: Draft, work: Work, grid: Grid, cells: pd.DataFrame) -> None:
-    prepared, by_zone = draft.prepared, _across.added_up(_table(work, "sums/zones"))
+def _add_totals(draft: Draft, by_zone: pd.DataFrame, all_facts: list[dict[str, Any]]) -> None:
     whole = by_zone.sum(min_count=1)
     draft.buildings = dict.fromkeys(name for name in SUMS if name in by_zone)
-    draft.total("buildings", whole["buildings"], "buildings", "Buildings")
-    draft.total(
-        "buildings_not_assessed",
-        whole["buildings_not_assessed"],
-        "buildings",
-        "Buildings not assessed, and in no total",
-    )
-    for name in draft.buildings:
-        draft.total(name, whole[name], draft.unit_of(name), SUMS[name].label)
-    add_ranges(draft)
-    if whole.get("deaths", np.nan) >= 0:
-        draft.ledger.warnings = [
-            text.replace("Casualties were not assessed:", "In some places casualties were not assessed:")
-            for text in draft.ledger.warnings
-        ]
+    gaps = pd.DataFrame([facts["gaps"] for facts in all_facts if "gaps" in facts]).sum()
+    add_building_totals(draft, whole.to_dict(), gaps.to_dict())
+    by_ground = [facts["by_ground"] for facts in all_facts if "by_ground" in facts]
+    if by_ground:
+        add_ground_sensitivity(draft, *(known_sum(column) for column in floats(by_ground).T))
+    if "occupants" in whole:
+        # A batch with no people warned that there are none at all. Its buildings are now among the gaps.
+        draft.ledger.warnings = [text for text in draft.ledger.warnings if text != NO_PEOPLE]
+
+
+def _add_sums(draft: Draft, work: Work, grid: Grid, cells: pd.DataFrame, by_zone: pd.DataFrame) -> None:
+    prepared = draft.prepared
     keys, status = ints(cells.index), np.where(cells["collapsed"].isna(), "no building assessed", "ok")
     units = cells.reset_index(drop=True).assign(**draft.price_columns(len(cells)), status=status)
     if grid.level is not None:
         units.insert(0, "mesh_code", grid.codes(keys))
     units = gpd.GeoDataFrame(units, geometry=grid.polygons(keys, prepared.crs), crs=prepared.crs)
     draft.layers["units"] = units if grid.level is None else units.sort_values("mesh_code", ignore_index=True)
-    if len(towns := _table(work, "contents/towns").rename(columns={"key": "municipality"})):
+    if len(towns := work.stacked("contents/towns").rename(columns={"key": "municipality"})):
         towns = towns.sort_values("municipality", ignore_index=True)
         draft.layers["municipalities"] = towns.assign(contents_prices=draft.unit_of("contents_loss"))
     if (zones := prepared.zones) is not None:
         sums = by_zone.reindex(range(len(zones)))
         counts = sums[["buildings", "buildings_not_assessed"]].fillna(0).astype("int64")
         add_zone_sums(draft, {name: column.to_numpy() for name, column in sums.assign(**counts).items()})
-        contents = _table(work, "contents/zones").query("key >= 0").set_index("key").reindex(range(len(zones)))
+        contents = work.stacked("contents/zones").query("key >= 0").set_index("key").reindex(range(len(zones)))
         draft.zones |= {name: floats(column) for name, column in contents.items()}
-        if outside := cells["buildings"].sum() - counts["buildings"].sum():
-            draft.total("buildings_outside_zones", outside, "buildings", "Buildings outside every zone")
-            draft.total("collapsed_outside_zones", by_zone["collapsed"][-1], "buildings", "Totally collapsed, of those")
+        outside = cells["buildings"].sum() - counts["buildings"].sum()
+        add_outside_zones(draft, outside, by_zone["collapsed"].get(-1, np.nan))
 
 
 def _put_in_place(work: Work, folder: Path) -> None:
@@ -161,8 +173,15 @@ def _put_in_place(work: Work, folder: Path) -> None:
 
 def _job(sections: Sections, inputs: Inputs, source: Earthquake | Shaking, work: Work, first: Any, mesh: Any) -> Job:
     assert sections.buildings is not None
+    assert sections.buildings.path is not None
     layers, ledger = inputs.layers, inputs.ledger
-    sample = _by_mesh.read_piece(sections.buildings, first, Ledger())[1]
+    reading = Ledger()
+    sample = _by_mesh.read_piece(sections.buildings, first, reading)[1]
+    # A file can bring others with it, as a shapefile does its attributes. All of them decide whether a run goes on.
+    # The hash of a folder covers what is in it.
+    for path in reading._files:
+        if not path.is_relative_to(sections.buildings.path):
+            ledger._read(path)
     spans = [layer.corners() for layer in layers.values()] + [corners(sample.geometry.to_numpy(), sample.crs)]
     plane, crs = Plane.around(*np.hstack(spans)), sample[:0].to_crs(sections.output.crs or sample.crs.to_2d()).crs
     zones = build_zones(layers["zones"], plane, ledger, inputs.tables.get("census")) if "zones" in layers else None
@@ -186,7 +205,8 @@ def run_on_dask(
 ) -> Result:
     _check(sections, mesh, output)
     assert sections.buildings is not None
-    pieces, skipped = pieces_of(sections.buildings.path), [name for name in _IN_MEMORY_ONLY if getattr(sections, name)]
+    spec, pieces = _pieces(sections.buildings)
+    skipped = _left_out(sections)
     rest = sections.model_copy(update=dict.fromkeys(("buildings", *skipped)) | {"evacuation": Sections().evacuation})
     inputs = read_inputs(rest, origin, progress)
     ledger, parent = inputs.ledger, output.with_name(f".{output.stem}.geoquake-work").absolute()
@@ -194,7 +214,7 @@ def run_on_dask(
         ledger._warn(f"Not assessed on Dask: {', '.join(f'[{name}]' for name in skipped)}. Run a city of it in memory.")
     ledger._read(sections.buildings.path)
     check_geopackage_target(output, [*ledger._files, *(piece.path for piece in pieces)])
-    job = _job(sections, inputs, source, Work(parent), pieces[0], mesh)
+    job = _job(sections.model_copy(update={"buildings": spec}), inputs, source, Work(parent), pieces[0], mesh)
     own = {"earthquake": None, "shaking": None, "earthquake" if isinstance(source, Earthquake) else "shaking": source}
     sections, folder = sections.model_copy(update=own), origin.parent if origin else Path.cwd()
     hashes = input_hashes(sections, ledger._files)
@@ -207,12 +227,17 @@ def run_on_dask(
         grid = _buildings(tasks, pieces, min(_BATCH_BUILDINGS, MESH_SIZES_M[mesh] ** 2 // 400), ledger)
     _across.note_all(tasks.facts, ledger)
     progress("Adding up cells and zones")
-    cells = _across.added_up(_table(work, "sums/cells").query("key >= 0"))
+    cells = _across.added_up(work, "cells").query("key >= 0")
+    by_zone = _across.added_up(work, "zones")
     elsewhere = Elsewhere(job.plane, job.crs, job.around.zones, job.plane.xy(*grid.centres(ints(cells.index))))
     draft = shake(Prepared(rest, inputs, sections.grid.bounds, progress, elsewhere), source)
-    add_shaking(draft)
-    _add_sums(draft, work, grid, cells)
-    for step in (add_water, add_regional_loss, add_portfolio, add_municipalities, add_zone_layer):
+    add_shaking(draft, [pd.DataFrame(facts["extremes"]) for facts in tasks.facts if "extremes" in facts])
+    _add_totals(draft, by_zone, tasks.facts)
+    _add_sums(draft, work, grid, cells, by_zone)
+    draft.ledger._assume(
+        f"On Dask the buildings are in {output.with_suffix('.parquet').name}, and there is no layer of clusters."
+    )
+    for step in (add_bridges, add_water, add_regional_loss, add_portfolio, add_municipalities, add_zone_layer):
         step(draft)
     layers = {**draft.layers, "summary": summary_table(draft.totals, draft.ledger)}
     result = Result(layers | {"provenance": provenance(sections, hashes, draft.ledger, folder)}, ledger._files)

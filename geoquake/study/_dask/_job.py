@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,9 @@ import pyarrow.feather
 from pyproj import CRS
 
 from geoquake._ledger import Ledger
-from geoquake.errors import InputError, OutputError
+from geoquake._version import __version__
+from geoquake.errors import GeoquakeError, InputError, OutputError
+from geoquake.geo._cache import code_digest
 from geoquake.geo._grid import Grid
 from geoquake.geo._parallel import one_thread
 from geoquake.geo._projection import Plane
@@ -29,6 +31,19 @@ from geoquake.study._file import Sections
 
 # The buildings that have no position are a partition of their own.
 UNPLACED = "unplaced"
+
+
+def release() -> str:
+    """Which geoquake this process runs: its version, and a digest of its code and tables."""
+    return f"{__version__} ({code_digest()[:12]})"
+
+
+class Ticket(NamedTuple):
+    """Where workers find a job, the digest that they hold the file to, and the release that they must run."""
+
+    path: Path
+    digest: str
+    release: str
 
 
 @dataclass(frozen=True)
@@ -67,6 +82,11 @@ class Work:
     def names(self, folder: str) -> list[str]:
         return sorted(f"{folder}/{path.stem}" for path in (self.folder / folder).glob("*.arrow"))
 
+    def stacked(self, folder: str) -> pd.DataFrame:
+        """The tables of sums in a folder, one under another."""
+        tables = [self.load(name) for name in self.names(folder)]
+        return pd.concat(tables or [pd.DataFrame({"key": []})], ignore_index=True)
+
     def gather(self, folder: str, columns: list[str] | None = None) -> pd.DataFrame:
         """What several tasks wrote for one partition, in the order of its rows."""
         parts = [self.arrow(name, columns and ["row", *columns]) for name in self.names(folder)]
@@ -102,14 +122,13 @@ class Job:
     tables: dict[str, Any]
     ledger: Ledger
 
-    def publish(self) -> tuple[Path, str]:
-        """Where workers find this, and the digest that they hold the file to before they trust it."""
+    def publish(self) -> Ticket:
         import cloudpickle
 
         content = cloudpickle.dumps(self)
         with self.work.writing("job") as draft:
             draft.write_bytes(content)
-        return self.work.folder / "job", hashlib.sha256(content).hexdigest()
+        return Ticket(self.work.folder / "job", hashlib.sha256(content).hexdigest(), release())
 
 
 @lru_cache(maxsize=1)
@@ -120,11 +139,21 @@ def _job(path: Path, digest: str) -> Job:
     return job
 
 
-def perform(
-    ticket: tuple[Path, str], task: str, step: Callable[..., dict[str, Any]], *arguments: Any
-) -> dict[str, Any]:
+def other_release(found: str, wanted: str) -> GeoquakeError:
+    return GeoquakeError(
+        f"A Dask worker has another geoquake than this run's {wanted}: {found}. Its figures could differ. "
+        "Install the same one wherever workers run, and restart them."
+    )
+
+
+def perform(ticket: Ticket, task: str, step: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
     """Run one step on a worker, and record that it finished. The user's faults come back as ``problems``."""
-    if (done := (job := _job(*ticket)).work.finished(task)) is not None:
+    # A worker can join after the run has asked them all.
+    if release() != ticket.release:
+        raise other_release(release(), ticket.release)
+    job = _job(ticket.path, ticket.digest)
+    done = job.work.finished(task)
+    if done is not None:
         return done
     ledger = job.ledger._fork()
     ledger.assumptions, ledger.warnings = [], []

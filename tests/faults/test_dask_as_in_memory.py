@@ -1,0 +1,124 @@
+"""Dask has the totals and warnings of a run in memory, or names what it left out. The cluster is on loopback."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from every_figure import assert_same_figures, figures, village
+
+import geoquake as gq
+from builders import TOKYO_QUAKE, houses, layer, said
+from geoquake.errors import GeoquakeError
+from geoquake.study._dask import _job
+from geoquake.study._dask._cluster import connected
+
+
+@pytest.fixture(scope="module")
+def client():
+    with connected(None, 1) as found:
+        yield found
+
+
+def assert_as_in_memory(study, client, folder):
+    """Against the same study less the sections that Dask names. Gives Dask's result."""
+    found = study.run_on_dask(folder / "r.gpkg", scheduler=client, mesh=4)
+    named = [text for text in found.warnings if text.startswith("Not assessed on Dask")]
+    expected = study.replace(**dict.fromkeys(re.findall(r"\[(\w+)\]", " ".join(named)))).run()
+    assert sorted(set(found.warnings) - set(named)) == sorted(expected.warnings)
+    buildings = pd.read_parquet(folder / "r.parquet").sort_values("number")
+    on_dask = figures(gq.Result({**found.layers, "buildings": buildings}))
+    in_memory = figures(gq.Result({**expected.layers, "units": expected.aggregate(5)}))
+    assert said(found.assumptions, "no layer of clusters")
+    in_memory = {key: values for key, values in in_memory.items() if key[0] != "clusters"}
+    # Dask's buildings keep every column of the user's as _input, and have standard columns that are empty too.
+    extra = [key for key in on_dask.keys() - in_memory if key[1].endswith("_input") or np.isnan(on_dask[key]).all()]
+    on_dask = {key: values for key, values in on_dask.items() if key[0] != "buildings" or key not in extra}
+    assert_same_figures(on_dask, in_memory)
+    return found
+
+
+@pytest.fixture
+def terrace():
+    """One cluster across three partitions. Some houses lack a value, an outline or a zone."""
+    homes = houses([(12 * k - 100, 20) for k in range(70)], structure="wood", fire_resistance="bare_wood")
+    homes = homes.assign(number=range(70), value=[1e7, None] * 35, business="restaurant")
+    homes.loc[[60, 7], "geometry"] = None
+    boxes = [shapely.box(-150, 0, 300, 50), shapely.box(300, 0, 600, 50)]
+    return homes, layer(boxes, population=[90, None], households=[40, None], municipality=["west", "east"])
+
+
+def test_gaps_in_the_buildings_and_the_default_ground_are_as_in_memory(terrace, client, tmp_path):
+    homes, zones = terrace
+    homes.to_parquet(tmp_path / "b.parquet")
+    study = gq.Study(
+        earthquake=TOKYO_QUAKE,
+        buildings=tmp_path / "b.parquet",
+        zones=zones,
+        bridges=village()["bridges"],
+        contents={"by_type": True},
+    )
+    totals = assert_as_in_memory(study, client, tmp_path).totals
+    assert {"buildings_repair_not_assessed", "buildings_casualties_not_assessed", "bridges_closed"} < set(totals)
+    assert {"collapsed_on_vs30_400", "buildings_outside_zones"} < set(totals)
+
+
+def test_gaps_and_extremes_of_the_ground_are_as_in_memory(terrace, client, tmp_path):
+    homes, zones = terrace
+    (tmp_path / "in").mkdir()
+    homes[:30].to_parquet(tmp_path / "in/a.parquet")
+    homes[30:].to_file(tmp_path / "in/b.gpkg")
+    # The softest patch holds a house, and no centre of a cell.
+    edges = [(-400, -55, 95), (-55, -45, 70), (-45, 450, 200), (450, 560, 1700)]
+    ground = layer([shapely.box(west, -400, east, 400) for west, east, _ in edges], vs30=[row[2] for row in edges])
+    study = gq.Study(
+        earthquake=TOKYO_QUAKE,
+        ground={"vs30": ground},
+        liquefaction={"method": "hazus", "susceptibility": ground[:3].assign(susceptibility="high")},
+        buildings=tmp_path / "in",
+        zones=zones,
+    )
+    warnings = assert_as_in_memory(study, client, tmp_path).warnings
+    for words in ("used at 70 to 1700", "share a cluster", "Liquefaction is unknown", "first: row a.parquet 8"):
+        assert said(warnings, words)
+
+
+def test_a_study_of_everything_is_as_in_memory_but_for_what_is_named(client, tmp_path):
+    inputs = village()
+    (tmp_path / "in").mkdir()
+    inputs["buildings"].assign(number=range(24)).to_file(tmp_path / "in/homes.geojson")
+    inputs["zones"].to_file(tmp_path / "in/other.geojson")
+    inputs["buildings"] = {"path": tmp_path / "in", "layer": "homes"}
+    study = gq.Study(**inputs, earthquake=TOKYO_QUAKE, ground={"vs30": 200}, regional_loss={}, uncertainty={})
+    found = assert_as_in_memory(study, client, tmp_path)
+    assert said(found.warnings, "[streets], [highways], [uncertainty], [bridges]")
+
+
+def test_a_stopped_run_starts_afresh_when_only_a_shapefiles_attributes_have_changed(client, tmp_path):
+    def stop(step):
+        if step.startswith("Counting casualties"):
+            raise KeyboardInterrupt
+
+    homes = houses([(0, 0), (30, 0)], structure="wood")
+    homes.to_file(tmp_path / "b.shp")
+    study = gq.Study(buildings=tmp_path / "b.shp", shaking={"pgv_cms": 100})
+    with pytest.raises(KeyboardInterrupt):
+        study.run_on_dask(tmp_path / "r.gpkg", scheduler=client, progress=stop)
+    homes.assign(structure="rc").to_file(tmp_path / "b.shp")
+    study.run_on_dask(tmp_path / "r.gpkg", scheduler=client)
+    assert set(pd.read_parquet(tmp_path / "r.parquet").structure) == {"rc"}
+
+
+@pytest.mark.parametrize("answer", ["0.0.9 (0123456789ab)", ModuleNotFoundError("geoquake")])
+def test_a_worker_with_another_geoquake_stops_the_run(client, tmp_path, monkeypatch, answer):
+    houses([(0, 0)]).to_parquet(tmp_path / "b.parquet")
+    monkeypatch.setattr(client, "run", lambda *_, **__: {"worker-1": answer})
+    with pytest.raises(GeoquakeError, match=r"another geoquake.*at worker-1.*Install the same"):
+        gq.Study(buildings=tmp_path / "b.parquet").run_on_dask(tmp_path / "r.gpkg", TOKYO_QUAKE, scheduler=client)
+    assert not (tmp_path / "r.gpkg").exists()
+
+
+def test_a_worker_that_turns_out_to_have_another_geoquake_does_no_task(tmp_path):
+    with pytest.raises(GeoquakeError, match=r"another geoquake than this run's 0\.0\.9"):
+        _job.perform(_job.Ticket(tmp_path / "job", "", "0.0.9"), "task", print)
