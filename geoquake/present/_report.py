@@ -12,7 +12,7 @@ import pandas as pd
 from geoquake._version import __version__
 from geoquake.present._how_read import HEADING, by_file
 from geoquake.present._language import Language
-from geoquake.present._summary import CHECK_FIRST, figure_text, split_ranges, two_figures
+from geoquake.present._summary import CHANGES_OF_RANGES, CHECK_FIRST, figure_text, split_ranges, two_figures
 
 Layers = Mapping[str, pd.DataFrame]
 _HEADLINES = (
@@ -47,7 +47,7 @@ _OF_ZONES = {
     "evacuation_difficulty": "share",
     "people_without_water": "people",
 }
-_SPREAD = ("_mean", "_se", "_p05", "_p50", "_p95", "_low", "_high")
+_SPREAD = ("_mean", "_se", "_p05", "_p50", "_p95", "_low", "_high", *CHANGES_OF_RANGES)
 _CAUTION = "These are estimates for planning. They say nothing about the safety of one building."
 
 

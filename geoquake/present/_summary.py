@@ -26,6 +26,8 @@ _COUNTED = (
     "repairs",
     "works",
 )
+# A what-if has these among its totals, and they are too many to show.
+CHANGES_OF_RANGES = tuple(f"_{end}_change" for end in ("se", "p05", "p50", "p95", "low", "high"))
 _LARGE = ((12, "trillion"), (9, "billion"), (6, "million"))
 _STANDINGS = {
     "fitted": "Models that geoquake fitted",
@@ -111,6 +113,7 @@ def summary_text(
     kinds = {kind: summary[summary["kind"] == kind] for kind in ("total", "warning", "assumption", "model")}
     totals, ranges = split_ranges(kinds["total"])
     models = kinds["model"]
+    totals = totals[~totals["name"].str.endswith(CHANGES_OF_RANGES)]
     if ensemble is not None:
         totals = totals[~totals["name"].str.endswith(("_mean", "_se", "_p05", "_p50", "_p95"))]
     width = max(map(len, totals["text"]), default=0)
