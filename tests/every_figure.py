@@ -7,13 +7,15 @@ import shapely
 from builders import houses, layer, lines
 
 TOTALS = "totals"
+# These tell of the run, and hold no results but the totals.
+RECORDS = ("summary", "how_read")
 
 
 def figures(result):
     """Each total and each numeric column, by (layer, name). Numbers that only name a row are left out."""
     found = {(TOTALS, name): np.array([value]) for name, value in result.totals.items()}
     for table, frame in result.layers.items():
-        if table != "summary":
+        if table not in RECORDS:
             for name, column in frame.select_dtypes("number").items():
                 if not name.endswith("_id") and not name.startswith("next_link_"):
                     found[table, name] = column.to_numpy(dtype=float, na_value=np.nan)

@@ -108,7 +108,8 @@ def add_changes(after: Draft, before: Draft, marks: Mapping[str, Mapping[str, Bo
     for name, layer in list(after.layers.items()):
         if name not in _UNPAIRED:
             changes = _column_changes(layer, _layer_before(name, after, before), name in _ALWAYS_IN)
-            after.add_columns(name, {**marks.get(name, {}), **changes})
+            if changes or name in marks:
+                after.add_columns(name, {**marks.get(name, {}), **changes})
     if "ensemble" in after.layers:
         _add_paired_changes(after)
     _add_total_changes(after, before)

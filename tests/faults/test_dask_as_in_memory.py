@@ -27,7 +27,7 @@ def assert_as_in_memory(study, client, folder):
     named = [text for text in found.warnings if text.startswith("Not assessed on Dask")]
     expected = study.replace(**dict.fromkeys(re.findall(r"\[(\w+)\]", " ".join(named)))).run()
     assert sorted(set(found.warnings) - set(named)) == sorted(expected.warnings)
-    buildings = pd.read_parquet(folder / "r.parquet").sort_values("number")
+    buildings = pd.read_parquet(folder / "r.parquet").sort_values("building_id")
     on_dask = figures(gq.Result({**found.layers, "buildings": buildings}))
     in_memory = figures(gq.Result({**expected.layers, "units": expected.aggregate(5)}))
     assert said(found.assumptions, "no layer of clusters")
@@ -43,7 +43,7 @@ def assert_as_in_memory(study, client, folder):
 def terrace():
     """One cluster across three partitions. Some houses lack a value, an outline or a zone."""
     homes = houses([(12 * k - 100, 20) for k in range(70)], structure="wood", fire_resistance="bare_wood")
-    homes = homes.assign(number=range(70), value=[1e7, None] * 35, business="restaurant")
+    homes = homes.assign(building_id=range(70), value=[1e7, None] * 35, business="restaurant")
     homes.loc[[60, 7], "geometry"] = None
     boxes = [shapely.box(-150, 0, 300, 50), shapely.box(300, 0, 600, 50)]
     return homes, layer(boxes, population=[90, None], households=[40, None], municipality=["west", "east"])
@@ -87,7 +87,7 @@ def test_gaps_and_extremes_of_the_ground_are_as_in_memory(terrace, client, tmp_p
 def test_a_study_of_everything_is_as_in_memory_but_for_what_is_named(client, tmp_path):
     inputs = village()
     (tmp_path / "in").mkdir()
-    inputs["buildings"].assign(number=range(24)).to_file(tmp_path / "in/homes.geojson")
+    inputs["buildings"].assign(building_id=range(24)).to_file(tmp_path / "in/homes.geojson")
     inputs["zones"].to_file(tmp_path / "in/other.geojson")
     inputs["buildings"] = {"path": tmp_path / "in", "layer": "homes"}
     study = gq.Study(**inputs, earthquake=TOKYO_QUAKE, ground={"vs30": 200}, regional_loss={}, uncertainty={})

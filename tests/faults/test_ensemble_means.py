@@ -17,7 +17,8 @@ DRAWS = 128
 # The only figures that need realisations, and so have no single value.
 DRAWN_ONLY = {"residents_cut_off", "residents_cut_off_on_foot"}
 FIRST_RELEASE = {"damage": KOBE_CURVES, "defaults": {"stock": "fixed"}}
-STRONG = gq.Shaking(pgv_cms=110, jma_intensity=6.9)
+# Moderate damage is where the rate of injuries bends, and the intensity makes fires common enough to draw.
+SHAKING = gq.Shaking(pgv_cms=70, jma_intensity=6.9)
 
 
 def stock_of(kind):
@@ -38,7 +39,7 @@ def stock_of(kind):
 def test_every_mean_is_its_single_figure(kind, method):
     count = 3 if kind in ("counts", "census") else DRAWS  # counts are never drawn one by one
     uncertainty = {"ground_motion": False, "realisations": count}
-    found = figures(gq.Study(**stock_of(kind), **method, uncertainty=uncertainty).run(STRONG))
+    found = figures(gq.Study(**stock_of(kind), **method, uncertainty=uncertainty).run(SHAKING))
     means = [(table, name.removesuffix("_mean")) for table, name in found if name.endswith("_mean")]
     assert (TOTALS, "injured") in means
     for table, name in means:
@@ -64,7 +65,7 @@ def test_over_all_outcomes_every_consequence_has_exactly_its_single_figure(setti
     """Two houses in one cluster, with each of their 64 outcomes weighed by its probability."""
     homes = houses([(0, 0), (9, 0)], structure="wood", residents=[0.5, 4])
     study = gq.Study(buildings=homes, zones=layer([shapely.box(-9, -9, 30, 9)]), casualties=settings)
-    occupancy = replace(study._prepare(STRONG, print).chain.occupancy, count=np.full(2, count))
+    occupancy = replace(study._prepare(SHAKING, print).chain.occupancy, count=np.full(2, count))
     worse = {"p_half_or_worse": [0.7, 0.5], "p_collapse": [0.4, 0.2], "p_fall_down": [0.1, 0.05]}
     p = {name: np.array(values) for name, values in worse.items()}
     p |= {"p_outbreak": np.full(2, 0.1), "p_burn": np.full(2, 1 - 0.9**2), "p_furniture_falls": np.full(2, 0.5)}

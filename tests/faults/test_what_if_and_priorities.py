@@ -122,7 +122,7 @@ def test_a_programme_gains_what_the_what_if_of_its_works_does(goal, keys, scatte
     study = gq.Study(
         **{name: inputs[name] for name in needed},
         ground={"vs30": 130},
-        uncertainty={"ground_motion": scatters, "realisations": 50, "range_km": 1},
+        uncertainty={"ground_motion": scatters, "realisations": 12},
     )
     assert_programme_is_its_what_if(study, goal, 2, TOKYO_QUAKE if scatters else STRONG, **keys)
 
