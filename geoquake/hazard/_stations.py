@@ -70,10 +70,11 @@ class Recordings:
     def open(cls, settings: Stations, ground: GroundMaps, ledger: Ledger) -> Self:
         layer = read_stations(settings, ledger)
         lon, lat = centres(move(layer.geometry, layer.frame.crs, LONLAT))
-        if 0 < layer.values["pga_gal"].max() <= 3 and layer.sources["pga_gal"] != ["pga_gal"]:
+        unit_is_stated = "pga_gal" in settings.units or layer.sources["pga_gal"] == ["pga_gal"]
+        if 0 < layer.values["pga_gal"].max() <= 3 and not unit_is_stated:
             raise InputError(
                 f"{layer.raw.origin}: PGA is at most {layer.values['pga_gal'].max():.3g}, which looks like g rather "
-                "than gal. Multiply it by 980.665, or call the column pga_gal if it is in gal."
+                'than gal. Say which under [stations]: units = { pga_gal = "g" }, or "gal".'
             )
         # A station far from the study is no fault of the ground map, so what that map says of it is not kept.
         return cls(settings, layer, lon, lat, ground.at(lon, lat, ledger._fork()))

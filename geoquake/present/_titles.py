@@ -22,7 +22,7 @@ TITLES = {
     "p_collapse_best_estimate": "Probability of total collapse, by the best estimate",
     "p_outbreak": "Probability that a fire starts",
     "p_destroyed": "Probability of collapse or burning",
-    "p_fire": "Probability of any fire",
+    "p_fire": "Probability that any building burns",
     "collapsed": "Totally collapsed buildings",
     "half_collapsed": "Half-collapsed buildings",
     "homes": "Homes",

@@ -20,8 +20,8 @@ def _estimates(name: str, file: str, layer: pd.DataFrame) -> Iterator[Fact]:
     for attributes, count in zip(lists, counts, strict=True):
         for attribute in filter(None, attributes.split(",")):
             rows[attribute] = rows.get(attribute, 0) + int(count)
-    for attribute in sorted(rows):
-        yield Fact(name, file, "estimated", taken_as=attribute, rows=rows[attribute])
+    for attribute, count in rows.items():
+        yield Fact(name, file, "estimated", taken_as=attribute, rows=count)
 
 
 def how_read_table(ledger: Ledger, layers: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -37,7 +37,12 @@ def how_read_table(ledger: Ledger, layers: Mapping[str, pd.DataFrame]) -> pd.Dat
             facts += _estimates(name, file, layers[name])
 
     sections = list(dict.fromkeys(fact.layer for fact in facts))
-    facts.sort(key=lambda fact: (sections.index(fact.layer), _KINDS.index(fact.kind)))
+
+    def place(fact: Fact) -> tuple[int, int, str]:
+        name = fact.taken_as if fact.kind == "estimated" else ""
+        return sections.index(fact.layer), _KINDS.index(fact.kind), name or ""
+
+    facts.sort(key=place)
     kinds = dict.fromkeys(Fact._fields, "string") | {"rows": "Int64"}
     return pd.DataFrame(facts, columns=list(Fact._fields)).astype(kinds)
 

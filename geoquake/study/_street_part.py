@@ -1,14 +1,18 @@
 """Blocked streets and evacuation in one run, and their layers."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from geoquake._ledger import counted
+from geoquake._ledger import Ledger, counted
 from geoquake.assess._evacuation import NO_CROSSING_ASSESSED, evacuation_totals, no_crossing_assessed, zone_difficulty
 from geoquake.assess._steps import crossing_layer
 from geoquake.assess._streets import blocked_km, passage, road_km
 from geoquake.study._draft import Draft
 from geoquake.study._road_part import bridge_closures, ground_along
+
+_UNEVEN_SHARE = 0.05
 
 
 def add_streets(draft: Draft) -> None:
@@ -35,6 +39,20 @@ def add_streets(draft: Draft) -> None:
     _add_evacuation(draft, columns["p_passable"][network.rows])
 
 
+def _warn_of_uneven_cover(crossings: dict[str, Any], route: str, ledger: Ledger) -> None:
+    """A crossing that is shut already has a result even beyond the building data, so these can fill the mean."""
+    assessed = ~np.isnan(crossings[f"p_reach_{route}"])
+    if not assessed.any():
+        return
+    shut = crossings["access"] != "open"
+    if shut[assessed].mean() - shut.mean() > _UNEVEN_SHARE:
+        ledger._warn(
+            f"evacuation_difficulty is too high for the streets as a whole: {shut[assessed].mean():.0%} of the "
+            f"assessed crossings are shut before any earthquake, against {shut.mean():.0%} of all. Cut the streets to "
+            "the area that the buildings cover."
+        )
+
+
 def _add_evacuation(draft: Draft, p_passable: np.typing.NDArray[np.float64]) -> None:
     prepared, exits = draft.prepared, draft.prepared.exits
     route, zones = exits.settings.route, prepared.zones
@@ -49,6 +67,7 @@ def _add_evacuation(draft: Draft, p_passable: np.typing.NDArray[np.float64]) -> 
             "before an earthquake, as on footpaths and pavements. They count in evacuation_difficulty: compare "
             "it with evacuation_difficulty_before."
         )
+    _warn_of_uneven_cover(crossings, route, draft.ledger)
     if islands := (crossings["access"] == "disconnected").sum():
         draft.ledger._warn(
             f"No street joins {counted(islands, 'crossing')} to a destination, often because the data is cut "

@@ -122,3 +122,15 @@ def test_a_worker_with_another_geoquake_stops_the_run(client, tmp_path, monkeypa
 def test_a_worker_that_turns_out_to_have_another_geoquake_does_no_task(tmp_path):
     with pytest.raises(GeoquakeError, match=r"another geoquake than this run's 0\.0\.9"):
         _job.perform(_job.Ticket(tmp_path / "job", "", "0.0.9"), "task", print)
+
+
+def test_buildings_are_understood_as_in_memory(terrace, client, tmp_path):
+    homes, zones = terrace
+    homes = homes.assign(is_underground=np.arange(70) == 3, 築年数=30, **{"height (ft)": 24}).to_crs(4326)
+    homes.loc[5, "geometry"] = shapely.Point(0, 0)
+    homes.to_parquet(tmp_path / "b.parquet")
+    study = gq.Study(earthquake=TOKYO_QUAKE, buildings=tmp_path / "b.parquet", zones=zones)
+    found = assert_as_in_memory(study, client, tmp_path).how_read
+    assert {"underground", "far from the other rows", "converted from ft"} < set(found.note)
+    tables = [table.sort_values(list(table.columns), ignore_index=True) for table in (found, study.run().how_read)]
+    pd.testing.assert_frame_equal(*tables)

@@ -189,3 +189,9 @@ def test_polygons_among_lines_are_counted():
     mixed = layer([*map(shapely.LineString, parallel(2)), shapely.box(0, 0, 9, 9)], width=6)
     result = gq.Study(streets=mixed).run(SHAKING)
     assert result.how_read.query("kind == 'left_out'")[["note", "rows"]].to_numpy().tolist() == [["not a line", 1]]
+
+
+def test_mean_that_shut_crossings_fill_is_called_too_high():
+    paths = [[(0, 0), (0, 100)], [(0, 0), (3000, 0)], [(3000, 0), (3000, 100)], [(3000, 0), (3100, 0)]]
+    study = gq.Study(streets=lines(*paths, width=[15, 5, 2, 5]))
+    assert said(study.run(SHAKING).warnings, "33% of the assessed crossings", "20% of all")

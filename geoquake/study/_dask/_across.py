@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from geoquake._arrays import FloatArray, floats, ints, ratio, take
-from geoquake._ledger import Ledger, _as_users, counted
+from geoquake._ledger import Fact, Ledger, _as_users, counted
 from geoquake.assess._fire import log_of_not
 from geoquake.geo._joins import components
 from geoquake.io._pieces import Piece
@@ -171,17 +171,38 @@ def note_unusable(located: Facts, pieces: list[Piece], path: Path, ledger: Ledge
     )
     for status, alike in rows.sort_values(["piece", "position"]).groupby("status"):
         first = alike.iloc[0]
+        ledger._note(Fact("buildings", path.name, "left_out", rows=int(alike["count"].sum()), note=status))
         label = f"{pieces[first['piece']].path.name} {first['label']}" if path.is_dir() else first["label"]
         ledger._warn(
             f"{path.name}: {counted(alike['count'].sum(), 'row')} not assessed: {status} (first: row {label})."
         )
 
 
+def note_how_read(all_facts: list[dict[str, Any]], path: Path, ledger: Ledger) -> None:
+    """Record how the buildings were understood, with the rows of all pieces added up."""
+    found = [Fact(*row) for facts in all_facts for row in facts.get("how_read", ())]
+    for facts in all_facts:
+        estimated = facts.get("estimated", {}).items()
+        found += [Fact("buildings", "", "estimated", taken_as=name, rows=rows) for name, rows in estimated]
+    crs = next(fact.note for fact in found if fact.kind == "file")
+    rows: dict[Fact, int | None] = {}
+    for fact in (fact for fact in found if fact.kind != "doubt"):
+        # Files of one layer may differ in their CRS, and are still one entry.
+        note = crs if fact.kind == "file" else fact.note
+        subject = fact._replace(file=path.name, rows=None, note=note)
+        rows[subject] = None if fact.rows is None else (rows.get(subject) or 0) + fact.rows
+    for fact, count in rows.items():
+        ledger._note(fact._replace(rows=count))
+
+
 def note_all(all_facts: Iterable[dict[str, Any]], ledger: Ledger) -> None:
     every, known = list(all_facts), catalogue()
     for text in merged_notes(text for facts in every for text in facts["assumptions"]):
         ledger._assume(text)
-    warnings = [text for facts in every for text in facts["warnings"]]
+    doubts = {str(fact.note): fact for facts in every for fact in (Fact(*row) for row in facts["doubts"])}
+    for text, fact in doubts.items():
+        ledger._doubt(fact.layer, fact.file, text)
+    warnings = [text for facts in every for text in facts["warnings"] if text not in doubts]
     # The summary joins those of a model's range, with any that the cells and zones give.
     ranges = [text for text in warnings if OUT_OF_RANGE.fullmatch(text)]
     for text in merged_notes(text for text in warnings if not OUT_OF_RANGE.fullmatch(text)) + ranges:

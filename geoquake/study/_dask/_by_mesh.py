@@ -22,10 +22,11 @@ from geoquake.geo._parallel import joined
 from geoquake.geo._projection import LONLAT, move, move_points
 from geoquake.geo._rings import Rings
 from geoquake.inventory._buildings import Surroundings, outlines_of, place
-from geoquake.io._geometry import usable_geometry
+from geoquake.io._geometry import LEFT_OUT, usable_geometry
 from geoquake.io._geopackage import storable
 from geoquake.io._layer import Loaded, read_raw, safe_names, understand
 from geoquake.io._pieces import Piece, read_row_groups
+from geoquake.io._publishers import as_published
 from geoquake.io._schemas import BUILDINGS
 from geoquake.io._source import Layer, Raw
 from geoquake.study._building_totals import gap_counts
@@ -39,7 +40,10 @@ _ORIGIN = ("\0piece", "\0position", "\0label")
 
 
 def read_piece(spec: Layer, piece: Piece, ledger: Ledger) -> tuple[Raw, gpd.GeoDataFrame, pd.DataFrame]:
-    raw = read_row_groups(piece, ledger) if piece.groups else read_raw(spec.replace(path=piece.path), BUILDINGS, ledger)
+    if piece.groups:
+        raw = as_published(read_row_groups(piece, ledger), BUILDINGS, ledger)
+    else:
+        raw = read_raw(spec.replace(path=piece.path), BUILDINGS, ledger)
     return raw, *understand(raw, spec, BUILDINGS, ledger)[:2]
 
 
@@ -60,6 +64,8 @@ def split(job: Job, ledger: Ledger, number: int, piece: Piece) -> dict[str, Any]
     raw, frame, values = read_piece(job.sections.buildings, piece, ledger)
     shapes = frame.geometry.to_numpy()
     box = shapely.bounds(shapes)
+    if LEFT_OUT in values:
+        box[values[LEFT_OUT].notna()] = np.nan
     lon, lat = move_points((box[:, 0] + box[:, 2]) / 2, (box[:, 1] + box[:, 3]) / 2, frame.crs, LONLAT)
     own = storable(pd.DataFrame(frame.drop(columns=frame.active_geometry_name)))
     table = pa.Table.from_pandas(values.add_prefix("\0").join(own), preserve_index=False, nthreads=1)
@@ -78,7 +84,8 @@ def split(job: Job, ledger: Ledger, number: int, piece: Piece) -> dict[str, Any]
                 job.work.save(f"{folder}/{name}/{number:07}", table.filter(rows))
                 homes += [name] * (folder == "split")
     filled = {name: "null" if own[name].isna().all() else str(table[name].type) for name in own}
-    return {"partitions": homes, "columns": filled}
+    how_read = [fact for fact in ledger._facts.values() if fact.layer == "buildings"]
+    return {"partitions": homes, "columns": filled, "how_read": how_read}
 
 
 def _rows(job: Job, names: list[str], kinds: dict[str, str]) -> pa.Table:
@@ -118,6 +125,7 @@ def locate(job: Job, ledger: Ledger, partition: str, kinds: dict[str, str]) -> d
     shapes = gpd.array.from_wkb(table[_WKB].to_numpy(), job.crs)
     frame = gpd.GeoDataFrame(table.select(list(kinds)).to_pandas(), values.index, geometry=shapes)
     geometry, status = usable_geometry(frame, values, "buildings", BUILDINGS, ledger, may_be_empty=True)
+    values = values.drop(columns=LEFT_OUT, errors="ignore")
     unusable = []
     for reason, count in pd.Series(status[:size]).value_counts().drop("ok", errors="ignore").items():
         first = int(np.argmax(status == reason))

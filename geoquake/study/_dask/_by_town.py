@@ -96,6 +96,7 @@ def damage(job: Job, ledger: Ledger, batch: Batch, grid: list[Any], clusters: bo
         if sections.contents.by_type:
             each = chain.households.by_type(np.arange(len(stock)), len(stock), 1.0, cases, ledger)
             found |= {name: values for name, values in each.items() if name not in found}
+    filled = stock.filled | {"business": rows["business_found"].to_numpy()}
     columns = {
         **{name: texts(stock.table[name].array) for name in _STANDARD},
         "zone_id": texts(pd.Categorical.from_codes(stock.zone, ["none"]))
@@ -104,7 +105,7 @@ def damage(job: Job, ledger: Ledger, batch: Batch, grid: list[Any], clusters: bo
         **shaking,
         **found,
         "homes": stock.numbers("homes"),
-        "estimated": estimated_column(stock.filled | {"business": rows["business_found"].to_numpy()}),
+        "estimated": estimated_column(filled),
         "status": status,
     }
     passed_on = {name: rows[name] for name in ("row", "zone", "lon", "lat")}
@@ -117,6 +118,7 @@ def damage(job: Job, ledger: Ledger, batch: Batch, grid: list[Any], clusters: bo
         "columns": {name: kinds[name] for name in columns},
         "hazards": [name for name in kinds if name.removeprefix(_OTHER).startswith("p_")],
         "leap_m": np.nanmax(leap, initial=0),
+        "estimated": {name: marks.sum() for name, marks in filled.items() if marks.any()},
     }
 
 

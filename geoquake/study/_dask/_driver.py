@@ -24,6 +24,7 @@ from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking
 from geoquake.inventory._buildings import note_squares
 from geoquake.inventory._zones import build_zones
+from geoquake.io._geometry import LEFT_OUT
 from geoquake.io._geopackage import FORMAT_VERSION, check_geopackage_target
 from geoquake.io._pieces import Piece, pieces_of
 from geoquake.io._source import Layer
@@ -34,6 +35,7 @@ from geoquake.study._dask._cluster import Tasks, connected
 from geoquake.study._dask._job import Job, Work
 from geoquake.study._draft import Draft, summary_table
 from geoquake.study._file import Sections
+from geoquake.study._how_read import how_read_table
 from geoquake.study._inputs import Inputs, Progress, no_overlap, read_inputs
 from geoquake.study._money_part import add_portfolio, add_regional_loss
 from geoquake.study._municipalities import add_municipalities
@@ -176,7 +178,9 @@ def _job(sections: Sections, inputs: Inputs, source: Earthquake | Shaking, work:
     assert sections.buildings.path is not None
     layers, ledger = inputs.layers, inputs.ledger
     reading = Ledger()
-    sample = _by_mesh.read_piece(sections.buildings, first, reading)[1]
+    _, sample, values = _by_mesh.read_piece(sections.buildings, first, reading)
+    if LEFT_OUT in values and values[LEFT_OUT].isna().any():
+        sample = sample[values[LEFT_OUT].isna().to_numpy()]
     # A file can bring others with it, as a shapefile does its attributes. All of them decide whether a run goes on.
     # The hash of a folder covers what is in it.
     for path in reading._files:
@@ -226,6 +230,8 @@ def run_on_dask(
         # A batch of municipalities holds about as many buildings as a partition of a dense city.
         grid = _buildings(tasks, pieces, min(_BATCH_BUILDINGS, MESH_SIZES_M[mesh] ** 2 // 400), ledger)
     _across.note_all(tasks.facts, ledger)
+    assert spec.path is not None
+    _across.note_how_read(tasks.facts, spec.path, ledger)
     progress("Adding up cells and zones")
     cells = _across.added_up(work, "cells").query("key >= 0")
     by_zone = _across.added_up(work, "zones")
@@ -240,6 +246,7 @@ def run_on_dask(
     for step in (add_bridges, add_water, add_regional_loss, add_portfolio, add_municipalities, add_zone_layer):
         step(draft)
     layers = {**draft.layers, "summary": summary_table(draft.totals, draft.ledger)}
+    layers["how_read"] = how_read_table(draft.ledger, draft.layers)
     result = Result(layers | {"provenance": provenance(sections, hashes, draft.ledger, folder)}, ledger._files)
     progress(f"Writing {output.name}")
     result.to_geopackage(output)

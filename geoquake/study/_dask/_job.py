@@ -163,6 +163,7 @@ def perform(ticket: Ticket, task: str, step: Callable[..., dict[str, Any]], *arg
     except InputError as error:
         return {"problems": list(error.problems)}
     facts |= {"assumptions": ledger.assumptions, "warnings": ledger.warnings}
+    facts["doubts"] = [fact for fact in ledger._facts.values() if fact.kind == "doubt" and fact.note in ledger.warnings]
     facts["models"] = {name: [info.standing, info.citation] for name, info in ledger.models.items()}
     with job.work.writing(f"done/{task}.json") as draft:
         draft.write_text(text := json.dumps(facts, default=lambda value: value.tolist()))
