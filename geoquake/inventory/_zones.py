@@ -142,6 +142,19 @@ def _are_mesh_cells(codes: pd.Series, shapes: ObjectArray, plane: Plane) -> Bool
     return found
 
 
+def _warn_of_shared_ids(layer: Loaded, ids: ObjectArray, ledger: Ledger) -> None:
+    """A short code is repeated from one municipality to the next, and its rows would be parts of one zone."""
+    rows = pd.DataFrame({"id": ids, "municipality": layer.values["municipality"]}).dropna().drop_duplicates()
+    shared = rows["id"][rows["id"].duplicated()]
+    if len(shared):
+        ledger._doubt(
+            "zones",
+            layer.raw.origin,
+            f'{layer.raw.origin}: the zone_id "{shared.min()}" is in several municipalities, and those rows share '
+            "their people as one zone. Give each zone an id of its own.",
+        )
+
+
 def build_zones(layer: Loaded, plane: Plane, ledger: Ledger, census: pd.DataFrame | None = None) -> Zones:
     drawn, crs = layer.geometry, layer.frame.crs
     # A long edge along a parallel, as of a mesh cell, is a curve on the plane.
@@ -157,6 +170,7 @@ def build_zones(layer: Loaded, plane: Plane, ledger: Ledger, census: pd.DataFram
             f"{layer.raw.origin}: a zone_id is repeated in {counted(parts, 'row')}. Each row counts what stands in "
             "its own part of the zone."
         )
+    _warn_of_shared_ids(layer, ids, ledger)
     area = np.where(shapely.get_dimensions(shapes) == 0, layer.values["area_m2"], plane.area_m2(shapes))
     pool = group_first(ints(whole), len(names), -np.nan_to_num(area))[whole]
     table = layer.values.assign(zone_id=ids, pool=pool)

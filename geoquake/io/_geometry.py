@@ -1,5 +1,6 @@
 """Geometry from table columns, and the checks that every layer's geometry and CRS go through."""
 
+import re
 from typing import Any
 
 import geopandas as gpd
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 from pyproj import CRS
+from pyproj.exceptions import CRSError
 
 from geoquake._arrays import FloatArray, ObjectArray
 from geoquake._ledger import Fact, Ledger, counted
@@ -35,6 +37,19 @@ def _mostly(flags: Any) -> bool:
     return bool(2 * flags.sum() > len(flags))
 
 
+def _without_srid(cells: ObjectArray) -> tuple[ObjectArray, str | None]:
+    """Well-known text without the SRID=4326; that PostGIS puts before it, and that CRS if all rows have the same."""
+    first = next((cell for cell in cells if cell is not None), None)
+    found = re.match(r"SRID=(\d{4,5});", first) if isinstance(first, str) else None
+    if found is None or not all(cell is None or str(cell).startswith(found[0]) for cell in cells):
+        return cells, None
+    try:
+        CRS.from_epsg(found[1])
+    except CRSError:
+        return cells, None
+    return np.array([cell and cell.removeprefix(found[0]) for cell in cells], dtype=object), f"EPSG:{found[1]}"
+
+
 def _from_columns(raw: Raw, spec: Layer, section: str, ledger: Ledger) -> gpd.GeoDataFrame:
     def has(*columns: Column) -> bool:
         return all(find_sources(raw, spec, column) for column in columns)
@@ -43,6 +58,8 @@ def _from_columns(raw: Raw, spec: Layer, section: str, ledger: Ledger) -> gpd.Ge
     if has(WKT):
         source = find_sources(raw, spec, WKT)[0]
         cells = frame[source].to_numpy(dtype=object, na_value=None)
+        cells, stated = _without_srid(cells)
+        crs = crs or stated
         geometry = cells if shapely.is_geometry(cells).any() else shapely.from_wkt(cells, on_invalid="ignore")
         frame = frame.drop(columns=source)
         ledger._note(Fact(section, raw.origin, "used", source, "geometry"))

@@ -1,5 +1,6 @@
 """Warnings about a layer as a whole: that nothing in it was recognised, or that its rows are not what they seem."""
 
+import re
 from collections.abc import Mapping
 
 import geopandas as gpd
@@ -10,7 +11,7 @@ import shapely
 from geoquake._arrays import FloatArray, floats
 from geoquake._ledger import Ledger
 from geoquake.geo._projection import LONLAT, move_points
-from geoquake.io._cells import column_named
+from geoquake.io._cells import column_named, words_in
 from geoquake.io._geometry import POSITION_COLUMNS
 from geoquake.io._plausible import HOUSE_IN_FEET, odd_beside_outlines
 from geoquake.io._schema import Schema
@@ -49,6 +50,19 @@ def _check_buildings(raw: Raw, frame: gpd.GeoDataFrame, values: pd.DataFrame, le
             ledger._doubt("buildings", raw.origin, f"{raw.origin}: {odd}")
 
 
+def _check_stated_datum(raw: Raw, frame: gpd.GeoDataFrame, layer: str, ledger: Ledger) -> None:
+    name = column_named(raw, "測地系", "datum")
+    # 日本測地系2000 and 2011 are today's.
+    says_old = any(re.search("日本測地系(?! ?20)|旧|tokyo", word) for word in words_in(raw, name).cat.categories)
+    if says_old and not frame.crs.datum.name.startswith("Tokyo"):
+        ledger._doubt(
+            layer,
+            raw.origin,
+            f'{raw.origin}, column "{name}": rows on the Tokyo Datum were not shifted, and are about 450 m off. If '
+            'all are on it, add crs = "EPSG:4301" beside the path.',
+        )
+
+
 def check_layer(
     raw: Raw,
     frame: gpd.GeoDataFrame,
@@ -58,6 +72,7 @@ def check_layer(
     ledger: Ledger,
 ) -> None:
     """Warn of what is odd about a layer whose rows have been placed (``frame``) and read (``values``)."""
+    _check_stated_datum(raw, frame, schema.name, ledger)
     if schema.name == "buildings":
         _check_buildings(raw, frame, values, ledger)
     if schema.name not in NEED_ATTRIBUTES or any(sources.values()):

@@ -18,8 +18,8 @@ _LIKELY = {
     "structure": "構造区分 構造名 主構造 主要構造 構造種類 建物構造種別 StructreTy",
     "storeys": "地上階 建物階数 階層数 num_storeys num_stories number_of_storeys number_of_floors strysAbvG",
     "height_m": "建物高 最高高さ building_height measurHgt",
-    "floor_area_m2": "延べ床面積 床面積 延面積 延床 floor_area gross_floor_area totalFlrAr",
-    "footprint_m2": "建築面積 footprint_area buildingFootprintArea",
+    "floor_area_m2": "延べ床面積 延面積 延床 gross_floor_area totalFlrAr 床面積 floor_area",
+    "footprint_m2": "footprint_area buildingFootprintArea",
     "fire_resistance": "耐火区分 fireprfSTy",
     "width_m": "道路幅 道幅 road_width",
     "road_class": "class",
@@ -54,7 +54,7 @@ _HINTS = {
     "use": ("用途|occupancy|^usetype", "地域|landuse"),
     "residents": ("居住|住民|人口|人数|resident|occupants|population|^pop$|people", "昼|day|residential"),
     "population": ("人口|人数|^pop|jinko|people|resident", "昼|day|密度|dens"),
-    "households": ("世帯|household|dwelling", "floors"),
+    "households": ("世帯|household|dwelling", "floors|part"),
     "width_m": ("幅|width|wdth|breadth", "歩道|車道|中央|side|median|roadway|max"),
     "road_class": ("道路種別|道路区分|roadtype|roadclass", "$^"),
     "oneway": ("一方|一通|oneway", "bicycle|bus"),
@@ -163,12 +163,15 @@ def sources_of(raw: Raw, spec: Layer, column: Named, columns: Sequence[Named] = 
 
     own_first = sorted(free, key=lambda name: name != column.name)
     usual = dict.fromkeys(name for known in map(key, column.names) for name in own_first if free[name] == known)
-    found = [of_format.get(name, Source(column.name, name)) for name in usual]
+    # A key drops the per cent sign, without which a share would pass for a count.
+    shares = [name for name in usual if _parts(name)[1] == "%" and not find_unit(column.name, "%")]
+    found = [of_format.get(name, Source(column.name, name)) for name in usual if name not in shares]
     found += [source for source in in_format if source.cells is not None or source.name not in usual]
 
     others = [other for other in columns if other.name != column.name]
     of_others = {key(name) for other in others for name in other.names}
-    for name in free:
+    trust = {key(name): rank for rank, name in enumerate(_all_names(column))}
+    for name in sorted(free, key=lambda name: trust.get(free[name], -1)):
         if name not in usual and name not in of_format and free[name] not in of_others:
             found += filter(None, [_likely_source(name, column, others)])
     return found

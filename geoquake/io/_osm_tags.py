@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from geoquake._arrays import BoolArray, bools
 from geoquake._ledger import Ledger, counted
 from geoquake.io._cells import column_named, excluding, implying, with_sources, words_in, yes_where
 from geoquake.io._schema import Schema
@@ -15,7 +16,19 @@ _NO_STREET = (
     "proposed", "planned", "construction", "abandoned", "disused", "razed", "no", "platform", "raceway", "bus_stop",
     "rest_area", "services",
 )  # fmt: skip
-_OTHER_LINES = ("railway", "waterway", "barrier", "aerialway", "man_made", "other_tags")
+# Tags that make a feature something else, in an export of everything.
+_OTHER_AREAS = ("leisure", "landuse", "natural", "amenity", "boundary", "place", "waterway", "highway")
+_OTHER_LINES = (
+    "railway",
+    "barrier",
+    "aerialway",
+    "man_made",
+    "route",
+    "power",
+    "building",
+    "other_tags",
+    *_OTHER_AREAS,
+)
 _TRAVELLERS = ("foot", "vehicle", "motor_vehicle", "motorcar", "emergency", "psv", "bus")
 _ALLOWED = ("yes", "designated", "permissive", "destination", "private", "permit")
 _SIZE_LIMITS = ("maxwidth", "maxheight", "maxweight")
@@ -61,6 +74,10 @@ def unpack_tags(frame: pd.DataFrame, schema: Schema) -> pd.DataFrame:
     return frame.assign(**tags)
 
 
+def _has_any(raw: Raw, tags: tuple[str, ...]) -> BoolArray:
+    return bools(raw.frame[[name for name in tags if name in raw.frame]].notna().any(axis="columns"))
+
+
 def _restrictions(raw: Raw, is_street: pd.Series, ledger: Ledger) -> None:
     """Say which rules of the road are known, and not followed."""
     restricted = words_in(raw, "access").isin(["private", "no", "permit", "customers"])
@@ -79,8 +96,7 @@ def _restrictions(raw: Raw, is_street: pd.Series, ledger: Ledger) -> None:
 def _streets(raw: Raw, ledger: Ledger) -> Raw:
     class_column = column_named(raw, "highway", "fclass", "road_class")
     kind = words_in(raw, class_column)
-    other_line = raw.frame[[name for name in _OTHER_LINES if name in raw.frame]].notna().any(axis="columns")
-    no_street = kind.isin(_NO_STREET) | ((kind == "") & other_line.to_numpy() & is_tagged(raw.frame))
+    no_street = kind.isin(_NO_STREET) | ((kind == "") & _has_any(raw, _OTHER_LINES) & is_tagged(raw.frame))
     raw = excluding(raw, NOT_A_STREET, class_column or column_named(raw, *_OTHER_LINES), no_street)
 
     closed = words_in(raw, "access") == "no"
@@ -105,6 +121,8 @@ def _buildings(raw: Raw, ledger: Ledger) -> Raw:
     kind = words_in(raw, kind_column)
     for word, status in _NOT_STANDING.items():
         raw = excluding(raw, status, kind_column, kind == word)
+    if kind_column == "building" and (kind != "").any():
+        raw = excluding(raw, "not a building", kind_column, (kind == "") & _has_any(raw, _OTHER_AREAS))
 
     no_storey_above = words_in(raw, "building:levels") == "0"
     evidence = {

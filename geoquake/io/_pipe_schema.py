@@ -83,6 +83,8 @@ JOINTS = Column(
     resistant,
     (0, 1),
     expected="Expected yes, no or a code such as NS or K.",
+    # T is a kind of joint, but beside F it is true.
+    dialects={"f": {"t": "yes"}},
 )
 LENGTH = numbers("length_m", "延長 延長m 管路延長", 0, 1e6, _values.length_m, (9999,))
 

@@ -70,6 +70,7 @@ USUAL = {
     "fines_pct": Usual(1, 100),
     "unit_weight_kn_m3": Usual(12, 24),
 }
+_HEAD_COUNTS = ("population", "day_population", "households")
 # No storey is lower or, in more than a hall, higher.
 _STOREY_M = (1.8, 15.0)
 _PGA_OVER_PGV = (1.0, 100.0)
@@ -108,6 +109,15 @@ def _some_rows(odd: BoolArray, rows: ObjectArray) -> str:
     return f"{counted(odd.sum(), 'row')} (first: row {rows[np.argmax(odd)]})"
 
 
+def _look_grouped(counts: FloatArray) -> bool:
+    """Whether numbers that should be whole look like 12.345 for 12,345."""
+    fractions = np.round(counts[counts > 0] % 1 * 1000, 6)
+    broken = fractions[fractions > 0]
+    return bool(
+        len(broken) and (broken % 1 == 0).all() and (broken % 10 > 0).any() and (counts < 1000)[counts > 0].all()
+    )
+
+
 def odd_alone(name: str, values: FloatArray, rows: ObjectArray | None = None, confirmed: bool = False) -> str | None:
     """What is odd about one quantity, if anything.
 
@@ -122,6 +132,8 @@ def odd_alone(name: str, values: FloatArray, rows: ObjectArray | None = None, co
     confirmed
         Whether the user has said that the numbers are in geoquake's unit.
     """
+    if name in _HEAD_COUNTS and _look_grouped(values):
+        return f"most values of {name} have three decimals. If the mark is for thousands, remove it."
     usual = USUAL.get(name)
     if usual is None or np.isnan(values).all():
         return None
@@ -153,7 +165,8 @@ def odd_together(values: pd.DataFrame, rows: ObjectArray) -> Iterator[str]:
         storey_m = values["height_m"] / values["storeys"]
         # A hall, a tower or a shrine may have one very tall storey.
         odd = _outside(storey_m, _STOREY_M) & ~bools((values["storeys"] < 3) & storey_m.between(1, 60))
-        if 8 < storey_m.median() < 16 and storey_m.count() > 2:
+        of_several = storey_m[values["storeys"] > 1]
+        if 8 < of_several.median() < 16 and of_several.count() > 2:
             yield 'height_m is over 8 m a storey in most rows. If it is in feet, add units = { height_m = "ft" }.'
         elif odd.any():
             yield f"height_m and storeys do not fit each other in {_some_rows(odd, rows)}. Check them."

@@ -4,19 +4,20 @@ Each step looks for its publisher's columns, and gives the rows back as they are
 is understood in the same way after it has been converted to another format.
 """
 
+import re
 from dataclasses import replace
 
 import pandas as pd
 
 from geoquake._ledger import Ledger
-from geoquake.io._cells import column_named, excluding, implying, words_in, yes_where
+from geoquake.io._cells import column_named, excluding, implying, with_sources, words_in, yes_where
 from geoquake.io._estat import as_estat
 from geoquake.io._gsi import as_gsi
 from geoquake.io._osm_tags import as_openstreetmap, is_tagged, unpack_tags
 from geoquake.io._overture import as_overture
 from geoquake.io._schema import Schema
 from geoquake.io._schemas import LEVELS
-from geoquake.io._source import Raw
+from geoquake.io._source import Raw, Source
 from geoquake.io._values import UNKNOWN
 from geoquake.models.homes import DEFAULT_YEAR
 
@@ -35,11 +36,12 @@ _ENDINGS = (
     "lfSpanTo",
 )
 _STATES = ("status", "state", "lifecycle", "lifecyclestatus", "conditionOfConstruction", "状態", "状況", "現況")
+# Regular expressions for the whole of a cell.
 _GONE = {
-    "demolished": ("demolished", "ruin", "removed", "滅失", "解体", "解体済", "除却", "撤去", "撤去済"),
-    "abandoned": ("abandoned", "retired", "廃止", "廃止管", "残置", "廃道"),
-    "not built": ("proposed", "planned", "projected", "計画", "計画中", "未供用"),
-    "under construction": ("under construction", "underconstruction", "建設中"),
+    "demolished": "demolished|ruin|removed|(滅失|解体|除却|撤去|取り?壊し?)(済み?)?",
+    "abandoned": "abandoned.*|retired|廃止(済み?|管)?|残置管?|廃道",
+    "not built": "proposed|planned|projected|計画中?|未供用",
+    "under construction": "under ?construction|建[設築]中",
 }
 _OTHER_HAZARDS = ("洪水", "高潮", "津波", "内水氾濫", "火山現象", "崖崩れ、土石流及び地滑り")
 
@@ -75,8 +77,15 @@ def _as_ledger_of_assets(raw: Raw, layer: str, ledger: Ledger) -> Raw:
     if layer in ("buildings", "streets", "highways", "bridges", "pipes", "valves", "hydrants", "sources", "sites"):
         for name in filter(None, (column_named(raw, state) for state in _STATES)):
             state = words_in(raw, name)
-            for status, words in _GONE.items():
+            others = set(state.cat.categories) - {""}
+            for status, pattern in _GONE.items():
+                words = {word for word in state.cat.categories if re.fullmatch(pattern, word)}
                 raw = excluding(raw, status, name, state.isin(words))
+                others -= words
+            # In English, status and state are as often about something else.
+            is_about_use = any(exclusion.name == name for exclusion in raw.exclusions) or not name.isascii()
+            if is_about_use and others:
+                ledger._assume(f'{raw.origin}, column "{name}": taken as in use: {", ".join(sorted(others)[:10])}.')
     return raw
 
 
@@ -89,10 +98,20 @@ def _as_list_of_sites(raw: Raw, layer: str, ledger: Ledger) -> Raw:
         cells = serves.map({True: "yes", False: "no"})
         return implying(raw, "for_earthquake", "P20_007", cells, "or P20_012: no hazard is specified")
     # GSI's list leaves a hazard blank where a site is not for it, even if that is all of them.
-    all_blank = all((words_in(raw, name) == "").all() for name in ("地震", "大規模な火事"))
-    if all_blank and any((words_in(raw, name) != "").any() for name in _OTHER_HAZARDS):
-        return implying(raw, "for_earthquake", column_named(raw, "地震"), pd.Series(["no"] * len(raw.frame)))
+    prefix = "災害種別_" if column_named(raw, "災害種別_地震") else ""
+    all_blank = all((words_in(raw, prefix + name) == "").all() for name in ("地震", "大規模な火事"))
+    if all_blank and any((words_in(raw, prefix + name) != "").any() for name in _OTHER_HAZARDS):
+        cells = pd.Series(["no"] * len(raw.frame))
+        return implying(raw, "for_earthquake", column_named(raw, f"{prefix}地震"), cells)
     return raw
+
+
+def _as_ledger_of_roads(raw: Raw, layer: str, ledger: Ledger) -> Raw:
+    """A single digit under 幅員区分 is a class that only its office knows, so it is refused until it is translated."""
+    name = column_named(raw, "幅員区分")
+    if layer not in ("streets", "highways") or name is None:
+        return raw
+    return with_sources(raw, Source("width_m", name, dict.fromkeys("123456789", "a class")))
 
 
 def _as_merged_by_qgis(raw: Raw, layer: str, ledger: Ledger) -> Raw:
@@ -115,6 +134,7 @@ _STEPS = (
     as_gsi,
     _as_city_model,
     _as_ledger_of_assets,
+    _as_ledger_of_roads,
     _as_list_of_sites,
     _as_merged_by_qgis,
 )

@@ -1,5 +1,6 @@
 """How a layer's columns are found under their many names, and turned into plain values."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -95,6 +96,18 @@ def distinct(series: pd.Series) -> tuple[np.typing.NDArray[np.intp], list[str]]:
     return codes, [as_text(value) for value in found]
 
 
+def _in_other_unit(word: str, column: Column) -> float | None:
+    """A number that is followed by any unit of its column, such as 30坪, in the column's own; else None."""
+    found = re.fullmatch(r"([\d.,]+) ?(\D.*)", word)
+    unit = find_unit(column.name, found[2]) if found else None
+    if found is None or unit is None:
+        return None
+    try:
+        return float(unit.convert(floats(_values.number(found[1]))))
+    except ValueError:
+        return None
+
+
 def _parsed(
     series: pd.Series, column: Column, translations: Mapping[Any, Any]
 ) -> tuple[ObjectArray, BoolArray, BoolArray]:
@@ -116,7 +129,8 @@ def _parsed(
             try:
                 parsed[position] = column.parse(word)
             except ValueError:
-                failed[position] = True
+                parsed[position] = _in_other_unit(word, column)
+                failed[position] = parsed[position] is None
             with_unit[position] = _values.states_unit(word)
     values = take(floats(parsed), codes, np.nan) if column.limits else take(parsed, codes, None)
     return values, take(failed, codes, False), take(with_unit, codes, False)

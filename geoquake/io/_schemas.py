@@ -1,5 +1,6 @@
 """The columns of each layer, under their standard Japanese and OpenStreetMap names."""
 
+import re
 from dataclasses import replace
 
 from geoquake.io import _uses, _values
@@ -19,12 +20,30 @@ STRUCTURES = {
     "unknown": "9999 611",
 }
 
-STRUCTURE = categories(
-    "structure", "構造 構造種別 建物構造 主体構造 buildingStructureType structure_type building:structure", STRUCTURES
+_structure_word = _values.category(STRUCTURES)
+
+
+def _structure(text: str) -> str | None:
+    """The land registry writes the roof and the storeys after the one structure.
+
+    >>> _structure("木造瓦葺2階建"), _structure("鉄筋コンクリート造陸屋根5階建")
+    ('wood', 'rc')
+    """
+    registered = re.fullmatch("([^造]+造)[^造]*(?:葺き?|[ふぶ]き|屋根|建て?)", text)
+    return _structure_word(registered[1] if registered else text)
+
+
+STRUCTURE = replace(
+    categories(
+        "structure",
+        "構造 構造種別 建物構造 主体構造 buildingStructureType structure_type building:structure",
+        STRUCTURES,
+    ),
+    parse=_structure,
 )
 STOREYS = numbers(
     "storeys",
-    "stories floors levels 階数 地上階数 storeysAboveGround building:levels num_floors",
+    "地上階数 storeysAboveGround stories floors levels 階数 building:levels num_floors",
     0.5,
     200,
     _values.least(_values.storeys),
@@ -145,8 +164,8 @@ STREETS = Schema(
             expected="Expected yes, no, or -1 for one-way against the line's direction.",
             dialects={"b": GEOFABRIK_DIRECTIONS},
         ),
-        flags("bridge", "橋梁 高架", _values.flag_or(_BRIDGES, "平面 一般部 通常部")),
-        flags("tunnel", "トンネル", _values.flag_or(_TUNNELS, "building_passage 平面 一般部 通常部")),
+        flags("bridge", "橋梁 高架", _values.flag_or(_BRIDGES, "平面 一般部 通常部", "橋")),
+        flags("tunnel", "トンネル", _values.flag_or(_TUNNELS, "building_passage 平面 一般部 通常部", "トンネル|隧道")),
         Column(
             "road_level",
             "layer level 階層順 lvOrder vt_lvorder",

@@ -19,10 +19,15 @@ from geoquake.io._text import codec_named
 
 
 def _known_crs(crs: Any) -> Any:
+    if crs is None:
+        return None
     try:
-        return crs if crs is None or CRS(crs) else None
+        system = CRS(crs)
     except CRSError:
         raise ValueError(f'{crs!r} is not a known CRS. Write it like "EPSG:6677".') from None
+    if not (system.is_geographic or system.is_projected):
+        raise ValueError(f'{crs!r} is "{system.name}", which gives no place on a map. Use one like "EPSG:6677".')
+    return crs
 
 
 Crs = Annotated[Any, AfterValidator(_known_crs)]

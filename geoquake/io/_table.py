@@ -4,11 +4,10 @@ import csv
 import io
 import itertools
 import re
-import zipfile
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,12 +19,12 @@ from geoquake._folding import key, plain
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
 from geoquake.geo._parallel import in_parts
-from geoquake.io._archive import refuse_inflation
 from geoquake.io._estat import CODED_COLUMN
 from geoquake.io._names import is_qualifier
 from geoquake.io._source import Layer, Raw
 from geoquake.io._text import note_encoding, read_text
 from geoquake.io._units import is_unit
+from geoquake.io._workbook import read_sheets
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 _HEAD_ROWS, _LONG = 60, 50_000
@@ -33,6 +32,14 @@ _HEAD_ROWS, _LONG = 60, 50_000
 _PLAIN_NUMBER = r"^-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d+)?$"
 _COMMA_NUMBER = r"^[-+]?(\d+|\d{1,3}([. \x{a0}\x{202f}]\d{3})+)(,\d+)?$"
 _ONLY_DECIMAL = r"^[-+]?(0MARK\d+|\d{4,}MARK\d+|[\d.,]*\dMARK(\d{1,2}|\d{4,}))$"
+
+
+class _Split(NamedTuple):
+    """The rows above a table's header, its columns from the header down, and any ranges merged over its rows."""
+
+    titles: Sequence[Sequence[str]]
+    columns: list[pa.Array]
+    merged: Sequence[str] = ()
 
 
 def _filled(row: Sequence[str]) -> int:
@@ -66,8 +73,7 @@ def _columns(rows: Sequence[Sequence[str]]) -> list[pa.Array]:
     return [pa.array(column, pa.string()) for column in itertools.zip_longest(*rows, fillvalue="")]
 
 
-def _split_csv(text: str, known: Collection[str]) -> tuple[int, list[pa.Array]]:
-    """The number of rows above the header, and the columns from the header down."""
+def _split_csv(text: str, known: Collection[str]) -> _Split:
     text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
     delimiter = _delimiter(text[:100_000], known)
     stream = io.StringIO(text[:1_000_000])
@@ -85,7 +91,7 @@ def _split_csv(text: str, known: Collection[str]) -> tuple[int, list[pa.Array]]:
                 pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
                 pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
             )
-            return above, table.columns
+            return _Split(head[:above], table.columns)
         except pa.ArrowInvalid:
             pass
     # Quotes and ragged rows need the slower reader, which also notices a quote that is never closed.
@@ -99,44 +105,44 @@ def _split_csv(text: str, known: Collection[str]) -> tuple[int, list[pa.Array]]:
             rows.append(row[: len(names)])
     except csv.Error as error:
         raise csv.Error(f"row {above + len(rows) + 1}: {error}") from None
-    return above, _columns(rows)
+    return _Split(head[:above], _columns(rows))
 
 
-def _split_workbook(path: Path, origin: str, sheet: str | None, known: Collection[str]) -> tuple[int, list[pa.Array]]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(path) as archive:
-            refuse_inflation(archive.infolist(), origin)
-        book = openpyxl.load_workbook(path, read_only=True, data_only=True)
-    except (zipfile.BadZipFile, KeyError, OSError) as error:
-        raise InputError(f"{origin}: not an Excel workbook ({error}).") from None
-    try:
-        if sheet is not None and sheet not in book.sheetnames:
-            raise InputError(f'{origin}: no sheet "{sheet}". It has: {", ".join(book.sheetnames)}.')
-        found = {}
-        for page in [book[sheet]] if sheet else book.worksheets:
-            page.reset_dimensions()
-            rows = [["" if cell is None else str(cell) for cell in row] for row in page.values]
-            if any(map(_filled, rows)):
-                found[page.title] = rows
-    finally:
-        book.close()
-    fitting = [name for name, rows in found.items() if any(key(c) in known for row in rows[:_HEAD_ROWS] for c in row)]
-    names = fitting or list(found)
-    if not names:
-        raise InputError(f"{origin}: the workbook is empty.")
+def _split_workbook(path: Path, origin: str, sheet: str | None, known: Collection[str]) -> _Split:
+    sheets = read_sheets(path, origin, sheet)
+    heads = {name: {key(cell) for row in found.rows[:_HEAD_ROWS] for cell in row} for name, found in sheets.items()}
+    names = [name for name in sheets if not heads[name].isdisjoint(known)] or list(sheets)
     if len(names) > 1:
         raise InputError(f'{origin} has several sheets: {", ".join(names)}. Choose one with layer = "...".')
-    above = _find_header(found[names[0]][:_HEAD_ROWS], known)
-    return above, _columns(found[names[0]][above:])
+    rows, merged = sheets[names[0]]
+    above = _find_header(rows[:_HEAD_ROWS], known)
+    return _Split(rows[:above], _columns(rows[above:]), [cells for cells, top in merged.items() if top > above + 1])
+
+
+def _warn_of_layout(split: _Split, origin: str, spec: Layer, section: str, ledger: Ledger) -> None:
+    """Warn of what a person would see in the table, and its cells do not say."""
+    stated = re.search(r"(?:単位|units?) ?: ?([^\s,)、]+)", plain(" ".join(itertools.chain(*split.titles))))
+    if stated and not spec.units and not re.fullmatch("人|円|棟|戸|件|世帯|m2?", stated[1]):
+        ledger._doubt(
+            section,
+            origin,
+            f'{origin} states the unit "{stated[1]}" above its header, and not for which columns. It was not applied: '
+            "give it under units, beside the path.",
+        )
+    if split.merged:
+        ledger._doubt(
+            section,
+            origin,
+            f"{origin} has cells that are merged over several rows, such as {split.merged[0]}. Only the first row has "
+            "the value. Unmerge them, and fill in each row.",
+        )
 
 
 def _matches(column: pa.Array, pattern: str) -> pa.Array:
     return pc.match_substring_regex(column, pattern)
 
 
-def _settle_decimal_commas(columns: list[pa.Array]) -> list[pa.Array]:
+def _settle_decimal_commas(columns: list[pa.Array], is_known: list[bool]) -> list[pa.Array]:
     """Rewrite decimal commas as points. ``1,234`` alone proves nothing, so the file's other numbers decide."""
 
     def proves(column: pa.Array, mark: str) -> bool:
@@ -146,7 +152,9 @@ def _settle_decimal_commas(columns: list[pa.Array]) -> list[pa.Array]:
     commas = [proves(column, ",") for column in columns]
     if not any(commas):
         return columns
-    everywhere = not any(proves(column, ".") for column in columns)
+    # One column that geoquake does not know may be a list, such as 1,2, and speaks only for itself.
+    is_sure = sum(commas) > 1 or is_known[commas.index(True)]
+    everywhere = is_sure and not any(proves(column, ".") for column in columns)
     settled = []
     for column, proven in zip(columns, commas, strict=True):
         if proven or everywhere:
@@ -193,7 +201,7 @@ def read_table(
 ) -> Raw:
     """Read a table for a section of the study. ``known`` holds the keys of column names, which mark the header row."""
     if path.suffix.lower().startswith(".xls"):
-        above, columns = _split_workbook(path, origin, spec.layer, known)
+        split = _split_workbook(path, origin, spec.layer, known)
     else:
         text, encoding = read_text(path, spec.encoding, origin)
         if not re.search(r"\w", text[:100_000]):
@@ -201,15 +209,18 @@ def read_table(
         if spec.encoding is None:
             note_encoding(text, encoding, section, origin, ledger)
         try:
-            above, columns = _split_csv(text, known)
+            split = _split_csv(text, known)
         except csv.Error as error:
             raise InputError(f"{origin}, {error}. Look for a stray quote or separator there.") from None
+    _warn_of_layout(split, origin, spec, section, ledger)
+    columns = split.columns
     names = [pc.utf8_trim_whitespace(column[0]).as_py().lstrip("# ") for column in columns]
     units = _row_of_units(columns)
     headers = 1 if units is None else 2
     cells = _each(_trimmed, [column[headers:] for column in columns])
     used = np.any([np.asarray(pc.is_valid(column)) for column in cells], axis=0)
-    cells = _settle_decimal_commas(cells if used.all() else [column.filter(pa.array(used)) for column in cells])
+    cells = cells if used.all() else [column.filter(pa.array(used)) for column in cells]
+    cells = _settle_decimal_commas(cells, [key(name) in known for name in names])
     frame: dict[str, pd.Series] = {}
     typed = _each(_typed, cells)
     for number, (name, column, series) in enumerate(zip(names, cells, typed, strict=True), start=1):
@@ -218,4 +229,4 @@ def read_table(
                 raise InputError(f'{origin}: two columns are called "{name}". Rename or remove one.')
             frame[name if name and name not in frame else f"{name or 'column'}_{number}"] = series
     stated = {name: unit for name, unit in zip(names, units or (), strict=False) if is_unit(unit)}
-    return Raw(pd.DataFrame(frame), origin, np.flatnonzero(used) + above + headers + 1, units=stated)
+    return Raw(pd.DataFrame(frame), origin, np.flatnonzero(used) + len(split.titles) + headers + 1, units=stated)

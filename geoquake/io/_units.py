@@ -30,7 +30,7 @@ _SPELLINGS = {
     "mm": "millimetre millimetres millimeter millimeters ミリ",
     "km": "kilometre kilometres kilometer kilometers",
     "ft": "foot feet",
-    "in": "inch inches インチ",
+    "in": 'inch inches インチ "',
     "mi": "mile miles",
     "m2": "sqm 平米 平方メートル",
     "ft2": "sqft",

@@ -47,6 +47,9 @@ _DIRECTIONS = (
 _DIGITS = r"(?:\d+\.?\d*|\.\d+)"
 _ERAS = {"明治": 1868, "大正": 1912, "昭和": 1926, "平成": 1989, "令和": 2019}
 _ERAS |= {name[0]: year for name, year in _ERAS.items()} | dict(zip("mtshr", _ERAS.values(), strict=True))
+_ERA_YEAR = rf"(?<![a-z])({'|'.join(_ERAS)})\.?\s*(\d{{1,2}}|元)(?!\d)"
+# What Excel and databases write for an empty date.
+_NO_DATE = re.compile(r"0001[-/]|9999[-/]|1899[-/]12[-/]3[01]|1900[-/]0?1[-/]0?0(?!\d)")
 _METRES_PER = {"": 1, "m": 1, "meter": 1, "metre": 1, "メートル": 1, "cm": 0.01, "mm": 0.001, "km": 1000}
 _METRES_PER |= dict.fromkeys(("'", "′", "ft", "foot", "feet"), 0.3048)
 _RANGE_MARK = r"(?<!e)[-~〜–]|以上|\bto\b"
@@ -129,6 +132,20 @@ def storeys(text: str) -> float:
     return quantity("階建?て?|f|stor(?:ey|ie|y)s?|floors?")(text)
 
 
+def _era_year(text: str) -> float:
+    """The year of a date that starts with its era. A decade or a range gives its middle.
+
+    >>> _era_year("昭和50年代"), _era_year("昭和56年~平成12年"), _era_year("s46~55"), _era_year("s56-06-01")
+    (1980.0, 1990.0, 1975.0, 1981.0)
+    """
+    found = re.findall(_ERA_YEAR, text)[:2]
+    in_same_era = re.search(r"\d年?[~〜](\d{1,2})年?$", text)
+    if in_same_era and len(found) == 1:
+        found.append((found[0][0], in_same_era[1]))
+    years = [_ERAS[era] + (1 if count == "元" else int(count)) - 1 for era, count in found]
+    return float(sum(years) // len(years) + 5 * text.endswith("年代"))
+
+
 def year(text: str) -> float:
     """
     >>> year("昭和56年"), year("s56"), year("1981-06-01"), year("令和元年"), year("1970s")
@@ -137,8 +154,10 @@ def year(text: str) -> float:
     if re.search("before|after|pre|post|以前|以降|[<>]", text):
         # A bound taken for the year would put the building on the wrong side of a change of code.
         raise ValueError(text)
-    if era := re.match(rf"({'|'.join(_ERAS)})\.?\s*(\d{{1,2}}|元)(?!\d)", text):
-        return float(_ERAS[era[1]] + (1 if era[2] == "元" else int(era[2])) - 1)
+    if _NO_DATE.match(text):
+        return math.nan
+    if re.match(_ERA_YEAR, text):
+        return _era_year(text)
     if decade := re.fullmatch(r"(\d{3}0)(s|年代)", text):
         return float(decade[1]) + 5
     if packed := re.fullmatch(r"([12]\d{3})(0[1-9]|1[0-2])([0-3]\d)?", text):
@@ -166,10 +185,22 @@ def flag(text: str) -> float:
     return float(any(item in _YES for item in items))
 
 
-def flag_or(yes: str, no: str = "") -> Callable[[str], float]:
-    """A parser of flags that also knows some words of its own, separated by spaces."""
+def flag_or(yes: str, no: str = "", ending: str = "$^") -> Callable[[str], float]:
+    """A parser of flags that also knows some words of its own.
+
+    Parameters
+    ----------
+    yes, no
+        Those words, separated by spaces.
+    ending
+        A regular expression. A name that ends so, as a bridge's does in 橋, is yes.
+    """
     own = dict.fromkeys(yes.split(), "yes") | dict.fromkeys(no.split(), "no")
-    return lambda text: flag(";".join(own.get(item, item) for item in _items(text)))
+
+    def word(item: str) -> str:
+        return "yes" if re.fullmatch(f"[^非無].*(?:{ending})", item) else own.get(item, item)
+
+    return lambda text: flag(";".join(map(word, _items(text))))
 
 
 def direction(text: str) -> float:

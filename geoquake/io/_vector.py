@@ -1,6 +1,7 @@
 """Vector files: whatever GDAL reads, and GeoParquet."""
 
 import re
+import struct
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,6 +24,8 @@ from geoquake.io._text import codec_named, detect_encoding, note_encoding, read_
 
 PARQUET_SUFFIXES = (".parquet", ".geoparquet", ".pq")
 SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".gml", ".kml", ".tab", ".mif", ".sqlite", ".geojsonl")
+_INDEX_HEADER_BYTES = 100
+_INDEX_ROW_BYTES = 8
 _SIDE_FILES = {
     ".shp": (".dbf", ".shx", ".prj", ".cpg"),
     ".tab": (".dat", ".map", ".id"),
@@ -44,7 +47,8 @@ def reading(origin: str, ledger: Ledger) -> Iterator[None]:
                 f"{origin} cannot be read: {cause}. Is it complete, and of the type it is named?"
             ) from None
     for warning in [warning for warning in caught if warning.category is RuntimeWarning][:3]:
-        ledger._warn(f"{origin}: {warning.message}")
+        # GDAL goes on to advise settings of its own, which a study does not have.
+        ledger._warn(f"{origin}: {re.split(r' To avoid accepting', str(warning.message))[0]}")
 
 
 def side_files(path: Path) -> dict[str, Path]:
@@ -69,6 +73,23 @@ def _dbf_text(path: Path) -> bytes:
     header = int.from_bytes(data[8:10], "little")
     names = [data[start : start + 11].partition(b"\0")[0] for start in range(32, header - 32, 32)]
     return b" ".join([*names, data[header:].replace(b"\0", b" ")])
+
+
+def _check_parts(sides: dict[str, Path], origin: str) -> None:
+    """GDAL stops where a shapefile's table does, without a word."""
+    if ".shx" not in sides:
+        raise InputError(f"{origin} has no .shx file beside it. Copy all the files of that name together.")
+    if ".dbf" not in sides:
+        return
+    with sides[".dbf"].open("rb") as file:
+        rows, header_bytes, row_bytes = struct.unpack("<4xIHH", file.read(12).ljust(12, b"\0"))
+    shapes = (sides[".shx"].stat().st_size - _INDEX_HEADER_BYTES) // _INDEX_ROW_BYTES
+    whole_rows = min(rows, (sides[".dbf"].stat().st_size - header_bytes) // max(row_bytes, 1))
+    if whole_rows != shapes:
+        raise InputError(
+            f"{origin} has {shapes:,} shapes, and its .dbf file {max(whole_rows, 0):,} rows. Is it complete? Copy or "
+            "download it again."
+        )
 
 
 def _shapefile_encoding(sides: dict[str, Path], origin: str, layer: str, ledger: Ledger) -> str | None:
@@ -125,6 +146,8 @@ def read_vector(path: Path, origin: str, spec: Layer, schema: Schema, ledger: Le
     sides = side_files(path)
     if path.suffix.lower() == ".shp" and ".dbf" not in sides:
         ledger._warn(f"{origin} has no .dbf file beside it, so it has no attributes.")
+    if path.suffix.lower() == ".shp":
+        _check_parts(sides, origin)
     if spec.encoding is None and ".dbf" in sides:
         options["encoding"] = _shapefile_encoding(sides, origin, schema.name, ledger)
     if path.suffix.lower() in (".gml", ".xml"):

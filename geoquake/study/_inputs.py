@@ -40,6 +40,8 @@ from geoquake.study._file import Sections
 Progress = Callable[[str], None]
 # About 1 km: layers this near each other still belong to one study.
 _SLACK_DEG = 0.01
+# With more than this share of a layer's rows unplaced, its totals say little.
+_MANY_UNPLACED = 0.1
 _TABLES: dict[str, Callable[[Any, Ledger], Any]] = {
     "census": read_census,
     "annual_risk": annual_sources,
@@ -145,6 +147,17 @@ def _read_land(
     return land, logs, thresholds
 
 
+def _warn_of_rows_left_out(layer: Loaded, ledger: Ledger) -> None:
+    origin = layer.raw.origin
+    for status, rows in zip(*np.unique(layer.status[layer.status != "ok"], return_counts=True), strict=True):
+        first = layer.raw.rows[np.argmax(layer.status == status)]
+        text = f"{origin}: {counted(rows, 'row')} not assessed: {status} (first: row {first})."
+        if "geometry" in status and rows > _MANY_UNPLACED * len(layer.status):
+            ledger._doubt(layer.name, origin, text)
+        else:
+            ledger._warn(text)
+
+
 def read_inputs(sections: Sections, origin: Path | None, progress: Progress) -> Inputs:
     """Read all inputs, or raise one error that holds every problem."""
     problems: list[str] = []
@@ -166,13 +179,7 @@ def read_inputs(sections: Sections, origin: Path | None, progress: Progress) -> 
             progress(f"Reading {name}")
             with collecting(problems):
                 layers[name] = layer = load(spec, schema, ledger)
-                for status, rows in zip(
-                    *np.unique(layer.status[layer.status != "ok"], return_counts=True), strict=True
-                ):
-                    first = layer.raw.rows[np.argmax(layer.status == status)]
-                    ledger._warn(
-                        f"{layer.raw.origin}: {counted(rows, 'row')} not assessed: {status} (first: row {first})."
-                    )
+                _warn_of_rows_left_out(layer, ledger)
     if (pipes := layers.get("pipes")) is not None:
         with collecting(problems):
             completed(pipes.values, pipes.status == "ok", pipes.raw.rows, pipes.raw.origin, sections.water, Ledger())

@@ -238,3 +238,43 @@ def test_towns_on_a_roll_match_however_they_are_cased():
         return gq.Study(portfolio={"roll": roll, "towns": towns}).run(gq.Shaking(mmi=9)).portfolio_losses
 
     pd.testing.assert_frame_equal(losses("LOWER  HUTT"), losses("Lower Hutt"))
+
+
+@pytest.mark.parametrize(
+    ("kind", "columns", "column", "expected"),
+    [
+        ("buildings", {"階数": 3, "地上階数": 2}, "storeys", 2),
+        ("buildings", {"床面積": 50, "延べ床面積": 100}, "floor_area_m2", 100),
+        ("buildings", {"構造": "木造スレート葺平家建"}, "structure", "wood"),
+        ("buildings", {"建築年": "昭和50年代"}, "year_built", 1980),
+        ("buildings", {"建築年": "1899/12/30"}, "year_built", None),
+        ("buildings", {"建築年": "0001-01-01"}, "year_built", None),
+        ("buildings", {"評価額": "1,500万円"}, "value", 15e6),
+        ("buildings", {"延床面積": "121坪"}, "floor_area_m2", 400),
+        ("zones", {"人口": 200, "65歳以上(%)": 28.5}, "age_65_plus", None),
+        ("streets", {"橋梁": "日本橋"}, "bridge", 1),
+        ("pipes", {"口径": '10"'}, "diameter_mm", 254),
+    ],
+)
+def test_cells_as_offices_write_them(kind, columns, column, expected):
+    frame = lines(STREET, **columns) if kind in ("streets", "pipes") else houses(ROW[:1], **columns)
+    found = read(frame, kind)[0][column].item()
+    assert pd.isna(found) if expected is None else found == pytest.approx(expected)
+
+
+def test_letters_and_digits_that_are_codes_are_not_taken_at_face_value():
+    assert read(lines(STREET, STREET[::-1], 耐震管=["T", "F"]), "pipes")[0].resistant_joints.tolist() == [1, 0]
+    with pytest.raises(gq.InputError, match=r"streets\.values\.width_m"):
+        read(lines(STREET, 幅員区分=2), "streets")
+    assert read(lines(STREET, 幅員区分=2), "streets", values={"width_m": {2: 9}})[0].width_m.item() == 9
+    with pytest.raises(gq.InputError, match="木造一部鉄骨造2階建"):
+        read(houses(ROW, 構造="木造一部鉄骨造2階建"), "buildings")
+
+
+def test_code_that_two_municipalities_share_is_queried():
+    zones = layer([shapely.box(0, 0, 99, 99), shapely.box(99, 0, 199, 99)], code="0010", municipality=["a", "b"])
+    assert "several municipalities" in gq.Study(zones=zones).run(SHAKING).warnings[0]
+
+
+def test_check_does_not_pass_a_layer_that_mostly_has_no_position(tmp_path):
+    assert "No problems" not in check(tmp_path, "lon,lat,構造\n139.7,35.7,木造\n0,0,木造\n").stdout

@@ -6,6 +6,7 @@ import json
 import zipfile
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -150,3 +151,36 @@ def test_station_is_dropped_for_a_flag_on_a_recorded_channel_and_not_on_a_derive
     found = read_stations(StationLayer(path=path), ledger := gq.Ledger())
     pd.testing.assert_series_equal(found.values.pgv_cms, pd.Series([90, np.nan, np.nan], name="pgv_cms"))
     assert said(ledger.warnings, "flags", "2 stations")
+
+
+def test_shapefile_with_a_part_missing_or_cut_short_is_refused(tmp_path):
+    houses([(30 * step, 0) for step in range(20)], storeys=2).to_file(tmp_path / "b.shp")
+    table = tmp_path / "b.dbf"
+    table.write_bytes(table.read_bytes()[:-50])
+    with pytest.raises(gq.InputError, match=r"20 shapes, and its \.dbf file 17 rows"):
+        read(tmp_path / "b.shp", "buildings")
+    (tmp_path / "b.shx").unlink()
+    with pytest.raises(gq.InputError, match=r"no \.shx file"):
+        read(tmp_path / "b.shp", "buildings")
+
+
+def test_what_only_a_person_would_see_in_a_workbook_is_queried(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["台帳（単位：千円）"], ["経度", "緯度", "構造"], [139.7, 35.7, "RC"], [139.701, 35.7]):
+        book.active.append(row)
+    book.active.merge_cells("C3:C4")
+    book.save(tmp_path / "b.xlsx")
+    warnings = read(tmp_path / "b.xlsx", "buildings")[1].warnings
+    assert said(warnings, "千円", "not applied")
+    assert said(warnings, "merged", "C3:C4")
+
+
+def test_thousands_are_not_taken_for_decimals_in_silence(tmp_path):
+    (path := tmp_path / "z.csv").write_text(f'mesh,人口,丁目\n{CELLS[0]},"12,345","1,2"\n', encoding="utf-8")
+    assert read(path, "zones")[0].population.item() == 12_345
+    path.write_text(f"mesh;人口\n{CELLS[0]};12.345\n", encoding="utf-8")
+    assert said(read(path, "zones")[1].warnings, "three decimals")
+
+
+def test_postgis_text_brings_its_crs():
+    assert read(pd.DataFrame({"geom": ["SRID=6677;POINT(10 20)"]}), "buildings")[0].crs == "EPSG:6677"

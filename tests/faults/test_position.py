@@ -52,3 +52,13 @@ def test_digits_in_an_unknown_crs_are_no_code_and_the_user_can_state_it(tmp_path
     with pytest.raises(gq.InputError, match="not a known CRS"):
         read(path, "buildings")
     assert read(path, "buildings", crs=25832)[0].to_crs(4326).total_bounds[0] == pytest.approx(6.95, abs=0.01)
+
+
+def test_column_that_names_the_tokyo_datum_is_queried():
+    assert said(read(points([(139.7, 35.7)], 測地系="日本測地系"), "sites")[1].warnings, "450 m off")
+    assert read(points([(139.7, 35.7)], 測地系="日本測地系2011"), "sites")[1].warnings == []
+
+
+def test_crs_of_heights_is_refused():
+    with pytest.raises(gq.InputError, match="no place on a map"):
+        gq.Study(output={"crs": "EPSG:6695"})

@@ -208,3 +208,26 @@ def test_published_result_is_written_drawn_updated_and_published_again(tmp_path)
     updated = stored.with_reports(stored.streets[["link_id"]][:1].assign(state="closed"))
     assert updated.for_publication().streets.p_passable[0] == 0
     assert stored.for_publication().totals["collapsed"] == public.totals["collapsed"]
+
+
+def test_mean_of_realisations_that_hit_one_house_is_not_its_value():
+    buildings = houses(block(0, 0, 20), structure="wood", year_built=2005, value=np.linspace(1e7, 3e7, 20))
+    full = gq.Study(buildings=buildings, uncertainty={"realisations": 50}).run(gq.Shaking(pgv_cms=45))
+    assert 0 < round((full.totals["collapsed_mean"] + full.totals["half_collapsed_mean"]) * 50) < 10
+    public = full.for_publication()
+    assert np.isnan([public.totals["repair_cost_mean"], public.totals["repair_cost_se"]]).all()
+    assert public.totals["repair_cost"] == full.totals["repair_cost"]
+    quakes = pd.DataFrame([{"rate": 0.01, "mw": 6.5, "lon": 139.83, "lat": 36, "depth": 30}])
+    annual = gq.Study(buildings=buildings, annual_risk={"earthquakes": quakes, "realisations": 20}).run()
+    assert 0 < (annual.buildings.annual_repair_cost > 0).sum() < 10
+    assert np.isnan(annual.for_publication().totals["annual_repair_cost"])
+
+
+def test_what_two_figures_would_give_away_together_is_suppressed():
+    buildings = houses(block(0, 0, 20), structure=["wood"] * 19 + ["rc"], use=["house"] * 19 + ["Tanaka's"])
+    zones = layer([shapely.box(0, 0, 100, 100)], population=60, age_0_14=10, age_15_64=49, age_65_plus=1)
+    translated = {"data": buildings, "values": {"use": {"Tanaka's": "house"}}}
+    public = gq.Study(buildings=translated, zones=zones).run(SHAKING).for_publication()
+    assert public.zones[["debris_t", "debris_m3", "deaths_age_0_14", "deaths_age_15_64"]].isna().all(axis=None)
+    assert public.zones[["collapsed", "deaths"]].notna().all(axis=None)
+    assert not said(public.provenance.value, "Tanaka")

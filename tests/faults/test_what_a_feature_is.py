@@ -121,8 +121,10 @@ def test_underground_building_is_in_no_total_on_any_unit():
 
 
 def test_register_keeps_what_is_gone_out_of_the_study():
-    pipes = lines(*parallel(3), 状態=["供用中", "廃止", "計画"], 口径=150)
-    assert read(pipes, "pipes")[0].status.tolist() == ["ok", "abandoned", "not built"]
+    pipes = lines(*parallel(3), 状態=["供用中", "廃止済み", "計画"], 口径=150)
+    found, ledger = read(pipes, "pipes")
+    assert found.status.tolist() == ["ok", "abandoned", "not built"]
+    assert said(ledger.assumptions, "taken as in use: 供用中")
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -195,3 +197,10 @@ def test_mean_that_shut_crossings_fill_is_called_too_high():
     paths = [[(0, 0), (0, 100)], [(0, 0), (3000, 0)], [(3000, 0), (3000, 100)], [(3000, 0), (3100, 0)]]
     study = gq.Study(streets=lines(*paths, width=[15, 5, 2, 5]))
     assert said(study.run(SHAKING).warnings, "33% of the assessed crossings", "20% of all")
+
+
+def test_export_of_all_tags_has_only_its_buildings_and_streets_assessed():
+    areas = houses([(0, 0), (30, 0)], building=["house", None], leisure=[None, "park"])
+    assert read(areas, "buildings")[0].status.tolist() == ["ok", "not a building"]
+    ways = lines(*parallel(2), highway=["residential", None], route=[None, "ferry"])
+    assert read(ways, "streets")[0].status.tolist() == ["ok", "not a street"]

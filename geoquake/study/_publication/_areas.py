@@ -1,7 +1,7 @@
 """Which zones, municipalities and units may show each figure, and whether the study's total may."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,9 +9,12 @@ import pandas as pd
 from geoquake._arrays import BoolArray, FloatArray, IntArray, bools, floats, ints
 from geoquake.assess._sums import SUMS, terms
 from geoquake.io._layer import column_or_nan
+from geoquake.io._schemas import AGE_GROUPS
+from geoquake.study._publication._declared import BY_AGE
 from geoquake.study._publication._plan import Plan
 from geoquake.study._publication._suppression import are_few, hide_nested, hide_overlapping, summed
 
+Drawn = Literal["ensemble", "annual"] | None
 _SIZES = ("buildings", "residents", "population", "households")
 # These are summed over all buildings, and the figures that follow from them over the assessed alone.
 _OF_UNASSESSED_TOO = ("homes", "residents", "contents_value")
@@ -116,7 +119,7 @@ class Areas:
         rows = {"zones": zones[: len(self._zones)], "municipalities": towns, "units": units}
         return Hidden(rows, bool(zones[-1]), total)
 
-    def _parts(self, sums: tuple[str, ...], change: bool) -> list[FloatArray]:
+    def _parts(self, sums: tuple[str, ...], change: bool, drawn: Drawn) -> list[FloatArray]:
         """For each way in which some sums can be taken apart, 1 for each building that has a part in it."""
         if self._plan is None:
             return []
@@ -133,17 +136,40 @@ class Areas:
             if name.startswith("homes"):
                 # Taken from the same sum over all buildings, it leaves that of the others.
                 parts.append(1 - column_or_nan(buildings, "homes"))
+            if name.startswith("debris"):
+                # Wood and the rest differ in density, so weight and volume together tell the debris of each.
+                is_wood = bools(buildings["structure"] == "wood")
+                parts += [values * is_wood, values * ~is_wood]
+            if drawn:
+                # A mean over realisations is made of only the buildings that were hit in one.
+                means = [f"annual_{name}"] if drawn == "annual" else [f"{SUMS[name].column}_mean", "p_collapse_mean"]
+                hit = next((column for column in means if column in buildings), means[0])
+                parts.append(values * _known(buildings, hit))
             if change:
                 changed = _known(buildings, f"{SUMS[name].column}_change")
                 parts += [changed, changed * (values != 0), _known(buildings, "p_collapse_change")]
         return [floats(np.nan_to_num(part) != 0) for part in parts]
 
-    def hidden(self, sums: tuple[str, ...] = (), change: bool = False) -> Hidden:
-        """Where to hide a figure that is made of some sums, or a what-if's ``change`` in it."""
-        of_zones = np.zeros((len(self._town), 1))
-        for age_group in (name for name in sums if name not in SUMS):
-            of_zones[: len(self._zones), 0] = _known(self._zones, age_group)
-        parts = self._parts(sums, change)
+    def _age_groups(self) -> FloatArray:
+        """The people of each age in each zone. If one group is few, the others would give it away."""
+        people = np.zeros((len(self._town), len(AGE_GROUPS) + 1))
+        for position, name in enumerate(AGE_GROUPS):
+            people[: len(self._zones), position] = _known(self._zones, name)
+        people[: len(self._zones), -1] = _known(self._zones, "age_65_plus") - _known(self._zones, "age_75_plus")
+        return floats(np.maximum(people, 0))
+
+    def hidden(self, sums: tuple[str, ...] = (), change: bool = False, drawn: Drawn = None) -> Hidden:
+        """Where to hide a figure that is made of some sums.
+
+        Parameters
+        ----------
+        change
+            Whether it is a what-if's change in that figure.
+        drawn
+            Which realisations it is a statistic of, if any.
+        """
+        of_zones = self._age_groups() if BY_AGE in sums else np.zeros((len(self._town), 1))
+        parts = self._parts(sums, change, drawn)
         if not parts and not of_zones.any():
             return self._base
         # Many figures have the same buildings in them.

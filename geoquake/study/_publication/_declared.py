@@ -7,6 +7,7 @@ import re
 from functools import cache
 
 from geoquake.assess._sums import SUMS
+from geoquake.io._schemas import AGE_GROUPS
 
 _SHAKING = (
     "pga_gal pgv_cms jma_intensity jma_class mmi distance_km vs30 sigma_log10_(pgv|vs30) near_source microzone "
@@ -69,6 +70,9 @@ EVACUATION = "evacuation_difficulty residents_cut_off(_on_foot)?"
 COUNTS = "collapsed half_collapsed burned"
 """Figures whose value in one realisation says only how many, and not which."""
 
+BY_AGE = "by age"
+"""Among the sums of a figure: it is divided by the ages of the zone's people."""
+
 # Figures of an area, and the sums that they are made of. With none, a figure rests on the area's size alone.
 _FIGURES: dict[str, tuple[str, ...]] = {
     **{name: (name,) for name in SUMS},
@@ -81,11 +85,8 @@ _FIGURES: dict[str, tuple[str, ...]] = {
     "p_fire": ("outbreaks", "burned"),
     "contents_(loss|ratio)_\\w+": ("contents_value", "contents_loss"),
     "collapsed_on_vs30_400": ("collapsed",),
-    **{
-        f"{name}_{group}": (name, group)
-        for name in ("deaths", "evacuees")
-        for group in ("age_0_14", "age_15_64", "age_65_plus", "age_75_plus")
-    },
+    f"deaths_({'|'.join(AGE_GROUPS)})": ("deaths", BY_AGE),
+    f"evacuees_({'|'.join(AGE_GROUPS)})": ("evacuees", BY_AGE),
 }
 _DECORATED = re.compile(r"(?:annual_)?(.+?)(?:_(mean|se|p05|p50|p95|low|high))?(_change(?:_se)?)?")
 

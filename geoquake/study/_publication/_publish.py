@@ -1,5 +1,6 @@
 """A result's layers with each column and total kept, hidden in some rows, or left out, as it is declared."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,7 +13,7 @@ from geoquake.errors import InputError
 from geoquake.inventory._defaults import Defaults
 from geoquake.io._layer import column_or_nan
 from geoquake.study._publication import _declared
-from geoquake.study._publication._areas import Areas
+from geoquake.study._publication._areas import Areas, Drawn
 from geoquake.study._publication._declared import is_among, is_open, sums_behind, taken_apart
 from geoquake.study._publication._notes import public_note
 from geoquake.study._publication._plan import Plan
@@ -24,6 +25,32 @@ _PERCENTILES = ("p05", "p50", "p95")
 _ROAD_TOTALS = {"blocked_km": "streets", "highway_lane_km_lost": "highways"}
 # These name the buildings or streets that were chosen.
 _PRIVATE_SETTINGS = ("what_if", "priorities")
+
+
+def _drawn(name: str) -> Drawn:
+    """The realisations behind a figure, if it is of the values of the buildings that they hit and not their number."""
+    figure, statistic, _ = taken_apart(name)
+    if is_among(figure, _declared.COUNTS):
+        return None
+    if name.startswith("annual_"):
+        return "annual"
+    return "ensemble" if statistic in ("mean", "se", *_PERCENTILES) else None
+
+
+def _without_translations(setting: Any) -> Any:
+    """A setting without its ``values``, which quote the user's cells."""
+    if not isinstance(setting, dict):
+        return setting
+    return {name: _without_translations(inner) for name, inner in setting.items() if name != "values"}
+
+
+def _provenance(table: pd.DataFrame, settings: Mapping[str, Any]) -> pd.DataFrame:
+    public = table[~((table["kind"] == "setting") & table["name"].isin(_PRIVATE_SETTINGS))].copy()
+    is_setting = public["kind"] == "setting"
+    public.loc[is_setting, "value"] = [
+        json.dumps(_without_translations(settings[name]), ensure_ascii=False) for name in public["name"][is_setting]
+    ]
+    return public
 
 
 class _Publisher:
@@ -51,7 +78,7 @@ class _Publisher:
     def _is_of_few_draws(self, name: str, value: Any, collapsed: Any) -> Any:
         """Whether a percentile is of a draw in which so few buildings fell that it could be one's own value."""
         figure, statistic, _ = taken_apart(name)
-        if statistic not in _PERCENTILES or is_among(figure, _declared.COUNTS) or not sums_behind(figure):
+        if statistic not in _PERCENTILES or not _drawn(name) or not sums_behind(figure):
             return False
         return (value != 0) & ~(np.asarray(collapsed) >= self.min_count)
 
@@ -62,7 +89,7 @@ class _Publisher:
         if sums is None or (is_evacuation and change):
             return None
         frame = self.layers[layer]
-        hidden = self.areas.hidden(sums, change).rows[layer]
+        hidden = self.areas.hidden(sums, change, _drawn(column)).rows[layer]
         if is_evacuation and layer == "zones":
             hidden = hidden | self.no_evacuation
         if layer == "municipalities" and figure.startswith(("contents_", "households")):
@@ -84,7 +111,7 @@ class _Publisher:
         if layer == "crossings" and self.routes is not None and is_among(column, _declared.ROUTES):
             return self.routes.hides_any_route if column.startswith("p_reach_any") else self.routes.hidden
         if layer == "annual_sources" or (layer == "realisations" and is_among(column, _declared.COUNTS)):
-            hidden = self.hides_total(column)
+            hidden = self.hides_total(f"annual_{column}" if layer == "annual_sources" else column)
             return None if hidden is None else np.full(len(frame), hidden)
         return None
 
@@ -124,7 +151,7 @@ class _Publisher:
         value = self.totals.get(name, np.nan)
         is_few_people = figure.startswith("residents") and statistic is None and 0 < value < self.min_count
         return bool(
-            self.areas.hidden(sums, change).total
+            self.areas.hidden(sums, change, _drawn(name)).total
             or (is_evacuation and self.no_evacuation_total)
             or is_few_people
             or self._is_of_few_draws(name, value, self.totals.get(f"collapsed_{statistic}", np.nan))
@@ -193,6 +220,4 @@ def for_publication(layers: Layers, settings: Mapping[str, Any], min_count: int)
         public["exceedance"] = exceedance
     if "portfolio_losses" in layers and not publisher.roll_is_small():
         public["portfolio_losses"] = layers["portfolio_losses"]
-    provenance = layers["provenance"]
-    is_private = (provenance["kind"] == "setting") & provenance["name"].isin(_PRIVATE_SETTINGS)
-    return public | {"summary": publisher.summary(), "provenance": provenance[~is_private]}
+    return public | {"summary": publisher.summary(), "provenance": _provenance(layers["provenance"], settings)}
