@@ -217,7 +217,7 @@ def test_mean_of_realisations_that_hit_one_house_is_not_its_value():
     public = full.for_publication()
     assert np.isnan([public.totals["repair_cost_mean"], public.totals["repair_cost_se"]]).all()
     assert public.totals["repair_cost"] == full.totals["repair_cost"]
-    quakes = pd.DataFrame([{"rate": 0.01, "mw": 6.5, "lon": 139.83, "lat": 36, "depth": 30}])
+    quakes = pd.DataFrame([{"rate": 0.01, "mw": 6.5, "lon": 139.83, "lat": 36, "depth": 12}])
     annual = gq.Study(buildings=buildings, annual_risk={"earthquakes": quakes, "realisations": 20}).run()
     assert 0 < (annual.buildings.annual_repair_cost > 0).sum() < 10
     assert np.isnan(annual.for_publication().totals["annual_repair_cost"])
