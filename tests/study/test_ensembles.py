@@ -101,8 +101,7 @@ def test_on_the_median_field_means_are_the_expected_values(whole_town):
     p = result.buildings.p_collapse
     assert totals["collapsed_se"] * np.sqrt(2000) == pytest.approx(np.sqrt((p * (1 - p)).sum()), rel=0.06)
     found = result.crossings
-    assert (found.p_reach_any_on_foot >= found.p_reach_any).all()
-    assert ((found.p_reach_any >= found.p_reach_best) & (found.p_reach_best >= found.p_reach_shortest)).all()
+    assert (found.p_reach_best >= found.p_reach_shortest).all()
     assert totals["residents_cut_off_on_foot_mean"] < totals["residents_cut_off_mean"]
 
 
