@@ -65,10 +65,12 @@ def test_stored_study_and_result_open_whole(folder, tmp_path):
     rerun = study.run()
     names = set(pyogrio.list_layers(folder / "result.gpkg")[:, 0])
     assert set(pyogrio.list_layers(stored.to_geopackage(tmp_path / "again.gpkg"))[:, 0]) == names
+    again = gq.Result.from_geopackage(tmp_path / "again.gpkg")
     # The styles are no data of the result: each save writes them anew.
     for name in names - {"layer_styles"}:
         raw = pyogrio.read_dataframe(folder / "result.gpkg", layer=name)
-        assert stored.layers[name][raw.columns].notna().equals(raw.notna())
+        for copy in (stored, again):
+            pd.testing.assert_frame_equal(copy.layers[name][raw.columns], raw, check_dtype=False, check_exact=True)
         assert set(raw.columns) <= set(rerun.layers[name].columns)
 
 
@@ -79,7 +81,10 @@ def test_upgrade_page_gives_the_settings_for_the_first_releases_figures():
     study = gq.Study.from_file(folder / "study.toml")
     quake = study.earthquake.replace(point_source=settings.pop("earthquake")["point_source"])
     rerun = study.replace(earthquake=quake, **settings).run()
-    pd.testing.assert_series_equal(stored.buildings.p_collapse, rerun.buildings.p_collapse)
+    # The last two tell of the run, in words that may change.
+    for name in stored.layers.keys() - {"summary", "provenance"}:
+        figures = stored.layers[name].select_dtypes(["number", "bool"])
+        pd.testing.assert_frame_equal(rerun.layers[name][figures.columns], figures, check_dtype=False, obj=name)
     assert {name: rerun.totals[name] for name in stored.totals} == pytest.approx(stored.totals, nan_ok=True)
 
 
