@@ -1,0 +1,320 @@
+"""Streets, highways and pipes of a few links, against values worked out by hand."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+
+import geoquake as gq
+from builders import houses, layer, lines, said
+
+SHAKING = gq.Shaking(pgv_cms=100, jma_intensity=6.3)
+R100 = 3.11e-3 * 85**1.3
+ALL_COLLAPSE = {"fragility.murao_yamazaki_2000": lambda pgv_cms, **_: (1 + 0 * pgv_cms, 1 + 0 * pgv_cms)}
+IRON = {"material": "cast_iron", "diameter_mm": 150}
+
+
+def run(source=SHAKING, **sections):
+    return gq.Study(**sections).run(source)
+
+
+def strips(*edges, **columns):
+    return layer(shapely.box(edges[:-1], -500, edges[1:], 500), **columns)
+
+
+def lonlat(x, y):
+    return layer([shapely.Point(x, y)]).to_crs(4326).geometry[0]
+
+
+def reaching(metres):
+    """Moya's model with no chance in it: a fallen building's debris reaches just so far from its wall."""
+
+    def blocked(width_m, required_width_m, p_fall, height_m, setback_m, **opposite):
+        return p_fall * (width_m - np.maximum(metres - setback_m, 0) < required_width_m)
+
+    return {"blockage.moya_2020": blocked, "blockage.debris_section": lambda height_m, setback_m: 30 + 0 * height_m}
+
+
+def test_a_highways_lanes_before_and_after_clearing():
+    # Two roadways of 6 m, a median of 2 m and sidewalks of 1 m. A wall runs the whole length, 1 m from the kerb.
+    road = lines([(0, 0), (100, 0)], lanes=4, roadway_width_m=12, sidewalk_width_m=1, median_width_m=2)
+    link = run(
+        highways={"data": road.assign(capacity=4000, traffic=1500), "pile_height_m": 6},
+        buildings=layer([shapely.box(-5, 9, 105, 19)], storeys=4),
+        blockage={"fallen_share": 1},
+        functions=ALL_COLLAPSE | reaching(8.2),
+    ).highways.iloc[0]
+    # 6.2 m of the roadway are covered, which is measured to the half metre. The third lane keeps nine tenths.
+    assert link.blocked_width_pct == pytest.approx(50)
+    assert (link.lanes_left, link.capacity_left, link.traffic_unserved) == pytest.approx((2, 2000, 0))
+    assert (link.collapsed_tall_buildings, link.p_blocked) == (1, 0)
+    # 30 m² heaped 6 m high are 5 m wide, of which the sidewalks take 2.
+    assert link.debris_m3 == pytest.approx(3000, rel=1e-3)
+    assert (link.width_after_clearing_m, link.lanes_after_clearing) == pytest.approx((9, 3), rel=1e-3)
+
+
+@pytest.mark.parametrize(("reach_m", "p_blocked"), [(11.4, 0), (11.6, 0.25)])
+def test_a_median_is_no_way_past_but_a_sidewalk_is(reach_m, p_blocked):
+    road = lines([(0, 0), (100, 0)], lanes=4, roadway_width_m=12, sidewalk_width_m=1, median_width_m=2)
+    result = run(
+        highways=road,
+        buildings=layer([shapely.box(40, 9, 60, 19)]),
+        blockage={"fallen_share": 0.25},
+        functions=ALL_COLLAPSE | reaching(reach_m),
+    )
+    # Of 16 m, the median takes 2 and the vehicle 3.5. The wall stands 1 m back.
+    assert result.highways.p_blocked[0] == pytest.approx(p_blocked)
+
+
+def test_a_highway_beside_a_building_that_was_not_assessed_is_not_assessed():
+    roads = lines([(0, 0), (80, 0)], [(400, 0), (480, 0)], [(0, 900), (80, 900)], width_m=10, lanes=2)
+    shaking = gq.Shaking(pgv_cms=strips(-300, 300, pgv_cms=100))
+    found = run(shaking, highways=roads, buildings=houses([(40, 12), (440, 12)])).highways
+    assert found.sort_values("link_id").lanes_left.notna().sum() == found.p_blocked.notna().sum() == 1
+    assert found.cx[:100, :100].p_blocked.notna().all()
+
+
+def test_a_bridge_takes_its_worse_curve_and_its_design_year():
+    spans = layer(shapely.points([(0, 0), (100, 0), (200, 0)]), year_built=1960, design_year=[None, None, 1990])
+    spans = spans.assign(median_pgv_cms=[100, None, None], median_pga_gal=[500 * np.e, 500 * np.e, None], beta=1)
+    found = run(gq.Shaking(pgv_cms=100, pga_gal=500, jma_intensity=6.3), bridges=spans).bridges
+    assert found.p_major.tolist() == pytest.approx([0.5, 0.158655, 0], abs=1e-6)
+    np.testing.assert_allclose(found.p_minor_or_worse, [np.nan, np.nan, 0.163])
+    with pytest.raises(gq.InputError, match="needs a beta"):
+        run(bridges=spans.assign(beta=None))
+
+
+def test_a_building_without_a_height_is_three_metres_a_storey_under_its_roof():
+    links = gq.inventory.street_links(lines([(0, 0), (40, 0)], width_m=6), ledger=gq.Ledger())
+    # At 7.5 m debris reaches 3.425 m on average: the setback of 0.925 m and the 2.5 m to spare.
+    house = houses([(20, 7.925)], storeys=2, p_collapse=0.8)
+    found = gq.assess.street_blockage(links, house, model="moya_2020", fallen_share=0.5, ledger=gq.Ledger())
+    assert found.p_blocked[0] == pytest.approx(0.4 * (1 - 1.5 * np.exp(-0.43 * 7.5)) / 2, abs=2e-4)
+
+
+def test_old_buildings_are_those_to_1950_and_a_gap_takes_its_streets_collapse():
+    links = gq.inventory.street_links(lines([(0, 0), (60, 0)], width_m=4), ledger=gq.Ledger())
+    row = houses([(10, 7), (30, 7), (50, 7)], storeys=6, year_built=[1950, 1951, 1951], p_collapse=[0.01, 0.03, None])
+    zones = layer([shapely.box(0, 0, 40, 20), shapely.box(40, 0, 60, 20)])
+    found = gq.assess.street_blockage(links, row, zones, ledger=gq.Ledger()).iloc[0]
+    assert found.pre1950_ratio == pytest.approx(1 / 3, rel=1e-3)
+    assert found.p_blocked == pytest.approx(1 - 0.99 * 0.97 * 0.98, rel=1e-3)
+
+
+@pytest.fixture(scope="module")
+def three_ways():
+    """From west to east: 200 m direct, 300 m by the north or 400 m by the south, with set chances of debris."""
+    paths = [[(0, 0), (200, 0)], [(0, 0), (0, 50), (200, 50), (200, 0)], [(0, 0), (0, -100), (200, -100), (200, 0)]]
+    paths += [[(-50, 0), (0, 0)], [(200, 0), (250, 0)]]
+    streets = lines(*paths, width_m=[5, 6, 7, 15, 15], name=["direct", "north", "south", "west", "east"])
+    by_width = {"blockage.ieda_1997": lambda width_m, **_: np.interp(width_m, [5, 6, 7], [0.5, 0.4, 0.1])}
+    buildings = houses([(100, 8), (100, 58), (100, -108)])
+    return run(streets=streets, buildings=buildings, blockage={"cap": False}, functions=by_width)
+
+
+def test_a_link_as_likely_blocked_as_not_is_closed_to_a_detour(three_ways):
+    found = three_ways.detour(lonlat(0, 0), lonlat(200, 0), alternatives=1)
+    np.testing.assert_allclose(
+        found.routes[["route", "length_m", "extra_m", "p_open", "not_assessed_m"]],
+        [[1, 300, 100, 0.6, 0], [2, 400, 200, 0.9, 0]],
+        rtol=2e-4,
+    )
+    assert found.closures.closure.tolist() == ["likely blocked"]
+    assert str(found).splitlines() == [
+        "Route 1: 300 m, 100 m more than in normal times, open with probability 0.60.",
+        "Route 2: 400 m, 200 m more than in normal times, open with probability 0.90.",
+        "Closed on the normal route:",
+        f"  link {found.closures.link_id.item()} (direct): likely blocked",
+    ]
+
+
+def test_a_route_is_drawn_from_its_start_to_its_end(three_ways):
+    for start, end in ((0, 200), (200, 0)):
+        route = three_ways.detour(lonlat(start, 0), lonlat(end, 0)).routes.geometry.item()
+        np.testing.assert_allclose(route.coords, [(start, 0), (start, 50), (end, 50), (end, 0)], atol=0.01)
+
+
+def test_a_vehicle_fits_a_street_of_its_own_width_and_no_narrower(three_ways):
+    ends = (lonlat(0, 0), lonlat(200, 0))
+    assert three_ways.detour(*ends, vehicle_width_m=6).links.name.tolist() == ["north"]
+    assert three_ways.detour(*ends, vehicle_width_m=6.1).routes.extra_m.tolist() == [0]
+    assert "too narrow for the vehicle" in three_ways.detour(*ends, vehicle_width_m=8).reason
+
+
+@pytest.mark.parametrize(("clear_m", "way", "p_open"), [(3.5, "direct", 1), (3.4, "north", 0.6)])
+def test_a_street_seen_open_is_sure_if_the_vehicle_fits_what_is_clear(three_ways, clear_m, way, p_open):
+    report = three_ways.streets.query("name == 'direct'")[["link_id"]].assign(state="open", clear_width_m=clear_m)
+    found = three_ways.with_reports(report).detour(lonlat(0, 0), lonlat(200, 0))
+    assert (found.links.name.item(), found.routes.p_open.item()) == (way, pytest.approx(p_open))
+
+
+def test_of_two_reports_at_one_time_closed_wins_unless_open_came_later(three_ways):
+    link = three_ways.streets.query("name == 'north'").link_id.item()
+    both = pd.DataFrame({"link_id": link, "state": ["closed", "open"], "time": "2026-01-05 10:00"})
+    for batches, stands in (([both], "closed"), ([both[:1], both[1:]], "open")):
+        after = three_ways
+        for batch in batches:
+            after = after.with_reports(batch)
+        assert after.streets.reported.dropna().tolist() == [stands]
+        assert after.reports.batch.max() == len(batches)
+
+
+def test_a_withdrawal_of_nothing_and_an_unknown_bridge_are_marked(three_ways):
+    reports = pd.DataFrame({"report_id": ["x", "y"], "bridge_id": [None, "B9"], "state": ["withdrawn", "closed"]})
+    found = three_ways.with_reports(reports).reports
+    assert dict(zip(found.report_id, found.status, strict=True)) == {"x": "no such report", "y": "no such bridge"}
+
+
+def test_one_way_streets_can_leave_no_route_even_in_normal_times():
+    result = run(streets=lines([(0, 0), (200, 0)], width_m=15, oneway=1))
+    assert "one-way" in result.detour(lonlat(200, 0), lonlat(0, 0)).reason
+
+
+def test_a_route_says_how_much_of_it_was_not_assessed():
+    result = run(streets=lines([(0, 0), (100, 0)], [(100, 0), (130, 0)], width_m=[15, 6]))
+    found = result.detour(lonlat(0, 0), lonlat(130, 0), "reliable")
+    assert str(found) == "Route 1: 130 m, 0 m more than in normal times, 30 m of it not assessed."
+
+
+def test_with_no_way_left_the_fewest_closures_are_named(three_ways):
+    # Opening the short way is one reopening, as is opening either other.
+    closed = three_ways.with_reports(three_ways.streets.query("5 < width_m < 8")[["link_id"]].assign(state="closed"))
+    found = closed.detour(lonlat(0, 0), lonlat(200, 0))
+    assert (found.reason, found.closures.name.tolist()) == ("every way is closed", ["direct"])
+    assert found.normal_length_m == pytest.approx(200, rel=2e-4)
+
+
+def test_a_bridge_as_likely_down_as_not_closes_its_road():
+    bridge = layer([shapely.Point(50, 0)], median_pgv_cms=100, beta=0.5)
+    result = run(streets=lines([(0, 0), (100, 0)], width_m=15), bridges=bridge)
+    assert result.detour(lonlat(0, 0), lonlat(100, 0)).closures.closure.tolist() == ["bridge down"]
+    weaker = run(
+        gq.Shaking(pgv_cms=100 * np.exp(-0.5)), streets=result.streets[["width_m", "geometry"]], bridges=bridge
+    )
+    assert weaker.detour(lonlat(0, 0), lonlat(100, 0)).routes.p_open[0] == pytest.approx(0.841345)
+
+
+def test_reopening_weighs_a_detour_by_its_traffic_and_a_report_leaves_whole_lanes():
+    # Two roads of 100 m, each with a way round: 60 m more for the quiet one, and 20 m more for the busy one.
+    paths = [[(0, y), (100, y)] for y in (0, 200)]
+    paths += [[(0, y), (0, y + out), (100, y + out), (100, y)] for y, out in ((0, 30), (200, 10))]
+    paths += [[(x, y), (x + step, y)] for y in (0, 200) for x, step in ((0, -20), (100, 20))]
+    roads = lines(*paths, lanes=4, roadway_width_m=12, name=["quiet", "busy", *"abcdef"], traffic=[10, 100] + [1] * 6)
+    result = run(highways=roads, streets=lines([(0, 90), (50, 90)], width_m=15))
+    direct = result.highways.query("name in ('quiet', 'busy')")[["link_id"]].assign(network="highways")
+    ranked = result.with_reports(direct.assign(state="closed")).reopening(network="highways")
+    assert ranked[["name", "rank"]].to_numpy().tolist() == [["busy", 1], ["quiet", 2]]
+    assert ranked.detour_m.tolist() == pytest.approx([20, 60], rel=1e-3)
+    # A lane of 3 m counts while nine tenths of it are clear.
+    narrowed = result.with_reports(direct.assign(state="open", clear_width_m=[8.6, 8.8]))
+    assert narrowed.highways.lanes_open[direct.index].tolist() == [2, 3]
+
+
+def test_sites_join_their_nearest_crossing_and_a_park_all_those_at_its_edge():
+    streets = lines(*[[(x, 0), (x, -60)] for x in (0, 50, 100, 400)], width_m=[3.5, 6, 6, 3.4])
+    park = shapely.Polygon([(0, 10), (50, 15), (100, 16), (100, 90), (0, 90)])
+    spots = shapely.points([(100, -90), (400, 5), (0, -65)])
+    sites = layer([park, *spots], for_earthquake=[1, 0, 1, 0], for_fire=[0, 1, 0, 0])
+    result = run(streets=streets, sites=sites)
+    assert result.sites.status.tolist() == [
+        "ok",
+        "ok",
+        "too far from the streets",
+        "not designated for earthquakes or fires",
+    ]
+    np.testing.assert_allclose(result.sites.distance_m, [10, 30, np.nan, np.nan], rtol=1e-3)
+    reached = result.crossings.query("is_destination").get_coordinates().round()
+    assert sorted(reached.to_numpy().tolist()) == [[0, 0], [50, 0], [100, -60]]
+
+
+def test_the_shortest_and_the_best_route_are_followed_link_by_link(three_ways):
+    streets = three_ways.streets.assign(width_m=lambda links: links.width_m.mask(links.name == "east", 6))
+    crossings = gq.assess.evacuation(streets, ledger=gq.Ledger())
+    result = gq.Result({**three_ways.layers, "streets": streets, "crossings": crossings})
+    end = crossings.cx[240:, :].node_id.item()
+    assert result.route(end).name.tolist() == ["east", "direct"]
+    assert result.route(end, "best").name.tolist() == ["east", "south"]
+    assert result.route(crossings.cx[:-40, :].node_id.item()).empty
+
+
+def test_a_zones_listed_pipes_take_the_mean_rate_over_its_own_ground():
+    zones = strips(0, 2000, 3000, zone_id=["a", "b"], population=10)
+    listed = pd.DataFrame({"zone_id": ["b", "a"], "length_km": [1, 2], **IRON})
+    ground = {"ground_type": strips(-99, 1000, 2000, 3999, ground_type=["stiff", "valley", "terrace"])}
+    found = run(
+        zones=zones, pipe_lengths=listed, ground=ground, buildings=houses([(500, 0), (1500, 0), (2500, 0)])
+    ).zones
+    assert (found.pipe_repairs / R100).tolist() == pytest.approx([0.4 + 3.2, 1.5], rel=0.05)
+
+
+def test_a_pipes_score_is_the_weighted_mean_of_the_parts_that_it_has():
+    pipes = lines(*[[(0, y), (100, y)] for y in (0, 50, 100)], material=["cast_iron", "ductile_iron", "ductile_iron"])
+    pipes = pipes.assign(diameter_mm=100, year_laid=[1960, 1990, 2000], role=["minor", "secondary", "primary"])
+    found = run(pipes=pipes).pipes
+    # Vulnerability, age and importance weigh 0.4, 0.1 and 0.2. A minor pipe's importance is its size over 800 mm.
+    parts = np.array([[1, 1, 0.125], [0.3, 0.25, 0.75], [0.3, 0, 1]])
+    assert found.retrofit_score.tolist() == pytest.approx(parts @ [0.4, 0.1, 0.2] / 0.7)
+    assert found.retrofit_rank.tolist() == [1, 3, 2]
+
+
+def test_a_pipe_with_no_shaking_has_no_repairs_and_no_rank():
+    pipes = lines([(500, 0), (600, 0)], [(0, 0), (100, 0)], **IRON)
+    found = run(gq.Shaking(pgv_cms=strips(-300, 300, pgv_cms=100)), pipes=pipes).pipes
+    assert found[["repairs", "retrofit_score", "retrofit_rank"]].isna().to_numpy().tolist() == [[True] * 3, [False] * 3]
+    assert found.retrofit_rank[1] == 1
+
+
+def test_a_pipes_ground_is_the_maps_then_its_own_then_the_landforms_then_the_default():
+    pipes = lines(*[[(x + 300, 0), (x + 400, 0)] for x in range(0, 5000, 1000)], **IRON)
+    pipes["ground_type"] = ["stiff", "stiff", None, None, None]
+    ground = {
+        "ground_type": strips(0, 1000, ground_type="valley"),
+        "landform": strips(0, 3000, 4000, landform=["loam_terrace", "delta"]),
+    }
+    found = run(pipes=pipes, ground=ground, water={"default_ground_type": "disturbed_hill"}).pipes
+    assert (found.repair_rate_per_km / R100).tolist() == pytest.approx([3.2, 0.4, 1.5, 1, 1.1])
+    assert found.estimated.str.contains("ground_type").tolist() == [False, False, True, True, True]
+
+
+def test_alas_ground_failure_takes_the_larger_of_spread_and_settlement():
+    shaking = gq.Shaking(pgv_cms=100, pga_gal=500)
+    soil = {"susceptibility": "very high", "magnitude": 7}
+    found = run(shaking, pipes=lines([(0, 0), (100, 0)], **IRON), liquefaction=soil, water={"model": "ala_2001"})
+    models = gq.models.liquefaction
+    moved_cm = 100 * max(models.hazus_displacement("very_high", 7, 500))
+    failure = models.hazus("very_high", 7, 500, 1.524) * 2.583 * moved_cm**0.319
+    assert found.pipes.repair_rate_per_km[0] == pytest.approx(0.2415 + failure)
+
+
+def test_a_drawn_pipe_comes_off_the_nearest_listed_size_of_its_zone_and_material():
+    zones = strips(-500, 1500, 3000, zone_id=["a", "b"])
+    listed = pd.DataFrame(
+        [("a", "cast_iron", 100), ("a", "cast_iron", 500), ("a", "pvc", 100), ("b", "cast_iron", 100)],
+        columns=["zone_id", "material", "diameter_mm"],
+    ).assign(length_km=[3, 2, 1, 0.2])
+    pipes = lines([(0, 0), (1000, 0)], [(2000, 0), (2500, 0)], **IRON)
+    result = run(zones=zones, pipe_lengths=listed, pipes=pipes)
+    # The second zone has more drawn than listed. A main of 500 mm breaks half as often.
+    assert result.zones.pipe_km.tolist() == pytest.approx([6, 0.5], rel=1e-3)
+    assert (result.zones.main_repairs / R100).tolist() == pytest.approx([1, 0], rel=1e-3)
+    assert (result.zones.minor_repairs / R100).tolist() == pytest.approx([4, 0.5], rel=1e-3)
+    assert result.zones.service_repairs.isna().all()
+    assert said(result.assumptions, "1.2 km of [pipe_lengths]")
+
+
+def test_a_fifth_of_the_drawn_repairs_are_breaks():
+    pipes = lines(*[[(0, y), (9, y)] for y in range(400)], pipe_id=range(400), diameter_mm=100, repairs=10.0)
+    drawn = gq.assess.sample_pipe_damage(pipes)
+    assert (drawn.leaks.mean(), drawn.breaks.mean()) == pytest.approx((8, 2), abs=0.4)
+    assert not drawn.equals(gq.assess.sample_pipe_damage(pipes, seed=1))
+
+
+@pytest.mark.parametrize(
+    ("ground", "soft"),
+    [({"vs30": 299}, True), ({"vs30": 300}, False), ({"landform": "valley_bottom"}, True), ({"landform": 9}, False)],
+)
+def test_regional_loss_takes_slow_ground_and_lowland_for_alluvium(ground, soft):
+    quake = gq.Earthquake(magnitude=7, scale="jma", lon=139.8333333, lat=36, depth_km=20)
+    found = run(quake, zones=houses([(0, 0)], population=100), ground=ground, regional_loss={}).zones
+    assert found.property_loss[0] == pytest.approx(2.77e8 * (1.9e-6 if soft else 7.9e-7) * 10**4.34, rel=1e-3)
+    assert found.property_prices[0] == "JPY, 1970 prices"
