@@ -92,6 +92,20 @@ def test_a_building_without_a_height_is_three_metres_a_storey_under_its_roof():
     assert found.p_blocked[0] == pytest.approx(0.4 * (1 - 1.5 * np.exp(-0.43 * 7.5)) / 2, abs=2e-4)
 
 
+def test_a_bare_street_is_clear_in_a_zone_with_buildings_or_within_100_m_of_one():
+    streets = lines(*[[(0, y), (20, y)] for y in (-103.5, 104.5, 400)], width_m=6)
+    zones = layer([shapely.box(-9, 300, 900, 500)])
+    links = gq.inventory.street_links(streets, ledger=gq.Ledger())
+    found = gq.assess.street_blockage(links, houses([(10, 0), (800, 400)], p_collapse=0.5), zones, ledger=gq.Ledger())
+    np.testing.assert_array_equal(found.p_blocked, [0, np.nan, 0])
+
+
+def test_nothing_falls_on_a_highway_in_a_tunnel_but_it_does_on_one_marked_as_no_bridge():
+    roads = lines([(0, 0), (80, 0)], [(0, 24), (80, 24)], width_m=10, lanes=2, tunnel=["yes", "no"], bridge="no")
+    found = run(highways=roads, buildings=houses([(40, 12)], height_m=12)).highways
+    assert (found.debris_m3 > 0).tolist() == [False, True]
+
+
 def test_old_buildings_are_those_to_1950_and_a_gap_takes_its_streets_collapse():
     links = gq.inventory.street_links(lines([(0, 0), (60, 0)], width_m=4), ledger=gq.Ledger())
     row = houses([(10, 7), (30, 7), (50, 7)], storeys=6, year_built=[1950, 1951, 1951], p_collapse=[0.01, 0.03, None])
@@ -165,6 +179,52 @@ def test_a_withdrawal_of_nothing_and_an_unknown_bridge_are_marked(three_ways):
     assert dict(zip(found.report_id, found.status, strict=True)) == {"x": "no such report", "y": "no such bridge"}
 
 
+def test_the_widest_of_two_reports_at_one_time_gives_way_to_the_narrowest(three_ways):
+    link = three_ways.streets.query("name == 'north'").link_id.item()
+    for widths in ([3, 5], [5, 3]):
+        reports = pd.DataFrame({"link_id": link, "state": "open", "time": "2026-01-05 10:00", "clear_width_m": widths})
+        assert three_ways.with_reports(reports).streets.reported_width_m.dropna().tolist() == [3]
+
+
+def test_a_report_with_no_time_is_later_than_the_dated_ones_beside_it(three_ways):
+    link = three_ways.streets.query("name == 'north'").link_id.item()
+    reports = pd.DataFrame({"link_id": link, "state": ["open", "closed"], "time": [None, "2026-01-05 10:00"]})
+    assert three_ways.with_reports(reports).streets.reported.dropna().tolist() == ["open"]
+
+
+def test_a_position_reaches_both_networks_unless_the_report_names_one():
+    road = lines([(0, 0), (100, 0)], width_m=15)
+    result = run(streets=road, highways=road, bridges=layer([shapely.Point(50, 0)], bridge_id="B"))
+    for network, closed in ((None, ["highways", "streets"]), ("highways", ["highways"]), ("bridges", ["bridges"])):
+        report = layer([shapely.Point(50, 20)], state="closed", network=network)
+        assert sorted(result.with_reports(report).reports.network) == closed
+
+
+def test_a_line_with_no_geometry_takes_no_report():
+    streets = layer([None, shapely.LineString([(0, 0), (100, 0)])], width_m=15)
+    found = run(streets=streets).with_reports(layer([shapely.Point(50, 29), shapely.Point(50, 31)], state="closed"))
+    assert found.reports.status.tolist() == ["ok", "too far"]
+
+
+def test_a_detour_may_not_go_against_a_street_that_is_one_way_from_its_end():
+    result = run(streets=lines([(0, 0), (200, 0)], width_m=15, oneway=-1))
+    assert result.detour(lonlat(200, 0), lonlat(0, 0)).found
+    assert not result.detour(lonlat(0, 0), lonlat(200, 0)).found
+
+
+def test_reopening_counts_the_crossings_behind_a_closure():
+    # Beyond the closed street lies a fork, and so three crossings. On this side there are four.
+    paths = [
+        [(0, 0), (100, 0)],
+        *([(0, 0), (-50, y)] for y in (-50, 0, 50)),
+        *([(100, 0), (150, y)] for y in (-50, 50)),
+    ]
+    result = run(streets=lines(*paths, width_m=15, oneway=1, name=["neck", *"abcde"]))
+    closed = result.with_reports(result.streets.query("name in ('neck', 'a')")[["link_id"]].assign(state="closed"))
+    found = closed.reopening()
+    assert found[["name", "crossings_reconnected", "rank"]].to_numpy().tolist() == [["neck", 3, 1], ["a", 1, 2]]
+
+
 def test_one_way_streets_can_leave_no_route_even_in_normal_times():
     result = run(streets=lines([(0, 0), (200, 0)], width_m=15, oneway=1))
     assert "one-way" in result.detour(lonlat(200, 0), lonlat(0, 0)).reason
@@ -227,6 +287,27 @@ def test_sites_join_their_nearest_crossing_and_a_park_all_those_at_its_edge():
     assert sorted(reached.to_numpy().tolist()) == [[0, 0], [50, 0], [100, -60]]
 
 
+def test_a_site_is_within_reach_to_200_m_and_with_no_flags_every_site_counts():
+    sites = layer(shapely.points([(0, 199.5), (0, 200.5)]))
+    found = run(streets=lines([(0, 0), (0, -60)], width_m=6), sites=sites).sites
+    assert found.status.tolist() == ["ok", "too far from the streets"]
+
+
+def test_a_zones_difficulty_is_the_mean_over_its_crossings_and_the_part_before_is_apart():
+    # From a wide street: a lane that is too narrow, a street with even chances, and one beyond the building data.
+    paths = [[(-50, 0), (0, 0)], [(0, 0), (0, 50)], [(0, 0), (50, 0)], [(-50, 0), (-50, -900)]]
+    result = run(
+        streets=lines(*paths, width_m=[15, 2, 5, 5]),
+        buildings=houses([(30, 8)]),
+        zones=layer([shapely.box(-9, -9, 99, 99), shapely.box(-99, -999, -9, 99)]),
+        blockage={"cap": False},
+        functions={"blockage.ieda_1997": lambda width_m, **_: 0.5 + 0 * width_m},
+    )
+    names = ["crossings", "crossings_not_assessed", "evacuation_difficulty", "evacuation_difficulty_before"]
+    np.testing.assert_allclose(result.zones[names], [[3, 0, 1.5 / 3, 1 / 3], [2, 1, 0, 0]])
+    assert [result.totals[name] for name in names] == pytest.approx([5, 1, 1.5 / 4, 1 / 4])
+
+
 def test_the_shortest_and_the_best_route_are_followed_link_by_link(three_ways):
     streets = three_ways.streets.assign(width_m=lambda links: links.width_m.mask(links.name == "east", 6))
     crossings = gq.assess.evacuation(streets, ledger=gq.Ledger())
@@ -274,6 +355,32 @@ def test_a_pipes_ground_is_the_maps_then_its_own_then_the_landforms_then_the_def
     found = run(pipes=pipes, ground=ground, water={"default_ground_type": "disturbed_hill"}).pipes
     assert (found.repair_rate_per_km / R100).tolist() == pytest.approx([3.2, 0.4, 1.5, 1, 1.1])
     assert found.estimated.str.contains("ground_type").tolist() == [False, False, True, True, True]
+
+
+def test_each_landform_stands_for_a_ground_type():
+    forms = ["mountain", "hill", "gravel_terrace", "former_channel", "back_marsh"]
+    pipes = lines(*[[(x + 300, 0), (x + 400, 0)] for x in range(0, 5000, 1000)], **IRON)
+    result = run(pipes=pipes, ground={"landform": strips(*range(0, 6000, 1000), landform=forms)})
+    assert (result.pipes.repair_rate_per_km / R100).tolist() == pytest.approx([0.4, 1.1, 1.5, 3.2, 1])
+    assert said(result.assumptions, "follows from the landform")
+    assert not said(result.assumptions, "default_ground_type")
+
+
+def test_a_pipe_scores_for_the_street_above_it_and_the_collapse_in_its_zone():
+    # Pipes under a street of 5 m, under one of 7 m, and in a field 40 m from both.
+    by_width = {"blockage.ieda_1997": lambda width_m, **_: np.where(width_m < 6, 0.4, 0.1)}
+    by_year = {"fragility.murao_yamazaki_2000": lambda year_built, **_: (np.where(year_built < 1981, 0.6, 0.3), 1.0)}
+    found = run(
+        streets=lines([(0, 0), (100, 0)], [(0, 80), (100, 80)], width_m=[5, 7]),
+        buildings=houses([(50, -8), (50, 88)], structure="wood", year_built=[1990, 1960]),
+        zones=layer([shapely.box(-9, -20, 109, 50), shapely.box(-9, 50, 109, 99)]),
+        pipes=lines(*[[(0, y), (100, y)] for y in (1, 79, 40)], **IRON),
+        blockage={"cap": False},
+        water={"weights": {"vulnerability": 0, "importance": 0, "building_damage": 1, "street_blockage": 1}},
+        functions=by_width | by_year,
+    ).pipes
+    np.testing.assert_allclose(found.score_street_blockage, [0.5, 0.125, np.nan])
+    np.testing.assert_allclose(found.score_building_damage, [0.25, 0.5, 0.5])
 
 
 def test_alas_ground_failure_takes_the_larger_of_spread_and_settlement():

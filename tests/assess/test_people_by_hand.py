@@ -177,6 +177,41 @@ def test_the_fitted_curves_widen_by_the_scatter_of_shaking_and_their_own_error(g
     assert said(ledger.assumptions, "scatter about the given one") == (not given)
 
 
+def test_buildings_that_share_a_pgv_or_a_scatter_keep_their_own_damage():
+    motion = {"pgv_cms": [50, 50, 90, 90, 20], "sigma_log10_pgv": [0, 0.3, 0, 0.3, 0.5]}
+    errors = gq.models.catalogue()["record.errors"].table().assign(value=0.0)
+    found = damage(row(5), gq.Ledger({"fragility.geoquake_2026": CURVE, "record.errors": errors}), **motion)
+    width = np.hypot(0.4, np.log(10) * np.array(motion["sigma_log10_pgv"]))
+    assert found.p_collapse.tolist() == pytest.approx(ndtr(np.log(np.array(motion["pgv_cms"]) / 100) / width))
+
+
+def test_a_realisation_scales_pgv_and_the_death_rate_by_their_recorded_errors():
+    def draws(**errors):
+        table = gq.models.catalogue()["record.errors"].table()
+        table["value"] = table.name.map({"earthquakes": 16, **errors}).fillna(1e-12)
+        seen = []
+
+        def all_fall(pgv_cms, **_):
+            seen.append(pgv_cms.item())
+            return (1 + 0 * pgv_cms,) * 3
+
+        result = gq.Study(
+            buildings=row(1, residents=1),
+            fire=NO_FIRE,
+            uncertainty={"realisations": 100, "ground_motion": False, "model_error": True},
+            tables={"record.errors": table},
+            functions={"fragility.geoquake_2026": all_fall},
+        ).run(gq.Shaking(pgv_cms=100))
+        return np.log10(np.array(seen[-100:]) / 100), np.log10(result.realisations.deaths / result.totals["deaths"])
+
+    # The same seed draws the same standard normal numbers. Those of a tiny error are read off, and scaled by hand.
+    pgv, deaths = (np.array(logs) / 1e-6 for logs in draws(damaging_pgv=1e-6, death_rate=1e-6))
+    assert (pgv.std(), deaths.std()) == pytest.approx((1, 1), abs=0.2)
+    wide_pgv, wide_deaths = draws(damaging_pgv=0.1, death_rate=0.2)
+    np.testing.assert_allclose(wide_pgv, 0.1 * pgv, atol=1e-5)
+    np.testing.assert_allclose(wide_deaths, 0.2 * deaths - 0.2**2 * np.log(10) / 2, atol=1e-5)
+
+
 def test_buildings_beyond_the_range_of_their_curves_are_counted():
     blocks = row(5, structure=["steel", "steel", "rc", "rc", "wood"], storeys=[4, 5, 6, 7, 5])
     blocks["year_built"] = [1994, 1995, 2000, 2010, 1950]

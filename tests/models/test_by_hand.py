@@ -75,7 +75,7 @@ def test_outbreaks_run_straight_between_the_middles_of_the_classes():
 
 def test_first_aid_and_the_night_are_the_councils():
     assert fire.first_aid([4, 4.5, 5, 5.99, 6, 6.5], interpolate=False) == pytest.approx([0.67] * 4 + [0.3, 0.15])
-    assert fire.first_aid(6) == pytest.approx(0.485)
+    assert fire.first_aid([4, 4.6, 6]) == pytest.approx([0.67, 0.67, 0.485])
     assert fire.night_factor("summer") == pytest.approx(0.71383, abs=1e-5)
 
 
@@ -170,6 +170,10 @@ def test_a_damage_curve_is_straight_in_its_logarithm_and_starts_one_unit_below()
 
 def test_munich_res_shares_are_table_1():
     assert damage_cost.munich_re_1978(range(6, 13)) == pytest.approx([0.2, 0.25, 0.333, 0.5, 0.667, 0.8, 0.9], abs=5e-4)
+
+
+def test_birss_gives_a_third_for_the_contents_of_houses():
+    assert damage_cost.birss_1985_contents([True, False]) == pytest.approx([1 / 3, 0.6])
 
 
 def test_a_burned_building_costs_all_its_value_once():
