@@ -1,4 +1,4 @@
-"""The share of small breakages that the tests notice: python benchmarks/mutants.py [--sample 300] [--seed 0]
+"""The share of small breakages that the tests notice: python benchmarks/mutants.py [--sample 200] [--seed 0]
 
 Needs `pip install mutmut==3.10.0 coverage`, git, and a system with fork. It works on a copy of a commit.
 
@@ -138,7 +138,7 @@ def tests_for(mutant: Mutant, reach: dict[str, dict], seconds: float) -> list[st
 
     def remoteness(test: str) -> float:
         lines = reach[test]["lines"]
-        return (reach[test]["seconds"] + 0.1) * sum(map(len, lines.values())) / len(lines[file]) ** 2
+        return (reach[test]["seconds"] + 0.1) * sum(map(len, lines.values())) / len(lines[file])
 
     chosen = []
     for test in sorted(tests, key=remoteness):
@@ -215,7 +215,7 @@ def measure(sample: int, seed: int, seconds: float) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--commit", default="HEAD")
-    parser.add_argument("--sample", type=int, default=300, help="how many mutants to draw")
+    parser.add_argument("--sample", type=int, default=200, help="how many mutants to draw")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--seconds", type=float, default=10, help="of tests for each mutant")
     options = parser.parse_args()
