@@ -418,7 +418,12 @@ def test_a_fifth_of_the_drawn_repairs_are_breaks():
 
 @pytest.mark.parametrize(
     ("ground", "soft"),
-    [({"vs30": 299}, True), ({"vs30": 300}, False), ({"landform": "valley_bottom"}, True), ({"landform": 9}, False)],
+    [
+        ({"vs30": 299}, True),
+        ({"vs30": 300}, False),
+        *(({"landform": name}, True) for name in ("valley_bottom", "filled_land", "dry_riverbed")),
+        *(({"landform": name}, False) for name in ("loam_terrace", "rocky_shore")),
+    ],
 )
 def test_regional_loss_takes_slow_ground_and_lowland_for_alluvium(ground, soft):
     quake = gq.Earthquake(magnitude=7, scale="jma", lon=139.8333333, lat=36, depth_km=20)

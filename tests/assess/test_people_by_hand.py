@@ -157,6 +157,13 @@ def test_outbreak_rates_are_said_to_be_adapted_outside_their_two_times(season, t
     assert said(ledger.assumptions, "are adapted") == adapted
 
 
+@pytest.mark.parametrize(("method", "warned"), [("none", True), ("ogawa_2013", False)])
+def test_leaving_out_fire_is_a_warning(method, warned):
+    ledger = gq.Ledger()
+    consequences(row(1, **DAMAGE), ledger=ledger, fire={"method": method})
+    assert said(ledger.warnings, "Fire was not assessed") == warned
+
+
 CURVE = pd.DataFrame({"structure": ["wood", "rc"], "from_year": 0, "zeta": 0.4})
 CURVE = CURVE.assign(lambda_collapse=np.log(100), lambda_half=np.log(50), lambda_fall=np.log(200))
 

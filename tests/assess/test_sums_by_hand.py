@@ -85,9 +85,11 @@ def test_each_realisation_of_damage_states_is_a_row_and_their_mean_is_the_assets
 
 
 def test_an_areas_sums_count_homes_apart_and_leave_out_duplicates_and_outsiders():
-    buildings = houses([(10, 0), (30, 0), (30, 0), (50, 0), (900, 0)], homes=[1, 0, 1, 1, 1], repair_prices="JPY")
-    buildings = buildings.assign(p_collapse=[0.1, 0.2, 0.9, None, 0.9], p_half_or_worse=[0.4, 0.7, 0.9, None, 0.9])
-    buildings["status"] = ["ok", "ok", "duplicate", "no shaking data", "ok"]
+    buildings = houses([(10, 0), (30, 0), (30, 0), (50, 0), (900, 0), (950, 0)], repair_prices="JPY")
+    buildings["homes"] = [1, 0, 1, 1, 1, 1]
+    buildings["p_collapse"] = [0.1, 0.2, 0.9, np.nan, 0.9, 0.9]
+    buildings["p_half_or_worse"] = [0.4, 0.7, 0.9, np.nan, 0.9, 0.9]
+    buildings["status"] = ["ok", "ok", "duplicate", "no shaking data", "ok", "ok"]
     ledger = gq.Ledger()
     areas = layer([shapely.box(0, -9, 99, 9), shapely.box(0, 50, 9, 59)])
     found = gq.assess.aggregate(buildings, areas, ledger=ledger)
@@ -95,7 +97,7 @@ def test_an_areas_sums_count_homes_apart_and_leave_out_duplicates_and_outsiders(
     assert found.loc[0, [*names, "homes_half_collapsed"]].tolist() == pytest.approx([3, 1, 0.3, 0.8, 0.1, 0.3])
     assert found.status.tolist() == ["ok", "no building assessed"]
     assert found.repair_prices[0] == "JPY"
-    assert said(ledger.warnings, "1 of the buildings stand outside")
+    assert said(ledger.warnings, "2 of the buildings stand outside")
 
 
 @pytest.mark.parametrize(("level", "digits"), [(1, 4), (2, 6), (3, 8), (4, 9), (5, 10), (6, 11)])
@@ -140,6 +142,10 @@ def test_a_choice_of_a_few_items_is_the_best_that_the_budget_buys(seed):
 
 def test_items_come_by_their_gain_for_their_cost_and_none_is_useless():
     assert choose(apart(1, 0, 6, 4), np.array([1, 1, 3, 1.0]), 9) == [3, 2, 0]
+
+
+def test_two_items_that_cost_just_the_budget_beat_a_better_bargain():
+    assert sorted(choose(apart(4, 5, 5), np.array([1, 2, 2.0]), 4)) == [1, 2]
 
 
 def test_among_many_items_one_great_work_beats_the_cheap_ones_that_would_crowd_it_out():

@@ -102,6 +102,11 @@ def test_full_coverage_adds_its_term_to_iedas_reach():
     assert blockage.ieda_1997(3.5 + 1.39 * 14.316, 3.5, 0, 1, 1, 1, 1, 1) == pytest.approx(1.23 / np.e)
 
 
+def test_debris_that_reaches_under_a_metre_still_blocks():
+    # a = 4.24 * 0.25^0.404 + 0.356 - 2.18 = 0.59777, and the spare width is 1.39 a.
+    assert blockage.ieda_1997(3.5 + 1.39 * 0.59777, 3.5, 0, 0.25, 1, 0, 1, 1) == pytest.approx(1.23 / np.e, rel=1e-4)
+
+
 @pytest.mark.parametrize("share", [-0.01, 1.01])
 def test_a_share_just_outside_0_to_1_is_refused(share):
     with pytest.raises(InputError, match="fractions"):
