@@ -131,6 +131,7 @@ CASES = {
         Case("shaking.path", "stronger.tif", PGV_UP),
         Case("shaking.field", "pga_gal", PGV_DOWN),
         Case("shaking.unit", "%g", "shaking.pga_gal rises", {"shaking.field": "pga_gal"}),
+        Case("shaking.units", {"pga_gal": "%g"}, "shaking.pga_gal rises", {"shaking.field": "pga_gal"}),
         Case("shaking.band", 2, PGV_UP, {"shaking.path": "bands.tif", "shaking.band": 1}),
         Case("shaking.layer", "strong", PGV_UP, {"shaking.path": "motions.gpkg", "shaking.layer": "weak"}),
         Case("shaking.crs", "EPSG:6677", PGV_UP, {"shaking.path": "bare.tif", "shaking.crs": "EPSG:6678"}),
@@ -249,6 +250,7 @@ CASES = {
         Case("functions", {"fire.first_aid": lambda jma_intensity, interpolate: 0 * jma_intensity}, "burned rises"),
     ],
     "sketchy": [
+        Case("buildings.units", {"height_m": "ft"}, "buildings.storeys falls", {"buildings": {"data": SKETCHY}}),
         Case("defaults.stock", "census", "collapsed changes"),
         Case("defaults.storey_height_m", 2, "buildings.storeys rises"),
         Case("defaults.roof_m", 4.5, "buildings.storeys falls"),

@@ -1,6 +1,7 @@
 """Ways around closed roads, on networkx."""
 
 import os
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -15,7 +16,7 @@ import shapely
 from geoquake._arrays import BoolArray, FloatArray, ObjectArray, floats, ints
 from geoquake._settings import suggestion
 from geoquake.assess._evacuation import SITE_FRINGE_M
-from geoquake.errors import InputError
+from geoquake.errors import GeoquakeWarning, InputError
 from geoquake.inventory._network import Network
 from geoquake.io._geopackage import write_geopackage
 
@@ -85,6 +86,13 @@ class Roads:
         distance = shapely.distance(shapely.points(network.x[usable], network.y[usable]), shape)
         if not (distance <= _SNAP_M).any():
             raise InputError(f"No crossing that the vehicle fits is within {_SNAP_M:g} m of {name}")
+        nearest_of_any = shapely.distance(shapely.points(network.x, network.y), shape).min()
+        if distance.min() > nearest_of_any + SITE_FRINGE_M:
+            warnings.warn(
+                f"The vehicle does not fit the nearest streets, so the route stops {distance.min():,.0f} m from {name}",
+                GeoquakeWarning,
+                stacklevel=2,
+            )
         around = (distance <= SITE_FRINGE_M) & (shapely.get_dimensions(shape) == 2)
         return [int(node) for node in np.union1d(usable[around], usable[distance.argmin()])]
 

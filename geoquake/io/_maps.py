@@ -51,7 +51,7 @@ class MapLayer(Layer):
     Attributes
     ----------
     band
-        The band of a raster. By default the one named after the quantity, or else the first.
+        The band of a raster. By default the one named after the quantity, or the only one.
     max_distance_m
         For points: a place further than this from the nearest has no value.
     """

@@ -105,7 +105,8 @@ def test_areas_that_are_large_enough_are_all_shown():
     zones = layer([shapely.box(100 * x, 0, 100 * x + 100, 100) for x in range(4)], municipality=list("aabb"))
     units = layer([shapely.box(0, 0, 100, 100), shapely.box(100, 0, 400, 100)])
     full = gq.Study(buildings=buildings, zones=zones, output={"units": units}).run(SHAKING)
-    public = full.for_publication(10)
+    assert full.for_publication(13).zones.collapsed.isna().all()
+    public = full.for_publication(12)
     for name in ("zones", "units", "municipalities"):
         pd.testing.assert_frame_equal(public.layers[name][list(SUMMED)[:3]], full.layers[name][list(SUMMED)[:3]])
     assert public.totals["deaths"] == full.totals["deaths"]

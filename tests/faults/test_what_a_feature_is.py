@@ -204,3 +204,10 @@ def test_export_of_all_tags_has_only_its_buildings_and_streets_assessed():
     assert read(areas, "buildings")[0].status.tolist() == ["ok", "not a building"]
     ways = lines(*parallel(2), highway=["residential", None], route=[None, "ferry"])
     assert read(ways, "streets")[0].status.tolist() == ["ok", "not a street"]
+
+
+def test_route_that_stops_short_of_its_end_says_so():
+    result = gq.Study(streets=lines([(-100, 0), (0, 0)], [(0, 0), (200, 0)], width=[15, 5])).run(SHAKING)
+    start, end = layer(shapely.points([(-100, 0), (200, 0)])).to_crs(4326).geometry
+    with pytest.warns(gq.GeoquakeWarning, match="stops 200 m from"):
+        assert result.detour(start, end, vehicle_width_m=8).routes.length_m.item() == pytest.approx(100, abs=0.1)
