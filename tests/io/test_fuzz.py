@@ -1,5 +1,6 @@
 """Whatever is done to a file, geoquake's own parsers give a result or an InputError."""
 
+import gzip
 import json
 import re
 from contextlib import suppress
@@ -10,7 +11,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import geoquake as gq
-from builders import TOKYO_QUAKE, borehole_xml, city_gml, jshis_hazard, lines, points, shakemap_grid
+from builders import TOKYO_QUAKE, borehole_xml, city_gml, jshis_hazard, lines, osm_file, points, shakemap_grid
 from geoquake.io._record import read_record
 from geoquake.io._stations import StationLayer, read_stations
 
@@ -64,6 +65,21 @@ LANDFORM = {
     "properties": {"code": "10701"},
     "geometry": {"type": "Polygon", "coordinates": [[[139, 35], [140, 35], [140, 36], [139, 36], [139, 35]]]},
 }
+SEGMENT = {
+    "type": "Feature",
+    "geometry": {"type": "LineString", "coordinates": [[139.7, 35.7], [139.71, 35.7]]},
+    "properties": {
+        "subtype": "road",
+        "class": "primary",
+        "road_flags": [{"values": ["is_bridge"], "between": [0, 1]}],
+        "width_rules": [{"value": 7.5}],
+        "access_restrictions": [{"access_type": "denied", "when": {"heading": "forward"}}],
+    },
+}
+MESH_CENSUS = (
+    "KEY_CODE,HTKSYORI,HTKSAKI,T001142001,T001142019\n,,,人口（総数）,６５歳以上人口　総数\n"
+    "5339454411,1,,100,26\n5339454412,2,5339454411,4,*\n"
+)
 BULLETIN = "".join(
     f"{record:<96}\r\n"
     for record in (
@@ -104,6 +120,19 @@ PARSERS = {
         lambda path: "id,study,total_collapse,half_collapse,direct_deaths,injured\na,a.toml,120,1300,2,45\n",
         lambda path: read_record(gq.Layer(path=path), gq.Ledger()),
     ),
+    "map.osm": (
+        lambda path: osm_file(
+            path, [([(0, 0), (99, 0)], {"highway": "road", "layer": 1, "@action": "modify"})]
+        ).read_text(),
+        lambda path: gq.io.read_layer(path, "streets"),
+    ),
+    "segment.geojson": (lambda path: json.dumps(SEGMENT), lambda path: gq.io.read_layer(path, "streets")),
+    "tblT001142Q5339.txt": (lambda path: MESH_CENSUS, lambda path: gq.io.read_layer(path, "zones")[:1]),
+    "units.csv.gz": (
+        lambda path: "lon,lat,height,高さ(cm),延床面積\ndeg,deg,ft,,坪\n139.7,35.7,24,700,30\n",
+        lambda path: gq.io.read_layer(path, "buildings"),
+    ),
+    "S.csv": (lambda path: f"# CODE,BV,BI,EB,AMP,SI\n{CODE},40,5.4,600,0.7,6.1\n", lambda path: shake(path=path)),
     "i2001.dat": (lambda path: BULLETIN, bulletin),
     # One polygon of GSI's landform. Like the others, it gets up to three edits in each of 100 examples.
     "landform.geojson": (
@@ -123,7 +152,8 @@ def mangled(text, edits):
 
 
 def write(path, text):
-    path.write_bytes(text.encode("cp932" if path.name in ("BED.xml", "i2001.dat") else "utf-8", "replace"))
+    data = text.encode("cp932" if path.name in ("BED.xml", "i2001.dat") else "utf-8", "replace")
+    path.write_bytes(gzip.compress(data) if path.suffix == ".gz" else data)
     return path
 
 
