@@ -121,3 +121,11 @@ def test_reach_by_any_route_counts_both_ways_round_and_on_foot_the_alley_too():
     far_end = result.crossings.cx[99:101, -1:1].iloc[0]
     assert far_end.p_reach_best == pytest.approx(1 / 2)
     assert (far_end.p_reach_any, far_end.p_reach_any_on_foot) == pytest.approx((3 / 4, 7 / 8), abs=0.06)
+
+
+def test_deaths_by_the_other_method_include_those_by_fire():
+    row = houses([(9 * step, 0) for step in range(30)], **HOUSE, use="restaurant")
+    study = gq.Study(buildings=row, shaking={"pgv_cms": 100})
+    official = study.replace(method="cabinet_office").run().totals
+    assert official["deaths_fire"] > 0.01 * official["deaths"]
+    assert study.run().totals["deaths_official"] == pytest.approx(official["deaths"])
