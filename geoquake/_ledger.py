@@ -186,6 +186,11 @@ def or_loud(ledger: Ledger | None) -> Ledger:
     return ledger
 
 
+def rows_not_assessed(origin: str, status: str, count: int | np.integer[Any], first_row: object) -> str:
+    """The warning for the rows of a file that are left out for one reason."""
+    return f"{origin}: {counted(count, 'row')} not assessed: {status} (first: row {first_row})."
+
+
 def counted(count: int | np.integer[Any], noun: str) -> str:
     """A count with its noun: ``1 row``, ``1,204 rows``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

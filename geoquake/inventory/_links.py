@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from geoquake._arrays import BoolArray, IntArray, ObjectArray, bools, floats, group_first, take
-from geoquake._ledger import Fact, Ledger, counted
+from geoquake._ledger import Fact, Ledger, counted, rows_not_assessed
 from geoquake._settings import NonNegative, Positive
 from geoquake.errors import InputError
 from geoquake.geo._footprints import Footprints
@@ -126,7 +126,7 @@ def _note_left_out(layer: Loaded, reason: str, rows: BoolArray, ledger: Ledger) 
         origin = layer.raw.origin
         first = layer.raw.rows[np.argmax(rows)]
         ledger._note(Fact(layer.name, origin, "left_out", rows=int(rows.sum()), note=reason))
-        ledger._warn(f"{origin}: {counted(rows.sum(), 'row')} not assessed: {reason} (first: row {first}).")
+        ledger._warn(rows_not_assessed(origin, reason, rows.sum(), first))
 
 
 def _at_grade(layer: Loaded, surface: BoolArray, ledger: Ledger) -> BoolArray:

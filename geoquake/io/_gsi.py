@@ -33,7 +33,10 @@ def _feature_codes(raw: Raw) -> tuple[str | None, pd.Series]:
 
 def holds_road_edges(raw: Raw) -> bool:
     """Whether lines are the two sides of roads, and not their middles."""
-    if not hasattr(raw.frame, "geom_type") or raw.frame.geom_type.head(100).str.contains("Polygon").any():
+    if (
+        getattr(raw.frame, "active_geometry_name", None) is None
+        or raw.frame.head(100).geom_type.str.contains("Polygon").any()
+    ):
         return False
     name, codes = _feature_codes(raw)
     if name is not None and codes.str.fullmatch(r"2\d{3}").all():

@@ -1,6 +1,5 @@
 """A quantity that varies from place to place: one number, a raster, polygons or points."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -40,6 +39,7 @@ from geoquake.io._plausible import odd_alone, unit_hint
 from geoquake.io._quantities import LANDFORM, VS30
 from geoquake.io._schema import Column, Schema, understood
 from geoquake.io._source import Layer, existing
+from geoquake.io._stations import CLASS_RANGES, jma_class
 from geoquake.io._units import Unit, is_unit, own_unit
 
 Sampler = Callable[[FloatArray, FloatArray, Ledger], ObjectArray]
@@ -60,16 +60,24 @@ class MapLayer(Layer):
     max_distance_m: Positive | None = None
 
 
+def _low_end_of_class(text: str) -> float | None:
+    """Where a class of intensity such as 6強 starts; None for any other text, a plain 6 included."""
+    try:
+        name = jma_class(text)
+    except ValueError:
+        return None
+    return None if name.isdecimal() else CLASS_RANGES[name][0]
+
+
 def _quoted_number(text: str) -> float | None:
     """The number in a text that is no path."""
     folded = plain(text)
-    if re.fullmatch(r"(震度)?[56] ?(弱|強|[-+]|-?lower|-?upper)", folded):
-        low = float(re.sub(r"\D", "", folded)) - 0.5 * bool(re.search("弱|lower|-$", folded))
+    low = _low_end_of_class(folded)
+    if low is not None:
         raise ValueError(
             f'"{text}" is a class. Give the instrumental intensity: a number from {low} to {low + 0.4:.1f}.'
         )
-    with_unit = re.fullmatch(r"([\d.,]+) ?(\D.*)", folded)
-    if with_unit and is_unit(with_unit[2]):
+    if is_unit(_values.split_unit(folded)[1]):
         raise ValueError(f'write "{text}" as a number alone, in geoquake\'s unit.')
     try:
         return _values.number(folded)
@@ -145,8 +153,7 @@ def _coded(
 ) -> Sampler:
     """A sampler for a file of numbers in some ``unit``, which are checked; or else of the codes of classes."""
     origin = spec.path.name
-    # In a logarithm, 0 is a number like any other.
-    unknown = column.unknown if unit is None or unit.log_base is None else ()
+    unknown = column.unknown_in(unit)
 
     def at(lon: FloatArray, lat: FloatArray, ledger: Ledger) -> ObjectArray:
         values = read(lon, lat)
@@ -165,7 +172,7 @@ def _coded(
     return at
 
 
-def _refuse_units(spec: MapLayer, column: Column, section: str, ledger: Ledger) -> None:
+def _warn_of_unused_unit(spec: MapLayer, column: Column, section: str, ledger: Ledger) -> None:
     if column.name in spec.units:
         origin = spec.path.name
         ledger._warn(f"{origin} states its own units, which stand. The unit under [{section}] was not used.")
@@ -180,7 +187,7 @@ def jshis_maps(spec: MapLayer, columns: dict[str, Column], section: str, ledger:
     ledger._note(Fact(section, origin, "file", rows=len(table.keys), note="J-SHIS"))
     maps = {}
     for name, column in columns.items():
-        _refuse_units(spec, column, section, ledger)
+        _warn_of_unused_unit(spec, column, section, ledger)
         ledger._note(Fact(section, origin, "used", name, column.name, int(np.isfinite(table.values[name]).sum())))
         sampler = _coded(partial(table.at, name), column, spec, section)
         maps[column.name] = Map(origin, sampler, table.box, own_unit(column.name))
@@ -203,7 +210,7 @@ def shakemap_map(grid: _usgs.ShakeMap, column: Column, spec: MapLayer, section: 
     origin = spec.path.name
     if column.name not in grid.values:
         raise InputError(f"{origin} has no {column.name}. It has: {', '.join(grid.values) or 'nothing known'}.")
-    _refuse_units(spec, column, section, ledger)
+    _warn_of_unused_unit(spec, column, section, ledger)
     ledger._note(Fact(section, origin, "file", note="ShakeMap grid"))
     ledger._note(Fact(section, origin, "used", "grid", column.name))
     sampler = _coded(partial(grid.at, column.name), column, spec, section)

@@ -36,17 +36,21 @@ def _is_partial(rule: Rule) -> bool:
     return _members(rule.get("between")) not in ([], [0, 1])
 
 
-def _from_rules(raw: Raw, name: str, read: Callable[[list[Rule]], Any]) -> pd.Series:
-    """A value for each row from its rules in the column ``name``; None where it has none."""
-    cells = raw.frame[name] if name in raw.frame else [None] * len(raw.frame)
-    return pd.Series([read(rules) if rules else None for rules in map(_rules, cells)], dtype=object)
+def _rules_in(raw: Raw, name: str) -> list[list[Rule]]:
+    """Each row's rules in a column; none if there is no such column."""
+    return list(map(_rules, raw.frame[name])) if name in raw.frame else [[]] * len(raw.frame)
 
 
-def _flagged(raw: Raw, flag: str) -> pd.Series:
+def _from_rules(rows: list[list[Rule]], read: Callable[[list[Rule]], Any]) -> pd.Series:
+    """A value for each row from its rules; None where it has none."""
+    return pd.Series([read(rules) if rules else None for rules in rows], dtype=object)
+
+
+def _flagged(rows: list[list[Rule]], flag: str) -> pd.Series:
     def throughout(rules: list[Rule]) -> bool:
         return any(flag in _members(rule.get("values")) and not _is_partial(rule) for rule in rules)
 
-    return _from_rules(raw, "road_flags", throughout).eq(True)
+    return _from_rules(rows, throughout).eq(True)
 
 
 def _narrowest(rules: list[Rule]) -> float | None:
@@ -73,19 +77,24 @@ def _oneway(rules: list[Rule]) -> str | None:
 
 
 def _segments(raw: Raw, ledger: Ledger) -> Raw:
+    flags = _rules_in(raw, "road_flags")
+    widths = _rules_in(raw, "width_rules")
+    levels = _rules_in(raw, "level_rules")
+    access = _rules_in(raw, "access_restrictions")
+
     raw = replace(raw, joins_at_vertices=True)
     raw = with_sources(raw, Source("road_class", "class"))
     raw = excluding(raw, NOT_A_STREET, "subtype", words_in(raw, "subtype").isin(["rail", "water"]))
-    raw = excluding(raw, NOT_A_STREET, "road_flags", _flagged(raw, "is_under_construction"))
-    raw = excluding(raw, NOT_A_STREET, "road_flags", _flagged(raw, "is_abandoned"))
-    raw = implying(raw, "bridge", "road_flags", yes_where(_flagged(raw, "is_bridge")))
-    raw = implying(raw, "tunnel", "road_flags", yes_where(_flagged(raw, "is_tunnel")))
-    raw = implying(raw, "width_m", "width_rules", _from_rules(raw, "width_rules", _narrowest), "the narrowest stretch")
-    raw = implying(raw, "road_level", "level_rules", _from_rules(raw, "level_rules", _level))
-    raw = implying(raw, "oneway", "access_restrictions", _from_rules(raw, "access_restrictions", _oneway))
+    raw = excluding(raw, NOT_A_STREET, "road_flags", _flagged(flags, "is_under_construction"))
+    raw = excluding(raw, NOT_A_STREET, "road_flags", _flagged(flags, "is_abandoned"))
+    raw = implying(raw, "bridge", "road_flags", yes_where(_flagged(flags, "is_bridge")))
+    raw = implying(raw, "tunnel", "road_flags", yes_where(_flagged(flags, "is_tunnel")))
+    raw = implying(raw, "width_m", "width_rules", _from_rules(widths, _narrowest), "the narrowest stretch")
+    raw = implying(raw, "road_level", "level_rules", _from_rules(levels, _level))
+    raw = implying(raw, "oneway", "access_restrictions", _from_rules(access, _oneway))
 
-    partly = _from_rules(raw, "road_flags", lambda rules: any(map(_is_partial, rules))).eq(True)
-    limited = _from_rules(raw, "access_restrictions", lambda rules: bool(_denials(rules) - {"forward", "backward"}))
+    partly = _from_rules(flags, lambda rules: any(map(_is_partial, rules))).eq(True)
+    limited = _from_rules(access, lambda rules: bool(_denials(rules) - {"forward", "backward"}))
     count = (partly | limited.eq(True)).sum()
     if count:
         ledger._warn(

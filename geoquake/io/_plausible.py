@@ -111,11 +111,11 @@ def _some_rows(odd: BoolArray, rows: ObjectArray) -> str:
 
 def _look_grouped(counts: FloatArray) -> bool:
     """Whether numbers that should be whole look like 12.345 for 12,345."""
-    fractions = np.round(counts[counts > 0] % 1 * 1000, 6)
-    broken = fractions[fractions > 0]
-    return bool(
-        len(broken) and (broken % 1 == 0).all() and (broken % 10 > 0).any() and (counts < 1000)[counts > 0].all()
-    )
+    positive = counts[counts > 0]
+    thousandths = np.round(positive % 1 * 1000, 6)
+    has_at_most_three_decimals = (thousandths % 1 == 0).all()
+    has_a_third_decimal = (thousandths % 10 > 0).any()
+    return bool(has_at_most_three_decimals and has_a_third_decimal and (positive < 1000).all())
 
 
 def odd_alone(name: str, values: FloatArray, rows: ObjectArray | None = None, confirmed: bool = False) -> str | None:

@@ -1,6 +1,5 @@
 """How a layer's columns are found under their many names, and turned into plain values."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -44,6 +43,10 @@ class Column:
     @property
     def names(self) -> list[str]:
         return [self.name, *self.aliases.split()]
+
+    def unknown_in(self, unit: Unit | None) -> tuple[float, ...]:
+        """The numbers that stand for unknown in some unit. In a logarithm, 0 and -1 are numbers like any other."""
+        return self.unknown if unit is None or unit.log_base is None else ()
 
 
 def numbers(
@@ -98,12 +101,12 @@ def distinct(series: pd.Series) -> tuple[np.typing.NDArray[np.intp], list[str]]:
 
 def _in_other_unit(word: str, column: Column) -> float | None:
     """A number that is followed by any unit of its column, such as 30坪, in the column's own; else None."""
-    found = re.fullmatch(r"([\d.,]+) ?(\D.*)", word)
-    unit = find_unit(column.name, found[2]) if found else None
-    if found is None or unit is None:
+    digits, ending = _values.split_unit(word)
+    unit = find_unit(column.name, ending)
+    if unit is None:
         return None
     try:
-        return float(unit.convert(floats(_values.number(found[1]))))
+        return float(unit.convert(floats(_values.number(digits))))
     except ValueError:
         return None
 
@@ -149,9 +152,7 @@ def convert(
         values, bad, with_unit = _parsed(series, column, translations)
     if not column.limits:
         return values, bad
-    # In a logarithm, 0 and -1 are numbers like any other.
-    unknown = column.unknown if unit is None or unit.log_base is None else ()
-    values = np.where(np.isin(values, (-9999, -999, -99999, *unknown)), np.nan, values)
+    values = np.where(np.isin(values, (-9999, -999, -99999, *column.unknown_in(unit))), np.nan, values)
     if unit is not None:
         values = np.where(with_unit, values, unit.convert(values))
     return values, bad | (values < column.limits[0]) | (values > column.limits[1])

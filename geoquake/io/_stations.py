@@ -20,7 +20,7 @@ CLASS_RANGES = {
 _HALVES = {"弱": "-lower", "強": "-upper", "-": "-lower", "+": "-upper", "lower": "-lower", "upper": "-upper"}
 
 
-def _jma_class(text: str) -> str:
+def jma_class(text: str) -> str:
     text = text.removeprefix("震度").replace(" ", "")
     name = text[:1] + _HALVES.get(text[1:], text[1:])
     if name not in CLASS_RANGES:
@@ -35,7 +35,7 @@ STATIONS = Schema(
         Column("station_id", "station code id 観測点コード 観測点番号"),
         Column("name", "station_name 観測点名 観測点名称"),
         *(MOTIONS[measure] for measure in ("pgv_cms", "pga_gal", "jma_intensity")),
-        Column("jma_class", "震度 震度階級 shindo", _jma_class, expected="Expected a class such as 4, 5-lower or 6強."),
+        Column("jma_class", "震度 震度階級 shindo", jma_class, expected="Expected a class such as 4, 5-lower or 6強."),
         VS30,
     ),
 )

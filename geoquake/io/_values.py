@@ -211,6 +211,16 @@ def direction(text: str) -> float:
     return found.pop() if len(found) == 1 else 0.0
 
 
+def split_unit(text: str) -> tuple[str, str]:
+    """A number's digits and what follows them; both empty if the text is not of that form.
+
+    >>> split_unit("1,500万円"), split_unit("250 m/s"), split_unit("wood")
+    (('1,500', '万円'), ('250', 'm/s'), ('', ''))
+    """
+    found = re.fullmatch(r"([\d.,]+) ?(\D.*)", text)
+    return ("", "") if found is None else (found[1], found[2])
+
+
 def states_unit(text: str) -> bool:
     """Whether a number is followed by a unit, as in 4 m or 12'."""
     return bool(re.search(r"\d\s*(?!e[-+]?\d|to\b|以|未)(?:[^\W\d]|['′\"%])(?!\d{3})", text))

@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 
 from geoquake._folding import key
-from geoquake._ledger import Ledger, counted
+from geoquake._ledger import Ledger, rows_not_assessed
 from geoquake.errors import InputError
 from geoquake.geo._projection import LONLAT, box_around, move_points, wrap
 from geoquake.hazard._annual import annual_sources
@@ -151,7 +151,7 @@ def _warn_of_rows_left_out(layer: Loaded, ledger: Ledger) -> None:
     origin = layer.raw.origin
     for status, rows in zip(*np.unique(layer.status[layer.status != "ok"], return_counts=True), strict=True):
         first = layer.raw.rows[np.argmax(layer.status == status)]
-        text = f"{origin}: {counted(rows, 'row')} not assessed: {status} (first: row {first})."
+        text = rows_not_assessed(origin, status, rows, first)
         if "geometry" in status and rows > _MANY_UNPLACED * len(layer.status):
             ledger._doubt(layer.name, origin, text)
         else:

@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from geoquake._arrays import FloatArray, floats, ints, ratio, take
-from geoquake._ledger import Fact, Ledger, _as_users, counted
+from geoquake._ledger import Fact, Ledger, _as_users, rows_not_assessed
 from geoquake.assess._fire import log_of_not
 from geoquake.geo._joins import components
 from geoquake.io._pieces import Piece
@@ -171,11 +171,10 @@ def note_unusable(located: Facts, pieces: list[Piece], path: Path, ledger: Ledge
     )
     for status, alike in rows.sort_values(["piece", "position"]).groupby("status"):
         first = alike.iloc[0]
-        ledger._note(Fact("buildings", path.name, "left_out", rows=int(alike["count"].sum()), note=status))
+        count = int(alike["count"].sum())
+        ledger._note(Fact("buildings", path.name, "left_out", rows=count, note=status))
         label = f"{pieces[first['piece']].path.name} {first['label']}" if path.is_dir() else first["label"]
-        ledger._warn(
-            f"{path.name}: {counted(alike['count'].sum(), 'row')} not assessed: {status} (first: row {label})."
-        )
+        ledger._warn(rows_not_assessed(path.name, status, count, label))
 
 
 def note_how_read(all_facts: list[dict[str, Any]], path: Path, ledger: Ledger) -> None:

@@ -44,6 +44,7 @@ class Areas:
         self._zones = layers.get("zones", pd.DataFrame())
         self._towns = layers.get("municipalities", pd.DataFrame({"municipality": []}))
         self._units = layers.get("units", pd.DataFrame())
+        self._by_figure: dict[tuple[tuple[str, ...], bool, Drawn], Hidden] = {}
         self._found: dict[bytes, Hidden] = {}
 
         names = pd.Index(self._towns["municipality"])
@@ -168,6 +169,12 @@ class Areas:
         drawn
             Which realisations it is a statistic of, if any.
         """
+        asked = (sums, change, drawn)
+        if asked not in self._by_figure:
+            self._by_figure[asked] = self._hide_figure(sums, change, drawn)
+        return self._by_figure[asked]
+
+    def _hide_figure(self, sums: tuple[str, ...], change: bool, drawn: Drawn) -> Hidden:
         of_zones = self._age_groups() if BY_AGE in sums else np.zeros((len(self._town), 1))
         parts = self._parts(sums, change, drawn)
         if not parts and not of_zones.any():
