@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 import geoquake as gq
-from geoquake.geo._projection import centres
-from geoquake.io._boreholes import read_boreholes
+from geoquake.geo._coordinates.projection import centres
+from geoquake.io.formats._boreholes.table import read_boreholes
 
 COHESIVE = ("sandy_silt", "silt", "clay", "loam", "peat")
 DEPTH_M = 30

@@ -9,7 +9,7 @@ from scipy.optimize import brentq, least_squares
 from scipy.special import logit
 
 import geoquake as gq
-from geoquake.io._census import joinable, read_census
+from geoquake.io.formats._census import joinable, read_census
 from geoquake.models import homes
 
 # Figures of the Housing and Land Survey (Statistics Bureau of Japan) that the public data folder lacks.

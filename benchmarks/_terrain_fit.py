@@ -12,10 +12,10 @@ from _fukui_logs import DEPTH_M, read_logs
 from matplotlib.figure import Figure
 
 import geoquake as gq
-from geoquake.geo._projection import EARTH_RADIUS_M, unit_vectors
+from geoquake.geo._coordinates.projection import EARTH_RADIUS_M, unit_vectors
 from geoquake.hazard._relief import Rings
 from geoquake.hazard._terrain import Terrain, TerrainMaps
-from geoquake.io._terrain import GSI_CODES
+from geoquake.io._maps.terrain import GSI_CODES
 from geoquake.models import _catalogue, terrain
 
 ROOT = Path(__file__).parent.parent

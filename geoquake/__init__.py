@@ -12,8 +12,6 @@ from geoquake.errors import GeoquakeError, GeoquakeWarning, InputError, OutputEr
 if TYPE_CHECKING:
     from geoquake import assess, geo, hazard, inventory, io, models
     from geoquake._ledger import Ledger
-    from geoquake.assess._detour import Detour
-    from geoquake.assess._portfolio import Portfolio, PortfolioLoss
     from geoquake.demo._write import write_demo
     from geoquake.hazard._earthquake import Earthquake, Fault
     from geoquake.hazard._given import Shaking
@@ -21,14 +19,16 @@ if TYPE_CHECKING:
     from geoquake.hazard._isoseismals import Scenario
     from geoquake.hazard._liquefaction import Liquefaction
     from geoquake.hazard._stations import Stations
-    from geoquake.inventory._defaults import Defaults
-    from geoquake.io._composite import Composite
-    from geoquake.io._source import Layer
+    from geoquake.io._layers.source import Layer
+    from geoquake.io._maps.composite import Composite
     from geoquake.present._explorer import Explorer
     from geoquake.study._boreholes import Boreholes
-    from geoquake.study._refit._refit import Refit, refit
+    from geoquake.study._refit.refit import Refit, refit
     from geoquake.study._result import Result
     from geoquake.study._study import Study
+    from geoquake.subjects._core.defaults import Defaults
+    from geoquake.subjects.money._portfolio import Portfolio, PortfolioLoss
+    from geoquake.subjects.streets._detour import Detour
 
 __all__ = [
     "Boreholes",
@@ -68,25 +68,25 @@ __all__ = [
 # Loaded on first use, so that importing geoquake costs nothing.
 _HOMES = {
     "Boreholes": "study._boreholes",
-    "Composite": "io._composite",
-    "Defaults": "inventory._defaults",
-    "Detour": "assess._detour",
+    "Composite": "io._maps.composite",
+    "Defaults": "subjects._core.defaults",
+    "Detour": "subjects.streets._detour",
     "Earthquake": "hazard._earthquake",
     "Explorer": "present._explorer",
     "Fault": "hazard._earthquake",
     "Ground": "hazard._ground",
-    "Layer": "io._source",
+    "Layer": "io._layers.source",
     "Ledger": "_ledger",
     "Liquefaction": "hazard._liquefaction",
-    "Portfolio": "assess._portfolio",
-    "PortfolioLoss": "assess._portfolio",
-    "Refit": "study._refit._refit",
+    "Portfolio": "subjects.money._portfolio",
+    "PortfolioLoss": "subjects.money._portfolio",
+    "Refit": "study._refit.refit",
     "Result": "study._result",
     "Scenario": "hazard._isoseismals",
     "Shaking": "hazard._given",
     "Stations": "hazard._stations",
     "Study": "study._study",
-    "refit": "study._refit._refit",
+    "refit": "study._refit.refit",
     "write_demo": "demo._write",
 }
 

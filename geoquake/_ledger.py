@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from geoquake._arrays import floats
+from geoquake._notes import Listed, Message, Note, Span, messages
 from geoquake._settings import suggestion
 from geoquake.errors import GeoquakeWarning, InputError
 from geoquake.models import ModelInfo, catalogue
@@ -19,6 +20,8 @@ from geoquake.models._catalogue import check_table, info_of, new_names
 
 P = ParamSpec("P")
 R = TypeVar("R")
+FileState = tuple[tuple[int, int], ...]
+_MOST_ROWS_NAMED = 10
 
 
 class Fact(NamedTuple):
@@ -33,7 +36,7 @@ class Fact(NamedTuple):
     note: str | None = None
 
 
-def file_state(path: Path) -> tuple[tuple[int, int], ...]:
+def file_state(path: Path) -> FileState:
     """The size and time of change of a file, or of each file in a folder; nothing if it is gone."""
     try:
         members = sorted(path.rglob("*")) if path.is_dir() else [path]
@@ -53,7 +56,29 @@ class Ledger:
         Coefficient tables by model name, in place of the built-in ones.
     functions
         Functions by model name. Each is called with the keyword arguments of the model that it replaces.
+
+    Attributes
+    ----------
+    assumptions : list of str
+        Every default that was used.
+    warnings : list of str
+        What was left out, or used outside its range.
+    models : dict
+        The `geoquake.models.ModelInfo` of each model that was used, by its name.
+
+    Examples
+    --------
+    >>> import geopandas as gpd, geoquake as gq
+    >>> places = gpd.GeoDataFrame(geometry=gpd.points_from_xy([139.7], [35.7], crs="EPSG:6668"))
+    >>> quake = gq.Earthquake(magnitude=7, lon=139.8, lat=35.6, depth_km=20)
+    >>> ledger = gq.Ledger()
+    >>> shaking = gq.hazard.shaking_at(places, quake, ledger=ledger)
+    >>> "ground_motion.si_midorikawa_1999" in ledger.models
+    True
     """
+
+    # Every step of geoquake writes to a ledger, so its other members have plain names. They are no part of the
+    # public interface: the manual and a notebook's completion leave them out.
 
     def __init__(
         self,
@@ -63,103 +88,190 @@ class Ledger:
         self.assumptions: list[str] = []
         self.warnings: list[str] = []
         self.models: dict[str, ModelInfo] = {}
-        self._files: dict[Path, tuple[tuple[int, int], ...]] = {}
-        self._facts: dict[tuple[str | None, ...], Fact] = {}
-        self._loud = self._uncounted = False
-        self._checks_ranges = True
-        self._functions = dict(functions or {})
+        # The id and figures behind each of those sentences.
+        self.notes: dict[str, Note] = {}
+        self.files: dict[Path, FileState] = {}
+        self.facts: dict[tuple[str | None, ...], Fact] = {}
+        # Whether warnings are also raised through Python.
+        self.loud = False
+        self.checks_ranges = True
+        self._uncounted = False
+        self.functions = dict(functions or {})
+
         known = catalogue()
-        for name in [*(tables or {}), *self._functions]:
+        for name in [*(tables or {}), *self.functions]:
             if name not in known:
                 raise InputError(f'There is no model "{name}" to replace. {suggestion(name, known)}')
-        self._tables = {name: check_table(known[name], table) for name, table in (tables or {}).items()}
-        for name, table in self._tables.items():
-            if new := new_names(known[name], table):
-                self._doubt(
-                    "tables",
-                    name,
-                    f"The table for {name} has rows that the built-in one lacks: {', '.join(new[:10])}. "
-                    "If one is mistyped, it is never used.",
-                )
+        self.tables = {name: check_table(known[name], table) for name, table in (tables or {}).items()}
+        for name, table in self.tables.items():
+            new_rows = tuple(new_names(known[name], table)[:_MOST_ROWS_NAMED])
+            if new_rows:
+                self.doubt("tables", name, messages.NEW_TABLE_ROWS(model=name, rows=Listed(new_rows)))
 
-    def _assume(self, text: str) -> None:
-        if self._uncounted:
-            text = re.sub(r" \([\d,]+\)", "", re.sub(r"of [\d,]+ (building|row)s?", "of buildings that lack it", text))
-        if text not in self.assumptions:
-            self.assumptions.append(text)
+    def __dir__(self) -> list[str]:
+        return ["assumptions", "models", "warnings"]
 
-    def _warn(self, text: str) -> None:
-        if text not in self.warnings:
-            self.warnings.append(text)
-            if self._loud:
-                warnings.warn(text, GeoquakeWarning, stacklevel=3)
+    def _sentence(self, note: Note | str) -> str:
+        note = messages.PLAIN(text=note) if isinstance(note, str) else note
+        sentence = note.say("en")
+        self.notes.setdefault(sentence, note)
+        return sentence
 
-    def _note(self, fact: Fact) -> None:
-        """Record how an input was understood. A later fact about the same thing takes the earlier one's place."""
-        subject = fact.note if fact.kind in ("left_out", "doubt") else None
-        self._facts[fact.layer, fact.file, fact.kind, fact.column, fact.taken_as, subject] = fact
+    def assume(self, note: Note | str) -> None:
+        """Record a default that was used.
 
-    def _doubt(self, layer: str, file: str, text: str) -> None:
-        """Warn that an input may not mean what it was taken for. Such warnings are shown before all others."""
-        if text not in self.warnings:
-            earlier_doubts = sum(fact.kind == "doubt" for fact in self._facts.values())
-            self._warn(text)
+        :meta private:
+        """
+        if self._uncounted and isinstance(note, str):
+            note = re.sub(r" \([\d,]+\)", "", re.sub(r"of [\d,]+ (building|row)s?", "of buildings that lack it", note))
+        sentence = self._sentence(note)
+        if sentence not in self.assumptions:
+            self.assumptions.append(sentence)
+
+    def warn(self, note: Note | str) -> None:
+        """Record that something was left out, or used outside its range.
+
+        :meta private:
+        """
+        sentence = self._sentence(note)
+        if sentence not in self.warnings:
+            self.warnings.append(sentence)
+            if self.loud:
+                warnings.warn(sentence, GeoquakeWarning, stacklevel=3)
+
+    def withdraw(self, message: Message) -> None:
+        """Take back the warnings with one message, since a later step has made them untrue.
+
+        :meta private:
+        """
+        self.warnings = [sentence for sentence in self.warnings if self.notes[sentence].message != message]
+
+    def doubt(self, layer: str, file: str, note: Note | str) -> None:
+        """Warn that an input may not mean what it was taken for. Such warnings are shown before all others.
+
+        :meta private:
+        """
+        sentence = self._sentence(note)
+        if sentence not in self.warnings:
+            earlier_doubts = sum(fact.kind == "doubt" for fact in self.facts.values())
+            self.warn(note)
             self.warnings.insert(earlier_doubts, self.warnings.pop())
-            self._note(Fact(layer, file, "doubt", note=text))
+            self.record(Fact(layer, file, "doubt", note=sentence))
 
-    def _read(self, path: Path) -> None:
-        """Note an input file, so that it is hashed and never overwritten, and a change to it is seen."""
-        if path not in self._files:
-            self._files[path] = file_state(path)
+    def record(self, fact: Fact) -> None:
+        """Record how an input was understood. A later fact about the same thing takes the earlier one's place.
 
-    def _fork(self) -> "Ledger":
-        """A copy that goes on from here and leaves this one as it is."""
-        other = copy.copy(self)
-        other.assumptions, other.warnings = list(self.assumptions), list(self.warnings)
-        other.models, other._files = dict(self.models), dict(self._files)
-        other._facts = dict(self._facts)
+        :meta private:
+        """
+        reason = fact.note if fact.kind in ("left_out", "doubt") else None
+        self.facts[fact.layer, fact.file, fact.kind, fact.column, fact.taken_as, reason] = fact
+
+    def note_file(self, path: Path) -> None:
+        """Note an input file, so that it is hashed and never overwritten, and a change to it is seen.
+
+        :meta private:
+        """
+        if path not in self.files:
+            self.files[path] = file_state(path)
+
+    def fork(self) -> "Ledger":
+        """A copy that goes on from here and leaves this one as it is.
+
+        :meta private:
+        """
+        other = self.blank()
+        other.assumptions = list(self.assumptions)
+        other.warnings = list(self.warnings)
+        other.notes = dict(self.notes)
+        other.models = dict(self.models)
+        other.files = dict(self.files)
+        other.facts = dict(self.facts)
         return other
 
-    def _counting_rows(self) -> "Ledger":
-        """A view for work on sampling points, whose counts would mean nothing as numbers of buildings."""
+    def blank(self) -> "Ledger":
+        """A ledger with the same replacements for models, in which nothing is recorded yet.
+
+        :meta private:
+        """
+        other = self.for_models_only()
+        other.models = {}
+        other.files = {}
+        other.loud = self.loud
+        return other
+
+    def absorb(self, other: "Ledger") -> None:
+        """Record all that another ledger has.
+
+        :meta private:
+        """
+        for fact in other.facts.values():
+            if fact.kind == "doubt":
+                self.doubt(fact.layer, fact.file, other.notes[str(fact.note)])
+            else:
+                self.record(fact)
+        for sentence in other.warnings:
+            self.warn(other.notes[sentence])
+        for sentence in other.assumptions:
+            self.assume(other.notes[sentence])
+        self.models |= other.models
+        self.files |= {path: state for path, state in other.files.items() if path not in self.files}
+
+    def counting_rows(self) -> "Ledger":
+        """A view for work on sampling points, whose counts would mean nothing as numbers of buildings.
+
+        :meta private:
+        """
         view = copy.copy(self)
         view._uncounted = True
         return view
 
-    def _for_models_only(self) -> "Ledger":
-        """A view that records the models used, and drops every note."""
+    def for_models_only(self) -> "Ledger":
+        """A view that records the models used, and drops every note.
+
+        :meta private:
+        """
         view = copy.copy(self)
         view.assumptions = []
         view.warnings = []
-        view._facts = {}
-        view._loud = False
+        view.notes = {}
+        view.facts = {}
+        view.loud = False
         return view
 
-    def _replaces(self, model: Callable[..., Any]) -> bool:
-        """Whether the user gave a table or a function in place of a model."""
+    def replaces(self, model: Callable[..., Any]) -> bool:
+        """Whether the user gave a table or a function in place of a model.
+
+        :meta private:
+        """
         name = info_of(model).name
-        return name in self._tables or name in self._functions
+        return name in self.tables or name in self.functions
 
-    def _table(self, model: Callable[..., Any]) -> pd.DataFrame:
-        """The coefficients in force for a model."""
-        info = info_of(model)
-        return self._tables[info.name] if info.name in self._tables else info.table()
+    def table(self, model: Callable[..., Any]) -> pd.DataFrame:
+        """The coefficients in force for a model.
 
-    def _use(self, model: Callable[P, R]) -> Callable[P, R]:
-        """The model, or the user's replacement, recording each use and any use outside its range."""
+        :meta private:
+        """
         info = info_of(model)
-        own = self._functions.get(info.name)
+        return self.tables[info.name] if info.name in self.tables else info.table()
+
+    def use(self, model: Callable[P, R]) -> Callable[P, R]:
+        """The model, or the user's replacement, recording each use and any use outside its range.
+
+        :meta private:
+        """
+        info = info_of(model)
+        own = self.functions.get(info.name)
         if own is not None:
             name = getattr(own, "__qualname__", type(own).__name__)
-            self.models[info.name] = _as_users(info, f"The user's function {name}")
+            self.models[info.name] = as_users(info, f"The user's function {name}")
             return cast(Callable[P, R], own)
-        table = self._tables.get(info.name)
-        self.models[info.name] = info if table is None else _as_users(info, "The user's table")
+        table = self.tables.get(info.name)
+        self.models[info.name] = info if table is None else as_users(info, "The user's table")
 
         def call(*args: P.args, **keys: P.kwargs) -> R:
             if table is not None:
                 keys["table"] = table
-            elif self._checks_ranges:
+            elif self.checks_ranges:
                 self._check_range(info, keys)
             return model(*args, **keys)
 
@@ -170,27 +282,23 @@ class Ledger:
             values = floats(arguments.get(name, np.nan))
             outside = values[(values < low) | (values > high)]
             if outside.size:
-                span = " to ".join(dict.fromkeys(f"{end:.4g}" for end in (outside.min(), outside.max())))
-                self._warn(f"{info.name} holds for {name} {low:g} to {high:g}, and was used at {span}.")
+                used = Span(outside.min(), outside.max(), ".4g")
+                self.warn(messages.OUT_OF_RANGE(model=info.name, argument=name, low=low, high=high, used=used))
 
 
-def _as_users(info: ModelInfo, citation: str) -> ModelInfo:
+def as_users(info: ModelInfo, citation: str) -> ModelInfo:
+    """The record of a model whose table or function the user has replaced."""
     return replace(info, citation=citation, standing="user", valid={}, scope="Not stated", note="")
 
 
-def or_loud(ledger: Ledger | None) -> Ledger:
+def ensure_ledger(ledger: Ledger | None) -> Ledger:
     """The caller's ledger, or one that raises its warnings through Python, so that none is lost."""
     if ledger is None:
         ledger = Ledger()
-        ledger._loud = True
+        ledger.loud = True
     return ledger
 
 
-def rows_not_assessed(origin: str, status: str, count: int | np.integer[Any], first_row: object) -> str:
-    """The warning for the rows of a file that are left out for one reason."""
-    return f"{origin}: {counted(count, 'row')} not assessed: {status} (first: row {first_row})."
-
-
 def counted(count: int | np.integer[Any], noun: str) -> str:
-    """A count with its noun: ``1 row``, ``1,204 rows``."""
+    """A count with its noun, for an error: ``1 row``, ``1,204 rows``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

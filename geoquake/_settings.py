@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, ValidationInfo
 
@@ -107,14 +107,32 @@ class Settings(_Base):
         extra="forbid", frozen=True, allow_inf_nan=False, arbitrary_types_allowed=True, defer_build=True
     )
 
-    @classmethod
-    def _parse(cls, keys: Self | Mapping[str, Any] | None, origin: str, folder: Path | None = None) -> Self:
-        try:
-            context = {"folder": folder or Path.cwd()}
-            return cls.model_validate({} if keys is None else keys, context=context)
-        except ValidationError as error:
-            raise _describe(cls, error, origin) from None
-
     def replace(self, **changes: Any) -> Self:
         """A copy with some settings changed, checked like a new one."""
         return type(self)(**({key: getattr(self, key) for key in self.model_fields_set} | changes))
+
+
+SettingsT = TypeVar("SettingsT", bound=Settings)
+
+
+def parse_settings(
+    kind: type[SettingsT], keys: SettingsT | Mapping[str, Any] | None, origin: str, folder: Path | None = None
+) -> SettingsT:
+    """Settings from the keys that a user gave.
+
+    Parameters
+    ----------
+    kind
+        The class of the settings.
+    keys
+        Their keys, or the settings themselves, or None for the defaults.
+    origin
+        What an error calls the place that they came from.
+    folder
+        Where relative paths start; by default the working folder.
+    """
+    context = {"folder": folder or Path.cwd()}
+    try:
+        return kind.model_validate({} if keys is None else keys, context=context)
+    except ValidationError as error:
+        raise _describe(kind, error, origin) from None

@@ -110,7 +110,7 @@ def _run(
     """Run a study, write its GeoPackage and print a summary."""
     output = output or study.with_name("result.gpkg")
     with _explained(), _progress() as progress:
-        from geoquake.io._geopackage import check_geopackage_target
+        from geoquake.io._geopackage.result import check_geopackage_target
         from geoquake.study._study import Study
 
         loaded = Study.from_file(study)
@@ -126,7 +126,7 @@ def _run(
             result = loaded.run_on_dask(output, workers=workers, scheduler=scheduler, mesh=level, progress=progress)
             written = [output, output.with_suffix(".parquet")]
         else:
-            check_geopackage_target(output, loaded._read(progress).ledger._files)
+            check_geopackage_target(output, loaded._read(progress).ledger.files)
             result = loaded.run(progress=progress)
             # Writing a large result needs the memory that the prepared study holds.
             loaded = loaded if geotiffs else loaded.replace()
@@ -246,7 +246,7 @@ def _detour(
 ) -> None:
     """Find a way around closed roads."""
     with _explained():
-        from geoquake.io._atomic import check_target
+        from geoquake.io._files.atomic import check_target
         from geoquake.study._result import Result
 
         found = Result.from_geopackage(result).detour(

@@ -41,6 +41,7 @@ def described(name, thing):
     members = [
         (key, getattr(value, "__func__", value)) for key, value in own.items() if not key.startswith(("_", "model_"))
     ]
+    members = [(key, value) for key, value in members if ":meta private:" not in (value.__doc__ or "")]
     return [name, *(line for key, value in members for line in described(f"{name}.{key}", value))]
 
 

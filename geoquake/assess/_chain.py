@@ -6,12 +6,12 @@ from typing import Any
 
 from geoquake._arrays import FloatArray, floats
 from geoquake._ledger import Ledger
-from geoquake.assess._casualties import Drawn, Occupancy
-from geoquake.assess._damage import Exposure
-from geoquake.assess._fire import Fuel
-from geoquake.assess._money import Households, repair_costs
-from geoquake.assess._other_method import OtherMethod, other_columns
-from geoquake.assess._sinking import Foundations
+from geoquake.subjects.buildings._damage import Exposure
+from geoquake.subjects.buildings._other_method import OtherMethod, other_columns
+from geoquake.subjects.buildings._sinking import Foundations
+from geoquake.subjects.fire._fuel import Fuel
+from geoquake.subjects.money._contents import Households, repair_costs
+from geoquake.subjects.people._casualties import Drawn, Occupancy
 
 
 @dataclass(frozen=True)

@@ -6,26 +6,29 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geoquake._ledger import Ledger, or_loud
-from geoquake.assess._blockage import BlockageSettings, Frontage
-from geoquake.assess._casualties import CasualtySettings, Occupancy
-from geoquake.assess._damage import DamageSettings, Exposure, chosen_curves
-from geoquake.assess._evacuation import EvacuationSettings, Exits
-from geoquake.assess._fire import Conditions, FireSettings, Fuel
-from geoquake.assess._sinking import Foundations
-from geoquake.assess._streets import passage
+from geoquake._ledger import Ledger, ensure_ledger
+from geoquake._settings import parse_settings
 from geoquake.errors import InputError
-from geoquake.geo._parallel import meanwhile
-from geoquake.geo._projection import Plane
+from geoquake.geo._coordinates.projection import Plane
+from geoquake.geo._parallel import run_concurrently
 from geoquake.hazard._source_facts import INTRASLAB, MAGNITUDE
-from geoquake.inventory._buildings import Stock, Surroundings, build_stock
-from geoquake.inventory._defaults import Defaults
-from geoquake.inventory._network import Network
-from geoquake.inventory._zones import Zones, build_zones
-from geoquake.io._layer import column_or_nan, load, plane_for, require
-from geoquake.io._schemas import BUILDINGS, SITES, ZONES
+from geoquake.io._layers.layer import column_or_nan, load, plane_for, require
 from geoquake.models.fragility import Damage
 from geoquake.models.homes import DEFAULT_YEAR
+from geoquake.subjects._core.defaults import Defaults
+from geoquake.subjects._core.zone_columns import ZONES
+from geoquake.subjects._core.zones import Zones, build_zones
+from geoquake.subjects.buildings._columns import BUILDINGS
+from geoquake.subjects.buildings._damage import DamageSettings, Exposure, chosen_curves
+from geoquake.subjects.buildings._sinking import Foundations
+from geoquake.subjects.buildings._stock import Stock, Surroundings, build_stock
+from geoquake.subjects.fire._fuel import Conditions, FireSettings, Fuel
+from geoquake.subjects.people._casualties import CasualtySettings, Occupancy
+from geoquake.subjects.streets._blockage import BlockageSettings, Frontage
+from geoquake.subjects.streets._columns import SITES
+from geoquake.subjects.streets._evacuation import EvacuationSettings, Exits
+from geoquake.subjects.streets._network import Network
+from geoquake.subjects.streets._passage import passage
 
 _FOR_CASUALTIES = ("p_fall_down", "p_furniture_falls")
 
@@ -36,7 +39,7 @@ def _stock(
     layer = load(buildings, BUILDINGS, ledger)
     plane = plane or plane_for(layer)
     areas = None if zones is None else build_zones(load(zones, ZONES, ledger), plane, ledger)
-    when = Conditions._parse({"year": year}, "conditions")
+    when = parse_settings(Conditions, {"year": year}, "conditions")
     return build_stock(layer, plane, defaults or Defaults(), ledger, Surroundings(areas, year=when.year)), areas
 
 
@@ -82,10 +85,10 @@ def building_damage(
     The buildings with ``p_collapse`` and ``p_half_or_worse``, on the same index. The default curves add
     ``p_fall_down`` and ``p_furniture_falls``.
     """
-    ledger = or_loud(ledger)
+    ledger = ensure_ledger(ledger)
     stock = _stock(buildings, zones, None, defaults, year, ledger)[0]
     layer = stock.layer
-    settings = DamageSettings._parse({"fragility": fragility}, "building_damage")
+    settings = parse_settings(DamageSettings, {"fragility": fragility}, "building_damage")
     exposure = Exposure.of(stock, chosen_curves(settings, official=False, ledger=ledger), ledger)
     require(shaking, "shaking", exposure.measure)
     _check_index(shaking, layer.frame)
@@ -98,7 +101,7 @@ def building_damage(
             damage, column_or_nan(shaking, "p_liquefaction")
         )
     marks = {"homes": stock.numbers("homes"), "estimated": stock.estimated(), "status": status}
-    assessed = layer.carry({**stock.columns(), exposure.measure: motion, **damage, **marks})
+    assessed = layer.with_results({**stock.columns(), exposure.measure: motion, **damage, **marks})
     # Those of an earlier assessment would give the casualties of other curves.
     return assessed.drop(columns=[name for name in _FOR_CASUALTIES if name in assessed and name not in damage])
 
@@ -119,21 +122,21 @@ def fire_and_casualties(
     ``buildings`` is the result of `building_damage`. ``zones`` give the residents that it lacks. ``conditions``,
     ``fire`` and ``casualties`` are dicts of the keys of those sections.
     """
-    ledger, when = or_loud(ledger), Conditions._parse(conditions, "conditions")
+    ledger, when = ensure_ledger(ledger), parse_settings(Conditions, conditions, "conditions")
     require(buildings, "buildings (see building_damage)", *Damage._fields)
     require(shaking, "shaking", "jma_intensity")
     _check_index(shaking, buildings)
     stock = _stock(buildings, zones, None, defaults, when.year, ledger)[0]
     names = [name for name in (*Damage._fields, "p_collapse_shaking", *_FOR_CASUALTIES) if name in buildings]
     found: dict[str, Any] = {name: column_or_nan(buildings, name) for name in names}
-    if (fuel := Fuel.of(stock, FireSettings._parse(fire, "fire"), when, ledger)) is not None:
+    if (fuel := Fuel.of(stock, parse_settings(FireSettings, fire, "fire"), when, ledger)) is not None:
         found |= fuel.burn(column_or_nan(shaking, "jma_intensity"), ledger)
         found |= {} if fuel.cluster is None else {"cluster_id": fuel.cluster_ids()}
-    found |= Occupancy.of(stock, CasualtySettings._parse(casualties, "casualties"), when, ledger).consequences(
+    found |= Occupancy.of(stock, parse_settings(CasualtySettings, casualties, "casualties"), when, ledger).consequences(
         found, ledger
     )
     marks = {"estimated": stock.estimated(), "status": buildings.get("status", stock.layer.status)}
-    return stock.layer.carry({**stock.columns(), **found, **marks})
+    return stock.layer.with_results({**stock.columns(), **found, **marks})
 
 
 def street_blockage(
@@ -153,15 +156,15 @@ def street_blockage(
     ``links`` is the result of `geoquake.inventory.street_links`, and ``buildings`` that of `building_damage`.
     ``year`` is as there, and other keywords are the keys of ``[blockage]``.
     """
-    ledger, network = or_loud(ledger), Network.of_links(links)
+    ledger, network = ensure_ledger(ledger), Network.of_links(links)
     require(
         buildings, "buildings (see building_damage)", *Damage._fields[: 1 + (blockage.get("model") == "tokyo_2022")]
     )
-    widths = EvacuationSettings._parse(
-        {"required_width_m": required_width_m, "wide_street_m": wide_street_m}, "street_blockage"
+    widths = parse_settings(
+        EvacuationSettings, {"required_width_m": required_width_m, "wide_street_m": wide_street_m}, "street_blockage"
     )
     stock, areas = _stock(buildings, zones, network.plane, defaults, year, ledger)
-    frontage = Frontage.of(network, stock, areas, BlockageSettings._parse(blockage, "street_blockage"), ledger)
+    frontage = Frontage.of(network, stock, areas, parse_settings(BlockageSettings, blockage, "street_blockage"), ledger)
     damage = {
         name: column_or_nan(buildings, name) for name in (*Damage._fields, "p_collapse_shaking") if name in buildings
     }
@@ -176,16 +179,16 @@ def evacuation(
     ``links`` is the result of `street_blockage`. Other keywords are the keys of ``[evacuation]``; give the
     same widths as there.
     """
-    ledger, network = or_loud(ledger), Network.of_links(links)
+    ledger, network = ensure_ledger(ledger), Network.of_links(links)
     require(links, "links (see street_blockage)", "p_passable")
     layer = None if sites is None else load(sites, SITES, ledger)
-    parsed = EvacuationSettings._parse(settings, "evacuation")
+    parsed = parse_settings(EvacuationSettings, settings, "evacuation")
 
     def routes() -> dict[str, Any]:
         exits = Exits.of(network, layer, parsed, ledger)
         return exits.reach(network.column("p_passable"), np.zeros(network.graph.size, dtype=bool))
 
-    columns, at_edge = meanwhile(routes, lambda: network.at_edge)
+    columns, at_edge = run_concurrently(routes, lambda: network.at_edge)
     return crossing_layer(network, columns | {"at_edge": at_edge})
 
 

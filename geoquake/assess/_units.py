@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from geoquake._arrays import ints
-from geoquake._ledger import Ledger, or_loud
-from geoquake.assess._sums import SUMS, sum_by
+from geoquake._ledger import Ledger, ensure_ledger
 from geoquake.errors import InputError
 from geoquake.geo import mesh
-from geoquake.geo._grid import MESH_SIZES_M, Grid
-from geoquake.geo._projection import LONLAT, Plane, centres, corners
-from geoquake.inventory._zones import build_zones
-from geoquake.io._layer import column_or_nan, load, require
-from geoquake.io._schemas import ZONES
-from geoquake.io._source import NOT_THERE
+from geoquake.geo._coordinates.grid import MESH_SIZES_M, Grid
+from geoquake.geo._coordinates.projection import LONLAT, Plane, centres, corners
+from geoquake.io._layers.layer import column_or_nan, load, require
+from geoquake.io._layers.source import NOT_THERE
+from geoquake.subjects._core.sums import SUMS, sum_by
+from geoquake.subjects._core.zone_columns import ZONES
+from geoquake.subjects._core.zones import build_zones
 
 MESH_LEVELS = (1, 2, 3, 4, 5, 6, "2km", "5km")
 
@@ -27,7 +27,7 @@ def aggregate(buildings: gpd.GeoDataFrame, units: Any, *, ledger: Ledger | None 
     ``units`` is a path, a GeoDataFrame, or a mesh level: 1 to 6, "2km" or "5km". Each building counts once, by its
     centroid.
     """
-    ledger = or_loud(ledger)
+    ledger = ensure_ledger(ledger)
     require(buildings, "buildings (see building_damage)", "p_collapse")
     shapes = buildings.geometry.to_numpy()
     shapes = np.where(buildings["status"].isin(NOT_THERE), np.array(None), shapes) if "status" in buildings else shapes
@@ -62,7 +62,7 @@ def aggregate(buildings: gpd.GeoDataFrame, units: Any, *, ledger: Ledger | None 
             f"No building stands in {layer.raw.origin}. Check that it is for the same place, in the right CRS."
         )
     if outside := ((group < 0) & ~np.isnan(x)).sum():
-        ledger._warn(f"{outside:,} of the buildings stand outside {layer.raw.origin}, and are in none of its sums.")
+        ledger.warn(f"{outside:,} of the buildings stand outside {layer.raw.origin}, and are in none of its sums.")
     sums = sum_by(group, len(zones), columns)
     status = np.where(np.isnan(sums["collapsed"]) & (layer.status == "ok"), "no building assessed", layer.status)
-    return layer.carry({**zones.columns(), **sums, **prices, "status": status})
+    return layer.with_results({**zones.columns(), **sums, **prices, "status": status})

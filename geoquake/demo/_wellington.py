@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from geoquake.io._atomic import replacing
+from geoquake.io._files.atomic import replacing
 
 _TOWNS = pd.DataFrame(
     [

@@ -10,8 +10,8 @@ import numpy as np
 from geoquake.demo import _land, _subsoil, _town, _water
 from geoquake.demo._wellington import write_wellington
 from geoquake.errors import OutputError
-from geoquake.io._atomic import replacing
-from geoquake.io._geopackage import write_geopackage
+from geoquake.io._files.atomic import replacing
+from geoquake.io._geopackage.result import write_geopackage
 
 _DATA = "synthetic-district.gpkg"
 

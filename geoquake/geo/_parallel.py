@@ -46,7 +46,7 @@ def joined(parts: list[Any]) -> list[Any]:
     return [np.concatenate(arrays) for arrays in zip(*parts, strict=True)]
 
 
-def meanwhile(own: Callable[[], R], other: Callable[[], Any]) -> tuple[R, Any]:
+def run_concurrently(own: Callable[[], R], other: Callable[[], Any]) -> tuple[R, Any]:
     """Two jobs at once. The second is on another thread, where no cache is open."""
     with ThreadPoolExecutor(1) as pool:
         started = pool.submit(other)

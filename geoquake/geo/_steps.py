@@ -8,8 +8,8 @@ import shapely
 
 from geoquake._arrays import FloatArray, ObjectArray, group_count
 from geoquake.errors import InputError
-from geoquake.geo._projection import Plane, corners
-from geoquake.geo._sampling import Samples, along, lattice
+from geoquake.geo._coordinates.projection import Plane, corners
+from geoquake.geo._overlay.sampling import Samples, along, lattice
 
 
 def _sampled(

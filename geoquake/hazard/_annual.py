@@ -9,13 +9,13 @@ from pydantic import Field, model_validator
 
 from geoquake._arrays import FloatArray, floats
 from geoquake._ledger import Ledger
-from geoquake._settings import PathOrData, Settings
+from geoquake._settings import PathOrData, Settings, parse_settings
 from geoquake.errors import InputError
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking
-from geoquake.io import _jshis
-from geoquake.io._catalogue import FAULT_COLUMNS, read_catalogue
-from geoquake.io._source import Layer, existing
+from geoquake.io._layers.source import Layer, existing
+from geoquake.io._tables.catalogue import FAULT_COLUMNS, read_catalogue
+from geoquake.io.formats import _jshis
 
 
 class AnnualRisk(Settings):
@@ -67,7 +67,7 @@ def level_weights(rates: FloatArray) -> FloatArray:
 
 def annual_sources(settings: AnnualRisk, ledger: Ledger) -> list[Weighted]:
     if settings.earthquakes is None:
-        ledger._read(existing(settings.hazard_map))
+        ledger.note_file(existing(settings.hazard_map))
         held = {name[:-3] for name in _jshis.columns_of(settings.hazard_map)}
         if absent := [level for level in _jshis.LEVELS if level not in held]:
             raise InputError(
@@ -84,7 +84,8 @@ def annual_sources(settings: AnnualRisk, ledger: Ledger) -> list[Weighted]:
         found.append(
             Weighted(
                 name,
-                Earthquake._parse(
+                parse_settings(
+                    Earthquake,
                     keys | {"fault": fault or None, "point_source": settings.point_source},
                     f"{table.attrs['origin']}, earthquake {name}",
                 ),

@@ -12,11 +12,11 @@ from geoquake._arrays import FloatArray, IntArray, ObjectArray, floats, group_co
 from geoquake._ledger import Ledger, counted
 from geoquake._settings import Fraction, NonNegative, Number
 from geoquake.errors import InputError
-from geoquake.geo._projection import LONLAT, centres, move
+from geoquake.geo._coordinates.projection import LONLAT, centres, move
 from geoquake.hazard._soil_names import soil_names, warn_of_unknown_soils
-from geoquake.io._boreholes import read_boreholes
-from geoquake.io._layer import Loaded
-from geoquake.io._source import Layer
+from geoquake.io._layers.layer import Loaded
+from geoquake.io._layers.source import Layer
+from geoquake.io.formats._boreholes.table import read_boreholes
 from geoquake.models import soil
 
 _DEPTH_M = 20.0
@@ -71,14 +71,12 @@ def _stacked(values: pd.DataFrame, origin: str) -> pd.DataFrame:
 
 def _with_stresses(rows: pd.DataFrame, water_m: FloatArray, ledger: Ledger) -> pd.DataFrame:
     """The layers with their gaps filled, the depth at which each is judged, and the stresses there."""
-    typical = ledger._use(soil.typical_properties) if rows["soil"].notna().any() else soil.typical_properties
+    typical = ledger.use(soil.typical_properties) if rows["soil"].notna().any() else soil.typical_properties
     usual = pd.DataFrame(typical(soil=rows["soil"].to_numpy()), rows.index)
     usual = usual.fillna({"d50_mm": 0.25, "unit_weight_kn_m3": _UNNAMED_KN_M3})
     for name in usual:
         if gaps := rows[name].isna().sum():
-            ledger._assume(
-                f"{name} of {counted(gaps, 'borehole layer')}: a stand-in, by the soil's name if it has one."
-            )
+            ledger.assume(f"{name} of {counted(gaps, 'borehole layer')}: a stand-in, by the soil's name if it has one.")
     wet = floats(rows["unit_weight_kn_m3"].fillna(usual["unit_weight_kn_m3"]))
     lighter = _DRY_LESS_KN_M3 * floats(rows["unit_weight_kn_m3"].isna())
     # A gap between two layers weighs what the lower one does.
@@ -144,7 +142,7 @@ class Logs:
         default = settings.groundwater_depth_m
         dry = holes["groundwater_depth_m"].isna() & (log_status == "ok")
         if default is not None and dry.any():
-            ledger._assume(f"Groundwater in {counted(dry.sum(), 'borehole')} with no level: {default:g} m down.")
+            ledger.assume(f"Groundwater in {counted(dry.sum(), 'borehole')} with no level: {default:g} m down.")
             holes.loc[dry, "groundwater_depth_m"] = default
         rows = _stacked(layer.values.assign(hole=hole), layer.raw.origin)
         names = soil_names(rows)
@@ -156,12 +154,12 @@ class Logs:
             name: floats(rows[name])
             for name in ("total_stress_kpa", "effective_stress_kpa", "n_value", "fines_pct", "d50_mm")
         }
-        at_one_gal = ledger._use(getattr(soil, f"road_association_{settings.edition}"))(
+        at_one_gal = ledger.use(getattr(soil, f"road_association_{settings.edition}"))(
             pga_gal=1.0, depth_m=floats(rows["judged_at_m"]), motion_type=settings.motion_type, **terms
         )
         rows["critical_pga_gal"] = np.where(status == "ok", at_one_gal, np.nan)
         if rows["alluvium"].isna().any():
-            ledger._assume("A borehole layer of unknown age is alluvium.")
+            ledger.assume("A borehole layer of unknown age is alluvium.")
         cleared = rows["judged_m"].where(~np.isin(status, ["soil unknown", "no N value"]), 0).fillna(0)
         saturated = (_DEPTH_M - holes["groundwater_depth_m"]).where(~(holes["groundwater_depth_m"] > 10), 0)
         holes["not_assessed_m"] = (saturated - np.bincount(rows["hole"], cleared, len(ids))).clip(0).round(6)
@@ -176,12 +174,12 @@ class Logs:
             "ok",
         ).astype(object)
         for reason, count in holes["status"][holes["status"] != "ok"].value_counts().items():
-            ledger._warn(f"{counted(count, 'borehole')} not assessed: {reason}.")
+            ledger.warn(f"{counted(count, 'borehole')} not assessed: {reason}.")
         unplaced = ((layer.status[first] != "ok") & (log_status == "ok")).sum()
         if unplaced:
-            ledger._warn(f"There is no position for {counted(unplaced, 'borehole')}.")
+            ledger.warn(f"There is no position for {counted(unplaced, 'borehole')}.")
         if short := ((holes["not_assessed_m"] > 0.5) & (holes["status"] == "ok")).sum():
-            ledger._warn(
+            ledger.warn(
                 f"PL is a lower bound in {counted(short, 'borehole')}: part of the top 20 m has no log, soil or N "
                 f"value "
                 "(not_assessed_m)."
@@ -206,7 +204,7 @@ class Logs:
         if (pga < 0).any():
             raise InputError("pga_gal cannot be negative.")
         fl = critical[:, np.newaxis] / np.maximum(pga[hole], 1e-300 + critical[:, np.newaxis] * 1e-12)
-        parts = ledger._use(soil.iwasaki_1980)(fl=fl, top_m=top[:, np.newaxis], bottom_m=bottom[:, np.newaxis])
+        parts = ledger.use(soil.iwasaki_1980)(fl=fl, top_m=top[:, np.newaxis], bottom_m=bottom[:, np.newaxis])
         summing = csr_array((np.ones(len(hole)), (hole, np.arange(len(hole)))), shape=(len(self.holes), len(hole)))
         return floats(
             np.where((self.holes["status"] == "ok").to_numpy()[:, np.newaxis], summing @ parts + 0 * pga, np.nan)
@@ -221,7 +219,7 @@ class Logs:
         if not 0 <= pl <= 100:
             raise InputError(f"PL runs from 0 to 100, and cannot be {pl}.")
         hole, critical, top, bottom = self._judged()
-        weight = ledger._use(soil.iwasaki_1980)(fl=0.0, top_m=top, bottom_m=bottom)
+        weight = ledger.use(soil.iwasaki_1980)(fl=0.0, top_m=top, bottom_m=bottom)
         table = pd.DataFrame({"hole": hole, "critical": critical, "w": weight, "s": weight * critical})
         table = table.sort_values(["hole", "critical"])
         sums = table.groupby("hole")[["w", "s"]].cumsum()
@@ -243,11 +241,11 @@ class Logs:
         for name, share in (("low", 0.25), ("high", 0.75)):
             quartile = groups.agg(lambda values, share=share: np.quantile(values, share, method="inverted_cdf"))
             table = table.join(quartile.add_suffix(f"_{name}"))
-        ledger._assume(
+        ledger.assume(
             f"A class of the base map liquefies in part where {settings.quantile:.0%} of its boreholes reach PL "
             f"{settings.partial_pl:g}, and in total at PL {settings.total_pl:g}, under type {settings.motion_type} "
             f"motion."
         )
         if len(few := table.index[table["boreholes"] < 5]):
-            ledger._warn(f"The thresholds of {', '.join(few)} rest on fewer than 5 boreholes.")
+            ledger.warn(f"The thresholds of {', '.join(few)} rest on fewer than 5 boreholes.")
         return table.reset_index()

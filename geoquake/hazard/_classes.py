@@ -40,7 +40,7 @@ def warn_of_other_classes(on_map: Collection[str], table: pd.DataFrame, ledger: 
         suspect = [words[word] for word in words if difflib.get_close_matches(word, words.keys() - {word}, 1, 0.75)]
     if suspect:
         origin = table.attrs["origin"]
-        ledger._doubt(
+        ledger.doubt(
             "ground.factors",
             origin,
             f"{origin} has rows that the map may lack: {', '.join(names[name] for name in suspect[:10])}. If one is "

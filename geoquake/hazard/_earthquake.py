@@ -11,10 +11,10 @@ from pydantic import Field, field_validator, model_validator
 
 from geoquake._arrays import BoolArray, FloatArray, floats
 from geoquake._ledger import Ledger
-from geoquake._settings import Latitude, Longitude, Number, PathOrData, Positive, Settings
-from geoquake.geo import _distance
-from geoquake.io._jma import find_event
-from geoquake.io._usgs import read_rupture
+from geoquake._settings import Latitude, Longitude, Number, PathOrData, Positive, Settings, parse_settings
+from geoquake.geo._coordinates import distance as _distance
+from geoquake.io.formats._jma import find_event
+from geoquake.io.formats._usgs import read_rupture
 from geoquake.models import amplification, ground_motion, magnitude, rupture
 
 
@@ -107,7 +107,7 @@ class Earthquake(Settings):
             raise ValueError("rupture is the path of a file, and takes the place of fault.")
         stated, planes = read_rupture(self.rupture)
         origin = {name: value for name, value in stated.items() if name not in self.model_fields_set}
-        Earthquake._parse({"magnitude": 7, "lon": 0, "lat": 0, "depth_km": 0} | origin, self.rupture.name)
+        parse_settings(Earthquake, {"magnitude": 7, "lon": 0, "lat": 0, "depth_km": 0} | origin, self.rupture.name)
         # Not marked as set, so that a copy with another rupture takes that file's numbers.
         self.__dict__.update(origin)
         self._rupture_planes = tuple(tuple(map(tuple, plane.tolist())) for plane in planes)
@@ -134,16 +134,16 @@ class Earthquake(Settings):
             return self.depth_km
         areas = [segment.length_km * segment.width_km for segment in self.fault] or None
         depth = float(np.average([plane[:, 2].mean() for plane in self._planes()], weights=areas))
-        ledger._assume(f"The earthquake's depth is the mean depth of its fault, {depth:.1f} km.")
+        ledger.assume(f"The earthquake's depth is the mean depth of its fault, {depth:.1f} km.")
         return depth
 
     def _magnitude_on(self, scale: Literal["moment", "jma"], ledger: Ledger) -> float:
         if scale == self.scale:
             return self.magnitude
         convert = magnitude.takemura_1990 if self.kind == "crustal" else magnitude.subduction
-        converted = float(ledger._use(convert)(magnitude=self.magnitude, to=scale))
+        converted = float(ledger.use(convert)(magnitude=self.magnitude, to=scale))
         symbol = {"moment": "Mw", "jma": "MJ"}
-        ledger._assume(f"{symbol[self.scale]} {self.magnitude:g} is taken as {symbol[scale]} {converted:.2f}.")
+        ledger.assume(f"{symbol[self.scale]} {self.magnitude:g} is taken as {symbol[scale]} {converted:.2f}.")
         return converted
 
 
@@ -165,14 +165,14 @@ def _rupture_distance_km(quake: Earthquake, lon: FloatArray, lat: FloatArray, le
         return distance
     if quake.point_source:
         if quake.magnitude >= 6.5:
-            ledger._assume(
+            ledger.assume(
                 f"The earthquake is a point. A magnitude {quake.magnitude:g} rupture is tens of km long or more, and "
                 "shakes places along it harder: give [earthquake.fault] if you can."
             )
         return distance
-    size = ledger._use(rupture.typical_size)(magnitude=quake._magnitude_on("moment", ledger), kind=quake.kind)
+    size = ledger.use(rupture.typical_size)(magnitude=quake._magnitude_on("moment", ledger), kind=quake.kind)
     length, width, dip = map(float, size)
-    ledger._assume(
+    ledger.assume(
         f"No fault was given. Distances are the mean over every direction of a rupture of {length:.0f} by "
         f"{width:.0f} km. The real one shakes places along it harder: give [earthquake.fault] if you can."
     )
@@ -183,23 +183,23 @@ def bedrock_motion(quake: Earthquake, lon: FloatArray, lat: FloatArray, ledger: 
     distance = _rupture_distance_km(quake, lon, lat, ledger)
     depth = quake._depth_km(ledger)
     if quake.model == "si_midorikawa_1999":
-        pga, pgv = ledger._use(ground_motion.si_midorikawa_1999)(
+        pga, pgv = ledger.use(ground_motion.si_midorikawa_1999)(
             magnitude=quake._magnitude_on("moment", ledger), distance_km=distance, depth_km=depth, kind=quake.kind
         )
-        sigma = ledger._use(ground_motion.si_midorikawa_1999_sigma)(distance_km=distance, pgv_cms=pgv, kind=quake.kind)
+        sigma = ledger.use(ground_motion.si_midorikawa_1999_sigma)(distance_km=distance, pgv_cms=pgv, kind=quake.kind)
         return Bedrock(
-            *ledger._use(amplification.si_midorikawa_bedrock)(pga_gal=pga, pgv_cms=pgv), distance, sigma, None
+            *ledger.use(amplification.si_midorikawa_bedrock)(pga_gal=pga, pgv_cms=pgv), distance, sigma, None
         )
-    pga, pgv = ledger._use(ground_motion.molas_yamazaki_1995)(
+    pga, pgv = ledger.use(ground_motion.molas_yamazaki_1995)(
         magnitude=quake._magnitude_on("jma", ledger),
         distance_km=distance,
         depth_km=depth,
         min_distance_km=quake.min_distance_km,
     )
     if (near := distance < quake.min_distance_km).any():
-        ledger._warn(
+        ledger.warn(
             f"Molas & Yamazaki's equation has no limit near the source. Places within {quake.min_distance_km:g} km "
             "of it are treated as that far away, and marked near_source."
         )
-    sigma = ledger._use(ground_motion.molas_yamazaki_1995_sigma)(pgv_cms=pgv)
-    return Bedrock(*ledger._use(amplification.molas_yamazaki_bedrock)(pga_gal=pga, pgv_cms=pgv), distance, sigma, near)
+    sigma = ledger.use(ground_motion.molas_yamazaki_1995_sigma)(pgv_cms=pgv)
+    return Bedrock(*ledger.use(amplification.molas_yamazaki_bedrock)(pga_gal=pga, pgv_cms=pgv), distance, sigma, near)

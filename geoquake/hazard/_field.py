@@ -6,13 +6,13 @@ import pandas as pd
 from geoquake._arrays import FloatArray, floats, take, texts
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
-from geoquake.geo._grid import Places
+from geoquake.geo._coordinates.grid import Places
 from geoquake.hazard._earthquake import Earthquake, bedrock_motion
 from geoquake.hazard._given import Shaking, given_magnitude, given_motion
-from geoquake.hazard._ground import Site
+from geoquake.hazard._ground import SiteConditions
 from geoquake.hazard._source_facts import INTRASLAB, MAGNITUDE, SOURCE_FACTS
 from geoquake.hazard._stations import Correction
-from geoquake.io._maps import Map
+from geoquake.io._maps.maps import Map
 from geoquake.models import intensity
 
 MEASURES = ("pga_gal", "pgv_cms", "jma_intensity", "mmi")
@@ -20,7 +20,7 @@ MEASURES = ("pga_gal", "pgv_cms", "jma_intensity", "mmi")
 
 def _complete(given: dict[str, FloatArray], ledger: Ledger) -> dict[str, FloatArray]:
     """All four measures, each from the given one that says most about it."""
-    use, found = ledger._use, dict(given)
+    use, found = ledger.use, dict(given)
     if "pgv_cms" not in found:
         if "jma_intensity" not in found and "mmi" in found:
             found["pgv_cms"] = use(intensity.worden_2012_inverse)(mmi=found["mmi"], measure="pgv")
@@ -52,7 +52,7 @@ def _table(motion: dict[str, FloatArray], places: Places, why_not: str) -> pd.Da
 
 
 def earthquake_field(
-    quake: Earthquake, places: Places, site: Site, correction: Correction | None, ledger: Ledger
+    quake: Earthquake, places: Places, site: SiteConditions, correction: Correction | None, ledger: Ledger
 ) -> pd.DataFrame:
     """Bedrock motion at each cell's centre, amplified by the ground under each place itself."""
     bedrock = bedrock_motion(quake, places.cell_lon, places.cell_lat, ledger)
@@ -65,13 +65,13 @@ def earthquake_field(
         surface["pgv_cms"] *= take(10**on_pgv, places.cell)
         surface["pga_gal"] *= take(10**on_pga, places.cell)
         sigma = sigma * np.sqrt(remaining)
-    surface["jma_intensity"] = ledger._use(getattr(intensity, quake.intensity_model))(pgv_cms=surface["pgv_cms"])
+    surface["jma_intensity"] = ledger.use(getattr(intensity, quake.intensity_model))(pgv_cms=surface["pgv_cms"])
     table = _table(_complete(surface, ledger), places, "no ground data")
     table["distance_km"], table["vs30"] = take(bedrock.distance_km, places.cell), surface["vs30"]
     table["sigma_log10_pgv"] = np.where(table["status"] == "ok", take(sigma, places.cell), np.nan)
     if bedrock.near_source is not None:
         table["near_source"] = take(bedrock.near_source, places.cell, False)
-    table[MAGNITUDE] = quake._magnitude_on("moment", ledger._fork())
+    table[MAGNITUDE] = quake._magnitude_on("moment", ledger.fork())
     table[INTRASLAB] = quake.kind == "intraslab"
     return table
 
@@ -80,7 +80,7 @@ def given_field(shaking: Shaking, maps: dict[str, Map], places: Places, ledger: 
     """The given motion at each place itself."""
     given = given_motion(maps, places.lon, places.lat, ledger)
     if derived := [measure for measure in MEASURES if measure not in given]:
-        ledger._assume(f"Shaking is given as {', '.join(given)}. From that, {', '.join(derived)} is estimated.")
+        ledger.assume(f"Shaking is given as {', '.join(given)}. From that, {', '.join(derived)} is estimated.")
     table = _table(_complete(given, ledger), places, "no shaking data")
     sigma = shaking.sigma_log10_pgv
     if sigma is None and any(found.holds_scatter for found in maps.values()):

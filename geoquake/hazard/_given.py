@@ -9,13 +9,13 @@ from pydantic import Field, model_validator
 
 from geoquake._arrays import FloatArray, floats
 from geoquake._ledger import Ledger
-from geoquake._settings import Number, PathOrData, Settings
+from geoquake._settings import Number, PathOrData, Settings, parse_settings
 from geoquake.errors import InputError
-from geoquake.io._maps import Map, MapLayer, MapSource, read_map
-from geoquake.io._plausible import MOTIONS_DISAGREE, motions_agree
-from geoquake.io._quantities import MOTIONS
-from geoquake.io._shaking import read_shaking
-from geoquake.io._units import find_unit, own_unit, require_unit
+from geoquake.io._columns.plausible import MOTIONS_DISAGREE, motions_agree
+from geoquake.io._columns.quantities import MOTIONS
+from geoquake.io._columns.units import find_unit, own_unit, require_unit
+from geoquake.io._maps.maps import Map, MapLayer, MapSource, read_map
+from geoquake.io._maps.shaking import read_shaking
 
 # The largest value that still looks like another unit than the expected one.
 _LOOKS_LIKE = {"pga_gal": ((3, "g"), (25, "m/s2")), "pgv_cms": ((3, "m/s"),)}
@@ -100,7 +100,7 @@ def open_shaking(shaking: Shaking, ledger: Ledger) -> dict[str, Map]:
         # Which measure a lone unit is for is not known until the file is open. No unit suits both.
         fitting = [measure for measure in _LOOKS_LIKE if find_unit(measure, shaking.unit or "")]
         units = dict.fromkeys(fitting, shaking.unit or "") | dict(shaking.units)
-        maps = read_shaking(MapLayer._parse(keys | {"units": units}, "shaking"), shaking.field, ledger)
+        maps = read_shaking(parse_settings(MapLayer, keys | {"units": units}, "shaking"), shaking.field, ledger)
     for measure, unit in _units(shaking, maps).items():
         if measure not in maps:
             raise InputError(f"[shaking] units: {measure} is not given. The shaking has {', '.join(maps)}.")
@@ -126,7 +126,7 @@ def _check_unit(measure: str, values: FloatArray, found: Map, ledger: Ledger) ->
             )
             if unit == "g":
                 raise InputError(text)
-            ledger._doubt("shaking", found.origin, text)
+            ledger.doubt("shaking", found.origin, text)
             return
 
 
@@ -138,5 +138,5 @@ def given_motion(maps: dict[str, Map], lon: FloatArray, lat: FloatArray, ledger:
             _check_unit(measure, motion[measure], found, ledger)
     if _LOOKS_LIKE.keys() <= motion.keys() and not motions_agree(motion["pga_gal"], motion["pgv_cms"]):
         origin = maps["pga_gal"].origin
-        ledger._doubt("shaking", origin, f"{origin}: {MOTIONS_DISAGREE}")
+        ledger.doubt("shaking", origin, f"{origin}: {MOTIONS_DISAGREE}")
     return motion

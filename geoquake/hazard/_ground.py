@@ -12,11 +12,11 @@ from geoquake._ledger import Ledger
 from geoquake._settings import Number, Settings
 from geoquake.hazard._classes import rows_by_class, warn_of_other_classes
 from geoquake.hazard._terrain import Terrain, TerrainMaps
-from geoquake.io import _quantities
-from geoquake.io._class_tables import read_factors
-from geoquake.io._composite import ClassSource, read_class_map
-from geoquake.io._maps import Map, MapSource, read_map
-from geoquake.io._source import Layer
+from geoquake.io._columns import quantities as _quantities
+from geoquake.io._layers.source import Layer
+from geoquake.io._maps.class_tables import read_factors
+from geoquake.io._maps.composite import ClassSource, read_class_map
+from geoquake.io._maps.maps import Map, MapSource, read_map
 from geoquake.models import amplification
 
 DEFAULT_VS30 = 250.0
@@ -110,7 +110,7 @@ class GroundMaps:
         terrain = TerrainMaps.open(ground.terrain, ledger)
         return cls(ground, maps | terrain.maps, factors, terrain)
 
-    def at(self, lon: FloatArray, lat: FloatArray, ledger: Ledger) -> "Site":
+    def at(self, lon: FloatArray, lat: FloatArray, ledger: Ledger) -> "SiteConditions":
         of_terrain = {} if self.terrain is None else self.terrain.maps
         given = {name: found for name, found in self.maps.items() if name not in of_terrain}
         values: dict[str, Any] = {name: found.at(lon, lat, ledger) for name, found in given.items()}
@@ -119,7 +119,7 @@ class GroundMaps:
             values["vs30"] = np.full(len(lon), DEFAULT_VS30)
         if self.terrain is not None:
             values |= _behind(values.get("vs30"), self.terrain.at(lon, lat, ledger))
-        return Site(self.ground, values, self.factors)
+        return SiteConditions(self.ground, values, self.factors)
 
 
 def _classes_on(source: Any, found: Map) -> tuple[str, ...]:
@@ -139,7 +139,7 @@ def _behind(given_vs30: FloatArray | None, from_terrain: dict[str, Any]) -> dict
 
 
 @dataclass(frozen=True)
-class Site:
+class SiteConditions:
     """The ground under each of a set of places."""
 
     ground: Ground
@@ -161,7 +161,7 @@ class Site:
 
     def _from_factors(self, pga_gal: FloatArray, pgv_cms: FloatArray, ledger: Ledger) -> tuple[FloatArray, FloatArray]:
         reference = self.ground.reference_vs30
-        ledger._assume(f"The amplification factors are relative to ground of {reference:g} m/s (reference_vs30).")
+        ledger.assume(f"The amplification factors are relative to ground of {reference:g} m/s (reference_vs30).")
         to_pga, to_pgv = on_vs30(reference, ledger)
         if self.factors is None:
             for_pgv = floats(self.values["amplification"])
@@ -171,7 +171,7 @@ class Site:
             for_pga = self._by_class("pga", "bedrock_pga_gal", pga_gal * to_pga)
         on_pga = to_pga * for_pga
         if (implied := np.isnan(for_pga) & ~np.isnan(for_pgv)).any():
-            ledger._assume("PGA is amplified as on the Vs30 that each PGV factor implies.")
+            ledger.assume("PGA is amplified as on the Vs30 that each PGV factor implies.")
             on_pga[implied] = on_vs30(amplification._vs30_of_factor(for_pgv[implied], reference), ledger)[0]
         return on_pga, to_pgv * for_pgv
 
@@ -188,14 +188,14 @@ class Site:
         for note, here in notes.items():
             # A note for each error, not for their range, reads the same however the places are partitioned.
             for error in np.sort(pd.unique(sigma[here & ~np.isnan(sigma)])):
-                ledger._assume(f"{note}, with an error of {error:.2f} in log10 (sigma_log10_vs30).")
+                ledger.assume(f"{note}, with an error of {error:.2f} in log10 (sigma_log10_vs30).")
 
     def amplify(self, pga_gal: FloatArray, pgv_cms: FloatArray, ledger: Ledger) -> dict[str, FloatArray]:
         """Surface motion from motion on 600 m/s ground, with the Vs30 where that was what was used."""
         ground, values = self.ground, self.values
         on_pga, on_pgv, vs30 = np.full((3, len(pgv_cms)), np.nan)
         if ground._is_unknown():
-            ledger._assume(f"No ground was given: Vs30 is {DEFAULT_VS30:g} m/s everywhere. Set [ground] vs30.")
+            ledger.assume(f"No ground was given: Vs30 is {DEFAULT_VS30:g} m/s everywhere. Set [ground] vs30.")
         if "amplification" in values or self.factors is not None:
             on_pga, on_pgv = self._from_factors(pga_gal, pgv_cms, ledger)
         if "vs30" in values:
@@ -204,9 +204,9 @@ class Site:
             self.note_estimated_vs30(gap & ~np.isnan(pgv_cms), ledger)
             on_pga[gap], on_pgv[gap] = on_vs30(vs30[gap], ledger)
         if "landform" in values and (gap := np.isnan(on_pgv) & pd.notna(values["landform"])).any():
-            on_pga[gap], on_pgv[gap] = ledger._use(amplification.yamazaki_2000)(landform=values["landform"][gap])
+            on_pga[gap], on_pgv[gap] = ledger.use(amplification.yamazaki_2000)(landform=values["landform"][gap])
         if ground.fallback_vs30 is not None and (gap := np.isnan(on_pgv) & ~np.isnan(pgv_cms)).any():
-            ledger._assume(f"Where the ground map has no value, Vs30 is {ground.fallback_vs30:g} m/s (fallback_vs30).")
+            ledger.assume(f"Where the ground map has no value, Vs30 is {ground.fallback_vs30:g} m/s (fallback_vs30).")
             vs30[gap] = ground.fallback_vs30
             on_pga[gap], on_pgv[gap] = on_vs30(ground.fallback_vs30, ledger)
         return {"pga_gal": pga_gal * on_pga, "pgv_cms": pgv_cms * on_pgv, "vs30": vs30}
@@ -214,5 +214,5 @@ class Site:
 
 def on_vs30(vs30: FloatArray | float, ledger: Ledger) -> tuple[FloatArray, FloatArray]:
     """Ratios of surface PGA and PGV to those on 600 m/s ground."""
-    use = ledger._use
+    use = ledger.use
     return use(amplification.midorikawa_1994)(vs30=vs30), use(amplification.fujimoto_midorikawa_2006)(vs30=vs30)

@@ -10,14 +10,14 @@ import pandas as pd
 from geoquake._arrays import FloatArray, IntArray, ints
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
-from geoquake.geo._grid import Grid, Places
+from geoquake.geo._coordinates.grid import Grid, Places
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._field import earthquake_field, given_field
 from geoquake.hazard._given import Shaking, given_magnitude, open_shaking
-from geoquake.hazard._ground import GROUND_CLASSES, GroundMaps, Site
-from geoquake.hazard._liquefaction import LiquefactionMaps, Soil
+from geoquake.hazard._ground import GROUND_CLASSES, GroundMaps, SiteConditions
+from geoquake.hazard._liquefaction import LiquefactionConditions, LiquefactionMaps
 from geoquake.hazard._stations import Correction, Recordings
-from geoquake.io._maps import Map
+from geoquake.io._maps.maps import Map
 
 
 @dataclass(frozen=True)
@@ -32,12 +32,12 @@ class Event:
     def open(cls, source: Earthquake | Shaking, recordings: Recordings | None, ledger: Ledger) -> Self:
         if isinstance(source, Shaking):
             if recordings is not None:
-                ledger._warn(
+                ledger.warn(
                     "[stations] was not used: recordings correct an earthquake's prediction, not given shaking."
                 )
             return cls(source, open_shaking(source, ledger))
         if source.rupture is not None:
-            ledger._read(source.rupture)
+            ledger.note_file(source.rupture)
         return cls(source, {}, None if recordings is None else recordings.correction(source, ledger))
 
     @property
@@ -52,7 +52,7 @@ class Event:
 
 
 @dataclass(frozen=True)
-class Land:
+class SiteModel:
     """The ground and liquefaction maps, open."""
 
     ground: GroundMaps
@@ -86,19 +86,19 @@ class Land:
         table = pd.DataFrame({"cell": grid.keys(lon, lat), **stepped})
         return ints(pd.util.hash_pandas_object(table, index=False).to_numpy() >> np.uint64(24))
 
-    def at(self, places: Places, ledger: Ledger) -> "Spots":
+    def at(self, places: Places, ledger: Ledger) -> "Sites":
         site = self.ground.at(places.lon, places.lat, ledger)
         soil = None if self.liquefaction is None else self.liquefaction.at(places.lon, places.lat, site, ledger)
-        return Spots(places, site, soil)
+        return Sites(places, site, soil)
 
 
 @dataclass(frozen=True)
-class Spots:
+class Sites:
     """Places with what lies under them, ready for any event."""
 
     places: Places
-    site: Site
-    soil: Soil | None = None
+    site: SiteConditions
+    soil: LiquefactionConditions | None = None
 
     def field(self, event: Event, ledger: Ledger) -> pd.DataFrame:
         """One row per place: shaking, the ground's classes and liquefaction."""

@@ -10,14 +10,14 @@ from pyproj import Geod
 
 from geoquake._arrays import FloatArray, floats
 from geoquake._ledger import Ledger
-from geoquake._settings import Latitude, Longitude, Number, Positive, Settings
+from geoquake._settings import Latitude, Longitude, Number, Positive, Settings, parse_settings
 from geoquake.errors import InputError
-from geoquake.geo._projection import LONLAT, move_points
+from geoquake.geo._coordinates.projection import LONLAT, move_points
 from geoquake.hazard._earthquake import Earthquake, Fault
-from geoquake.io._layer import load
-from geoquake.io._quantities import MOTIONS
-from geoquake.io._schema import Schema
-from geoquake.io._source import Layer
+from geoquake.io._columns.quantities import MOTIONS
+from geoquake.io._columns.schema import Schema
+from geoquake.io._layers.layer import load
+from geoquake.io._layers.source import Layer
 from geoquake.models import mmi
 
 MmiModel = Literal["dowrick_rhoades_2005", "allen_2012"]
@@ -71,8 +71,8 @@ class Scenario(Settings):
         return self
 
     def _earthquake(self) -> Earthquake:
-        return Earthquake._parse(
-            {key: getattr(self, key) for key in ("magnitude", "lon", "lat", "depth_km", "fault")}, "event"
+        return parse_settings(
+            Earthquake, {key: getattr(self, key) for key in ("magnitude", "lon", "lat", "depth_km", "fault")}, "event"
         )
 
     def _from_polygons(self, lon: FloatArray, lat: FloatArray, ledger: Ledger) -> FloatArray:
@@ -99,7 +99,7 @@ class Scenario(Settings):
             return mmi.elliptical(offset.real, offset.imag, level, major, minor, self.interpolate)
         quake = self._earthquake()
         if not quake.fault and quake.magnitude >= 6.5:
-            ledger._assume(
+            ledger.assume(
                 "A portfolio's earthquake with no fault is a point, which understates the shaking along a large one."
             )
         return predicted_mmi(
@@ -112,7 +112,7 @@ def predicted_mmi(
 ) -> mmi.Intensity:
     """``source`` has a ``model``, a ``kind`` and a ``rake_deg``."""
     if source.model == "allen_2012":
-        return ledger._use(mmi.allen_2012)(magnitude=magnitude, distance_km=distance_km, hypocentral=point)
-    return ledger._use(mmi.dowrick_rhoades_2005)(
+        return ledger.use(mmi.allen_2012)(magnitude=magnitude, distance_km=distance_km, hypocentral=point)
+    return ledger.use(mmi.dowrick_rhoades_2005)(
         magnitude=magnitude, distance_km=distance_km, depth_km=depth_km, kind=source.kind, rake_deg=source.rake_deg
     )

@@ -12,12 +12,12 @@ from geoquake._ledger import Ledger
 from geoquake._settings import Fraction, Number, Positive, Settings
 from geoquake.errors import InputError
 from geoquake.hazard._classes import rows_by_class
-from geoquake.hazard._ground import DEFAULT_VS30, GroundMaps, Site
-from geoquake.io import _quantities
-from geoquake.io._class_tables import read_thresholds
-from geoquake.io._composite import ClassSource, read_class_map
-from geoquake.io._maps import Map, MapSource, read_map
-from geoquake.io._source import Layer
+from geoquake.hazard._ground import DEFAULT_VS30, GroundMaps, SiteConditions
+from geoquake.io._columns import quantities as _quantities
+from geoquake.io._layers.source import Layer
+from geoquake.io._maps.class_tables import read_thresholds
+from geoquake.io._maps.composite import ClassSource, read_class_map
+from geoquake.io._maps.maps import Map, MapSource, read_map
 from geoquake.models import liquefaction
 from geoquake.models.amplification import LANDFORMS
 
@@ -100,7 +100,7 @@ class LiquefactionMaps:
         used = (*_NEEDS[method], *["groundwater_depth_m"] * (method == "hazus"))
         for column in _COLUMNS:
             if (source := getattr(settings, column.name)) is not None and column.name not in used:
-                ledger._warn(f"[liquefaction] {column.name} was not used: the method is {method}.")
+                ledger.warn(f"[liquefaction] {column.name} was not used: the method is {method}.")
             elif source is not None:
                 read = read_map if column.limits else read_class_map
                 maps[column.name] = read(source, column, f"liquefaction.{column.name}", ledger)
@@ -118,7 +118,7 @@ class LiquefactionMaps:
             rows_by_class(pd.Categorical(maps["base_map"].classes), table)
         return cls(settings, maps, table)
 
-    def at(self, lon: FloatArray, lat: FloatArray, site: Site, ledger: Ledger) -> "Soil":
+    def at(self, lon: FloatArray, lat: FloatArray, site: SiteConditions, ledger: Ledger) -> "LiquefactionConditions":
         values: dict[str, Any] = {name: found.at(lon, lat, ledger) for name, found in self.maps.items()}
         values |= {name: pd.Categorical(values[name]) for name in ("base_map", "susceptibility") if name in values}
         method = self.settings._method
@@ -127,7 +127,7 @@ class LiquefactionMaps:
             classes = values["base_map"]
             rows = rows_by_class(classes, self.thresholds, complete=self.settings.thresholds is not None)
             if absent := [name for name, row in zip(classes.categories, rows, strict=True) if row.empty]:
-                ledger._warn(
+                ledger.warn(
                     f"No borehole gives thresholds for {', '.join(absent)}: liquefaction is not assessed there."
                 )
             for name in self.thresholds.columns[1:3]:
@@ -135,17 +135,17 @@ class LiquefactionMaps:
         elif method == "matsuoka_2011":
             values["landform"] = _landforms(site, ~np.isnan(lon), ledger)
         elif method == "hazus" and "groundwater_depth_m" not in values:
-            ledger._assume(f"Groundwater is {_HAZUS_GROUNDWATER_M:g} m down, as Hazus assumes (groundwater_depth_m).")
+            ledger.assume(f"Groundwater is {_HAZUS_GROUNDWATER_M:g} m down, as Hazus assumes (groundwater_depth_m).")
             values["groundwater_depth_m"] = _HAZUS_GROUNDWATER_M
         elif method.startswith("zhu"):
             values["vs30"] = np.nan_to_num(site.values["vs30"], nan=site.ground.fallback_vs30 or np.nan)
             site.note_estimated_vs30(~np.isnan(lon), ledger)
             if site.ground._is_unknown():
-                ledger._assume(f"Liquefaction is on a Vs30 of {DEFAULT_VS30:g} m/s, since no ground was given.")
-        return Soil(self.settings, values)
+                ledger.assume(f"Liquefaction is on a Vs30 of {DEFAULT_VS30:g} m/s, since no ground was given.")
+        return LiquefactionConditions(self.settings, values)
 
 
-def _landforms(site: Site, placed: BoolArray, ledger: Ledger) -> Any:
+def _landforms(site: SiteConditions, placed: BoolArray, ledger: Ledger) -> Any:
     """The given landform of each place, or else the one that GSI's stands for."""
     if "terrain_landform" not in site.values:
         return site.values["landform"]
@@ -154,12 +154,10 @@ def _landforms(site: Site, placed: BoolArray, ledger: Ledger) -> Any:
     if "landform" in site.values:
         code = site.values["landform"].set_categories(LANDFORMS).codes
     if ((code < 0) & (implied >= 0)).any():
-        ledger._assume(
-            "For liquefaction, GSI's landforms stand for the 24 landforms (terrain.gsi_classes, a stand-in)."
-        )
+        ledger.assume("For liquefaction, GSI's landforms stand for the 24 landforms (terrain.gsi_classes, a stand-in).")
     code = np.where(code < 0, implied, code)
     if ((code < 0) & placed).any():
-        ledger._warn(
+        ledger.warn(
             "Liquefaction is not assessed where the terrain's landform is unmapped. GSI's coarser scales cover all "
             "of Japan."
         )
@@ -167,7 +165,7 @@ def _landforms(site: Site, placed: BoolArray, ledger: Ledger) -> Any:
 
 
 @dataclass(frozen=True)
-class Soil:
+class LiquefactionConditions:
     """What decides liquefaction at each of a set of places."""
 
     settings: Liquefaction
@@ -186,10 +184,10 @@ class Soil:
 
     def _modelled(self, motion: Any, magnitude: float | None, ledger: Ledger) -> dict[str, Any]:
         method, values = self.settings._method, self.values
-        model = ledger._use(getattr(liquefaction, method))
+        model = ledger.use(getattr(liquefaction, method))
         if method == "matsuoka_2011":
             share = self.settings.cell_share
-            ledger._assume(
+            ledger.assume(
                 f"In a cell that holds liquefaction, {share:.0%} of the area liquefies (cell_share, a stand-in)."
             )
             in_cell = model(jma_intensity=floats(motion["jma_intensity"]), **values)
@@ -201,13 +199,13 @@ class Soil:
         load: dict[str, Any] = {"magnitude": magnitude, "pga_gal": floats(motion["pga_gal"])}
         columns = {"p_liquefaction": model(**load, **values)}
         if method == "hazus":
-            moved = ledger._use(liquefaction.hazus_displacement)(susceptibility=values["susceptibility"], **load)
+            moved = ledger.use(liquefaction.hazus_displacement)(susceptibility=values["susceptibility"], **load)
             columns |= dict(zip(liquefaction.Displacement._fields, moved, strict=True))
         return columns
 
     def liquefy(self, motion: Any, magnitude: float | None, ledger: Ledger) -> dict[str, Any]:
         """Result columns. ``p_liquefaction`` is the chance that the spot itself liquefies."""
-        shares = floats(ledger._use(liquefaction.liquefied_share)(liquefaction=np.array(DEGREES, dtype=object)))
+        shares = floats(ledger.use(liquefaction.liquefied_share)(liquefaction=np.array(DEGREES, dtype=object)))
         if self.settings._method == "thresholds":
             degree = ints(np.nan_to_num(self._compared(motion), nan=-1))
             columns = {"p_liquefaction": take(shares, degree)}
@@ -215,7 +213,7 @@ class Soil:
             columns = self._modelled(motion, magnitude, ledger)
             p = columns["p_liquefaction"]
             degree = ints(np.where(np.isnan(p), -1, np.digitize(p, shares[1:])))
-            ledger._assume(
+            ledger.assume(
                 f"Liquefaction is called partial from {shares[1]:.0%} of the area, and total from {shares[2]:.0%}."
             )
         return {"liquefaction": pd.Categorical.from_codes(degree, DEGREES), **columns}

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoquake._arrays import BoolArray, FloatArray, floats, ratio
-from geoquake.geo._grid import Grid
-from geoquake.geo._projection import EARTH_RADIUS_M, wrap
+from geoquake.geo._coordinates.grid import Grid
+from geoquake.geo._coordinates.projection import EARTH_RADIUS_M, wrap
 
 M_PER_DEGREE = np.radians(EARTH_RADIUS_M)
 REACH_M = 2000

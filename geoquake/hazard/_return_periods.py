@@ -9,16 +9,16 @@ from pydantic import Field
 from scipy.special import ndtr
 
 from geoquake._arrays import floats, group_count, ratio
-from geoquake._ledger import Ledger, or_loud
-from geoquake._settings import Latitude, Longitude, Number, Settings
+from geoquake._ledger import Ledger, ensure_ledger
+from geoquake._settings import Latitude, Longitude, Number, Settings, parse_settings
 from geoquake.errors import InputError
-from geoquake.geo._distance import to_outline_km
-from geoquake.geo._projection import centres
-from geoquake.geo._sampling import lattice
+from geoquake.geo._coordinates.distance import to_outline_km
+from geoquake.geo._coordinates.projection import centres
+from geoquake.geo._overlay.sampling import lattice
 from geoquake.hazard._isoseismals import Kind, MmiModel, predicted_mmi
-from geoquake.io._layer import load, plane_for
-from geoquake.io._schema import Schema, numbers
-from geoquake.io._source import Layer
+from geoquake.io._columns.schema import Schema, numbers
+from geoquake.io._layers.layer import load, plane_for
+from geoquake.io._layers.source import Layer
 
 _SOURCES = Schema(
     "return_periods.sources",
@@ -90,7 +90,7 @@ def intensity_rates(settings: ReturnPeriodSettings, ledger: Ledger) -> pd.DataFr
         by_magnitude = (rates[used] * (ndtr((mean - level) / sigma) if settings.scatter else mean >= level)).sum(axis=1)
         likeliest = round(magnitudes[used][by_magnitude.argmax()], 1) if by_magnitude.any() else np.nan
         rows.append((level, by_magnitude.sum(), float(ratio(1, by_magnitude.sum(), np.inf)), likeliest))
-    ledger._assume("For return periods, each earthquake is a point, and the site is on average ground.")
+    ledger.assume("For return periods, each earthquake is a point, and the site is on average ground.")
     return pd.DataFrame(rows, columns=["mmi", "rate_per_year", "return_period_years", "likeliest_magnitude"])
 
 
@@ -102,4 +102,4 @@ def return_periods(
     The arguments are the keys of ``[return_periods]``.
     """
     keys = {"lon": lon, "lat": lat, "sources": sources, **settings}
-    return intensity_rates(ReturnPeriodSettings._parse(keys, "return_periods"), or_loud(ledger))
+    return intensity_rates(parse_settings(ReturnPeriodSettings, keys, "return_periods"), ensure_ledger(ledger))

@@ -10,11 +10,11 @@ from pydantic import Field
 from geoquake._arrays import FloatArray, floats, group_mean, take
 from geoquake._ledger import Ledger
 from geoquake._settings import Fraction, Positive, Settings
-from geoquake.geo._kriging import Correlation
-from geoquake.geo._projection import Plane
-from geoquake.geo._random_field import RandomField
+from geoquake.geo._coordinates.projection import Plane
+from geoquake.geo._fields.kriging import Correlation
+from geoquake.geo._fields.random_field import RandomField
 from geoquake.hazard._earthquake import Earthquake
-from geoquake.hazard._hazard import Event, Spots
+from geoquake.hazard._hazard import Event, Sites
 from geoquake.hazard._source_facts import INTRASLAB, MAGNITUDE
 from geoquake.models import ground_motion, intensity
 
@@ -62,10 +62,10 @@ class Scatter:
     kriging_weights: FloatArray
 
     @classmethod
-    def of(cls, spots: Spots, event: Event, plane: Plane, cell_m: float, settings: Uncertainty, ledger: Ledger) -> Self:
+    def of(cls, spots: Sites, event: Event, plane: Plane, cell_m: float, settings: Uncertainty, ledger: Ledger) -> Self:
         lon, lat = spots.places.cell_lon, spots.places.cell_lat
         correlation = Correlation(
-            ledger._use(ground_motion.between_event_share)() ** 2, settings.range_km, settings.nugget
+            ledger.use(ground_motion.between_event_share)() ** 2, settings.range_km, settings.nugget
         )
         noise, weights = np.empty(0), np.empty((len(lon), 0))
         if event.correction is not None:
@@ -73,7 +73,7 @@ class Scatter:
             correlation, noise = fit.correlation, fit.noise
             weights = correlation.between(lon, lat, fit.lon, fit.lat) @ fit.precision
             lon, lat = np.append(lon, fit.lon), np.append(lat, fit.lat)
-        ledger._assume(
+        ledger.assume(
             f"In the realisations, shaking scatters from one earthquake to the next and from cell to cell, correlated "
             f"over {correlation.range_km:g} km with a nugget of {correlation.nugget:.0%} (stand-ins). PGA scatters "
             f"with PGV."
@@ -93,7 +93,7 @@ class Scatter:
 class Fields:
     """The shaking and liquefaction of any realisation, at every place of a study."""
 
-    spots: Spots
+    spots: Sites
     event: Event
     median: Motion
     seed: int
@@ -104,7 +104,7 @@ class Fields:
     @classmethod
     def of(
         cls,
-        spots: Spots,
+        spots: Sites,
         event: Event,
         median: pd.DataFrame,
         plane: Plane,
@@ -125,7 +125,7 @@ class Fields:
             if event.correction is not None:
                 sigma /= np.sqrt(np.maximum(event.correction.pgv.at(places.cell_lon, places.cell_lat)[1], 1e-300))
         if settings.ground_motion and not (sigma > 0).any():
-            ledger._warn(
+            ledger.warn(
                 "The given shaking does not scatter in the realisations. Set sigma_log10_pgv under [uncertainty]."
             )
         varies = settings.ground_motion and bool((sigma > 0).any())
@@ -152,7 +152,7 @@ class Fields:
         motion = {name: median[name] * factor for name in ("pga_gal", "pgv_cms")}
         motion |= {name: median[name] for name in (MAGNITUDE, INTRASLAB) if name in median}
         motion["sigma_log10_pgv"] = np.zeros(len(factor))
-        of_pgv = ledger._use(
+        of_pgv = ledger.use(
             getattr(intensity, source.intensity_model if isinstance(source, Earthquake) else "fujimoto_midorikawa_2005")
         )
         motion["jma_intensity"] = of_pgv(pgv_cms=motion["pgv_cms"])

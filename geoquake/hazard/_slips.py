@@ -4,7 +4,7 @@ import numpy as np
 
 from geoquake._arrays import FloatArray
 from geoquake._ledger import Ledger
-from geoquake.geo._distance import to_point_km
+from geoquake.geo._coordinates.distance import to_point_km
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.models.property_loss import damage_radius_km
 
@@ -54,4 +54,4 @@ def warn_of_slips(quake: Earthquake, lon: FloatArray, lat: FloatArray, ledger: L
             'kind = "intraslab".'
         )
     for text in texts:
-        ledger._doubt("earthquake", "earthquake", text)
+        ledger.doubt("earthquake", "earthquake", text)

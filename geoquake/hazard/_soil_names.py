@@ -3,7 +3,7 @@
 import pandas as pd
 
 from geoquake._ledger import Ledger, counted
-from geoquake.io._soils import SOILS, classify
+from geoquake.io.formats._boreholes.soils import SOILS, classify
 
 _NAMES_SHOWN = 10
 
@@ -38,7 +38,7 @@ def warn_of_unknown_soils(names: pd.DataFrame, origin: str, ledger: Ledger) -> N
         return
     share = unknown["thickness_m"].sum() / max(names["thickness_m"].sum(), 1e-9)
     shown = ", ".join(unknown["soil_name"][:_NAMES_SHOWN])
-    ledger._warn(
+    ledger.warn(
         f"{origin}: the soil is not known for {counted(len(unknown), 'name')}, {share:.1%} of the logged thickness, "
         f"such as {shown}. The table soil_names lists all. Give their classes under [boreholes.values.soil]."
     )

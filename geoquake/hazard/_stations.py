@@ -11,12 +11,12 @@ from geoquake._arrays import FloatArray, floats, take
 from geoquake._ledger import Ledger, counted
 from geoquake._settings import Fraction, Number, Positive
 from geoquake.errors import InputError
-from geoquake.geo._kriging import Correlation, Kriging
-from geoquake.geo._projection import LONLAT, centres, move
+from geoquake.geo._coordinates.projection import LONLAT, centres, move
+from geoquake.geo._fields.kriging import Correlation, Kriging
 from geoquake.hazard._earthquake import Earthquake, bedrock_motion
-from geoquake.hazard._ground import GroundMaps, Site, on_vs30
-from geoquake.io._layer import Loaded
-from geoquake.io._stations import CLASS_RANGES, StationLayer, read_stations
+from geoquake.hazard._ground import GroundMaps, SiteConditions, on_vs30
+from geoquake.io._layers.layer import Loaded
+from geoquake.io._maps.stations import CLASS_RANGES, StationLayer, read_stations
 from geoquake.models import ground_motion, intensity
 
 MAX_STATIONS = 5000
@@ -64,7 +64,7 @@ class Recordings:
     layer: Loaded
     lon: FloatArray
     lat: FloatArray
-    site: Site
+    site: SiteConditions
 
     @classmethod
     def open(cls, settings: Stations, ground: GroundMaps, ledger: Ledger) -> Self:
@@ -77,7 +77,7 @@ class Recordings:
                 'than gal. Say which under [stations]: units = { pga_gal = "g" }, or "gal".'
             )
         # A station far from the study is no fault of the ground map, so what that map says of it is not kept.
-        return cls(settings, layer, lon, lat, ground.at(lon, lat, ledger._fork()))
+        return cls(settings, layer, lon, lat, ground.at(lon, lat, ledger.fork()))
 
     def _observed_pgv(self, quake: Earthquake, ledger: Ledger) -> tuple[FloatArray, FloatArray]:
         """PGV as recorded or as the intensity implies, and the variance of its log that a class alone leaves."""
@@ -87,9 +87,9 @@ class Recordings:
         low, high = (np.where(np.isnan(measured), end, measured) for end in (low, high))
         if not (implied := np.isnan(pgv) & ~np.isnan(low)).any():
             return pgv, np.zeros(len(pgv))
-        ledger._assume("A station with an intensity and no PGV takes the PGV that it implies; a class, its middle.")
+        ledger.assume("A station with an intensity and no PGV takes the PGV that it implies; a class, its middle.")
         trial = np.linspace(-3, 3.5, 1301)
-        curve = ledger._use(getattr(intensity, quake.intensity_model))(pgv_cms=10**trial)
+        curve = ledger.use(getattr(intensity, quake.intensity_model))(pgv_cms=10**trial)
         low, high = (np.interp(end, curve, trial) for end in (low, high))
         return floats(np.where(implied, 10 ** ((low + high) / 2), pgv)), np.where(implied, (high - low) ** 2 / 12, 0)
 
@@ -99,7 +99,7 @@ class Recordings:
         vs30 = floats(self.layer.values["vs30"])
         surface = self.site.amplify(bedrock.pga_gal, bedrock.pgv_cms, ledger if np.isnan(vs30).any() else Ledger())
         if self.settings.fallback_vs30 is not None and (bare := np.isnan(vs30) & np.isnan(surface["pgv_cms"])).any():
-            ledger._assume(f"A station beyond the ground map stands on {self.settings.fallback_vs30:g} m/s.")
+            ledger.assume(f"A station beyond the ground map stands on {self.settings.fallback_vs30:g} m/s.")
             vs30 = np.where(bare, self.settings.fallback_vs30, vs30)
         own = ~np.isnan(vs30) & near
         on_pga, on_pgv = on_vs30(vs30[own], ledger)
@@ -130,8 +130,8 @@ class Recordings:
                 "from this earthquake? See max_distance_km and fallback_vs30 under [stations]."
             )
         if bare := (status == "no ground data").sum():
-            ledger._warn(f"{counted(bare, 'station')} beyond the ground map not used. Set [stations] fallback_vs30.")
-        common = ledger._use(ground_motion.between_event_share)() ** 2
+            ledger.warn(f"{counted(bare, 'station')} beyond the ground map not used. Set [stations] fallback_vs30.")
+        common = ledger.use(ground_motion.between_event_share)() ** 2
         correlation = Correlation(common, settings.range_km, settings.nugget)
         noises = {"pgv_cms": noise / np.nanmean(predicted["sigma"]) ** 2, "pga_gal": 0 * noise}
         columns: dict[str, Any] = {**self.layer.values, **observed, "vs30": predicted["vs30"], "distance_km": distance}
@@ -147,12 +147,12 @@ class Recordings:
                 f"residual_{short}": values,
                 f"left_out_{short}": left_out,
             }
-        ledger._assume(
+        ledger.assume(
             f"Shaking is conditioned on {counted(used, 'station')}, whose residuals correlate over "
             f"{settings.range_km:g} km with a nugget of {settings.nugget:.0%}. Both are stand-ins."
         )
         if len(fits) == 1:
-            ledger._assume(
+            ledger.assume(
                 f"The stations give {next(iter(fits)).upper()} alone. Its correction is applied to both peaks."
             )
         estimated = take(["pgv_cms"], np.where(self.layer.values["pgv_cms"].isna() & ~np.isnan(pgv), 0, -1), "")

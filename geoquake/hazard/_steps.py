@@ -6,21 +6,22 @@ import geopandas as gpd
 import pandas as pd
 
 from geoquake._arrays import FloatArray
-from geoquake._ledger import Ledger, or_loud
-from geoquake.geo._grid import Grid, Places, in_japan
-from geoquake.geo._projection import Plane, centres
+from geoquake._ledger import Ledger, ensure_ledger
+from geoquake._settings import parse_settings
+from geoquake.geo._coordinates.grid import Grid, Places, in_japan
+from geoquake.geo._coordinates.projection import Plane, centres
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._field import presented
 from geoquake.hazard._given import Shaking
 from geoquake.hazard._ground import Ground, GroundMaps
-from geoquake.hazard._hazard import Event, Land
+from geoquake.hazard._hazard import Event, SiteModel
 from geoquake.hazard._liquefaction import Liquefaction, LiquefactionMaps
 from geoquake.hazard._stations import Recordings, Stations
-from geoquake.io._composite import Composite, read_class_map
-from geoquake.io._layer import load, plane_for
-from geoquake.io._maps import MapLayer
-from geoquake.io._quantities import quantity_named
-from geoquake.io._schema import Schema
+from geoquake.io._columns.quantities import quantity_named
+from geoquake.io._columns.schema import Schema
+from geoquake.io._layers.layer import load, plane_for
+from geoquake.io._maps.composite import Composite, read_class_map
+from geoquake.io._maps.maps import MapLayer
 
 
 def _positions(features: gpd.GeoDataFrame, ledger: Ledger) -> tuple[pd.Index, Plane, FloatArray, FloatArray]:
@@ -45,20 +46,22 @@ def shaking_at(
     to an earthquake is measured from the centre of the feature's cell. With ``cell_m=None`` it is measured from the
     feature itself. The columns ``source_magnitude`` and ``source_intraslab`` are for the damage curves.
     """
-    ledger = or_loud(ledger)
+    ledger = ensure_ledger(ledger)
     index, plane, lon, lat = _positions(features, ledger)
     if cell_m is None:
         places = Places.exact(lon, lat)
     else:
         places = Places.on_grid(lon, lat, Grid.for_plane(plane, cell_m, in_japan(lon, lat)))
-    maps = GroundMaps.open(Ground._parse(ground, "ground"), ledger)
+    maps = GroundMaps.open(parse_settings(Ground, ground, "ground"), ledger)
     soil = (
         None
         if liquefaction is None
-        else LiquefactionMaps.open(Liquefaction._parse(liquefaction, "liquefaction"), maps, ledger)
+        else LiquefactionMaps.open(parse_settings(Liquefaction, liquefaction, "liquefaction"), maps, ledger)
     )
-    recordings = None if stations is None else Recordings.open(Stations._parse(stations, "stations"), maps, ledger)
-    spots = Land(maps, soil).with_thresholds(None).at(places, ledger)
+    recordings = (
+        None if stations is None else Recordings.open(parse_settings(Stations, stations, "stations"), maps, ledger)
+    )
+    spots = SiteModel(maps, soil).with_thresholds(None).at(places, ledger)
     field = spots.field(Event.open(source, recordings, ledger), ledger)
     return presented(field, with_source=True).set_axis(index)
 
@@ -71,8 +74,8 @@ def values_at(
     ``source`` is any map, or a `Composite`. ``name`` is its column or band, or one of geoquake's quantities such as
     vs30 or landform. A name that geoquake does not know holds numbers, unless it is "class" or ``classes`` is set.
     """
-    ledger, composite = or_loud(ledger), isinstance(source, Composite)
+    ledger, composite = ensure_ledger(ledger), isinstance(source, Composite)
     index, _, lon, lat = _positions(features, ledger)
     column = quantity_named(name, classes or composite or name == "class")
-    found = read_class_map(source if composite else MapLayer._parse(source, name), column, name, ledger)
+    found = read_class_map(source if composite else parse_settings(MapLayer, source, name), column, name, ledger)
     return pd.Series(found.at(lon, lat, ledger), index, name=name)

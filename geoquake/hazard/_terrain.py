@@ -10,13 +10,13 @@ from pydantic import model_validator
 from geoquake._arrays import BoolArray, FloatArray, bools, floats, ints, take
 from geoquake._ledger import Ledger
 from geoquake._settings import Settings
-from geoquake.geo._grid import in_japan
-from geoquake.geo._projection import wrap
+from geoquake.geo._coordinates.grid import in_japan
+from geoquake.geo._coordinates.projection import wrap
 from geoquake.hazard._relief import M_PER_DEGREE, REACH_M, RELIEF_RINGS, Relief, between_high_ground
-from geoquake.io._maps import Map, MapSource
-from geoquake.io._quantities import GROUND_TYPE, LANDFORM
-from geoquake.io._schema import Column, understood
-from geoquake.io._terrain import read_elevation, read_landform
+from geoquake.io._columns.quantities import GROUND_TYPE, LANDFORM
+from geoquake.io._columns.schema import Column, understood
+from geoquake.io._maps.maps import Map, MapSource
+from geoquake.io._maps.terrain import read_elevation, read_landform
 from geoquake.models import terrain as models
 
 # GSI's groups do not tell a narrow valley from an open plain. A valley is one of these plains between high ground.
@@ -74,7 +74,7 @@ class TerrainMaps:
         relief = Relief.around(lon, lat, lambda x, y: floats(elevation.at(x, y, ledger)))
         on_land = ~np.isnan(relief.elevation_m)
         if elevation.box is not None and _near_edge(lon[on_land], lat[on_land], elevation.box).any():
-            ledger._warn(
+            ledger.warn(
                 f"{elevation.origin} ends within {REACH_M / 1000:g} km of some places, so their Vs30 is estimated "
                 "from only part of the relief around them. Give elevation for a wider area."
             )
@@ -116,13 +116,13 @@ class TerrainMaps:
 
         vs30, sigma = np.full((2, len(lon)), np.nan)
         if relief is not None:
-            vs30[:], sigma[:] = ledger._use(models.vs30_from_relief)(**relief.arguments(lowland))
+            vs30[:], sigma[:] = ledger.use(models.vs30_from_relief)(**relief.arguments(lowland))
         by_landform = np.isnan(vs30) & group.notna()
         if by_landform.any():
-            vs30[by_landform], sigma[by_landform] = ledger._use(models.vs30_from_landform)(group=group[by_landform])
+            vs30[by_landform], sigma[by_landform] = ledger.use(models.vs30_from_landform)(group=group[by_landform])
         estimated = ~np.isnan(vs30)
         if not in_japan(lon[estimated], lat[estimated]):
-            ledger._warn("Vs30 from terrain was fitted in Japan, and is used outside it.")
+            ledger.warn("Vs30 from terrain was fitted in Japan, and is used outside it.")
         return classes | {"vs30": vs30, "sigma_log10_vs30": sigma, "vs30_by_landform": by_landform}
 
 
@@ -136,7 +136,7 @@ def _near_edge(lon: FloatArray, lat: FloatArray, box: tuple[float, ...]) -> Bool
 
 def _classes(group: pd.Categorical, ledger: Ledger) -> tuple[BoolArray, dict[str, pd.Categorical]]:
     """Which places are lowland, and the landform and the pipes' ground type that each place's group stands for."""
-    lowland, landform, ground_type = ledger._use(models.gsi_classes)(group=group.categories.to_numpy(dtype=object))
+    lowland, landform, ground_type = ledger.use(models.gsi_classes)(group=group.categories.to_numpy(dtype=object))
     codes = ints(group.codes)
 
     def by_place(names: Any, column: Column) -> pd.Categorical:

@@ -4,17 +4,20 @@ from typing import Any
 
 import geopandas as gpd
 
-from geoquake._ledger import Ledger, or_loud
-from geoquake.inventory._buildings import Surroundings, build_stock, outlines_of
-from geoquake.inventory._defaults import Defaults
-from geoquake.inventory._links import StreetLayer, build_links
-from geoquake.inventory._zones import build_zones
-from geoquake.io._census import read_census
-from geoquake.io._layer import load, plane_for
-from geoquake.io._schemas import BUILDINGS, COMMERCIAL_AREAS, POINTS_OF_INTEREST, STREETS, ZONES
-from geoquake.io._source import Layer
-from geoquake.io._statistics import read_housing
+from geoquake._ledger import Ledger, ensure_ledger
+from geoquake._settings import parse_settings
+from geoquake.io._layers.layer import load, plane_for
+from geoquake.io._layers.source import Layer
+from geoquake.io._tables.statistics import read_housing
+from geoquake.io.formats._census import read_census
 from geoquake.models.homes import DEFAULT_YEAR
+from geoquake.subjects._core.defaults import Defaults
+from geoquake.subjects._core.zone_columns import ZONES
+from geoquake.subjects._core.zones import build_zones
+from geoquake.subjects.buildings._columns import BUILDINGS, COMMERCIAL_AREAS, POINTS_OF_INTEREST
+from geoquake.subjects.buildings._stock import Surroundings, build_stock, outlines_of
+from geoquake.subjects.streets._columns import STREETS
+from geoquake.subjects.streets._links import StreetLayer, build_links
 
 
 def complete_buildings(
@@ -34,20 +37,20 @@ def complete_buildings(
     The other inputs are as in a study, and ``year`` as under ``[conditions]``. An unknown year of construction stays
     null: such a building is assessed as a mix of ages.
     """
-    ledger = or_loud(ledger)
+    ledger = ensure_ledger(ledger)
     layer = load(buildings, BUILDINGS, ledger)
     plane = plane_for(layer)
-    table = None if census is None else read_census(Layer._parse(census, "census"), ledger)
+    table = None if census is None else read_census(parse_settings(Layer, census, "census"), ledger)
     around = Surroundings(
         None if zones is None else build_zones(load(zones, ZONES, ledger), plane, ledger, table),
-        None if housing is None else read_housing(Layer._parse(housing, "housing"), ledger),
+        None if housing is None else read_housing(parse_settings(Layer, housing, "housing"), ledger),
         None if points_of_interest is None else load(points_of_interest, POINTS_OF_INTEREST, ledger),
         None if commercial_areas is None else load(commercial_areas, COMMERCIAL_AREAS, ledger),
         year,
     )
     stock = build_stock(layer, plane, defaults or Defaults(), ledger, around)
     marks = {"homes": stock.numbers("homes"), "estimated": stock.estimated(), "status": layer.status}
-    return layer.carry({**stock.columns(), **marks})
+    return layer.with_results({**stock.columns(), **marks})
 
 
 def street_links(
@@ -58,7 +61,7 @@ def street_links(
     ``streets`` is a path, a GeoDataFrame of lines or of road polygons, a networkx graph, or a dict of the keys of
     ``[streets]``. The gaps between ``buildings`` help with widths that it lacks.
     """
-    ledger, spec = or_loud(ledger), StreetLayer._parse(streets, "streets")
+    ledger, spec = ensure_ledger(ledger), parse_settings(StreetLayer, streets, "streets")
     layer = load(spec, STREETS, ledger)
     plane = plane_for(layer)
     footprints = None if buildings is None else outlines_of(load(buildings, BUILDINGS, ledger), plane, Defaults())

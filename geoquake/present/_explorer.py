@@ -12,7 +12,7 @@ from pyproj import Geod
 
 from geoquake._arrays import ObjectArray
 from geoquake.errors import GeoquakeError
-from geoquake.geo._projection import LONLAT, move, move_points
+from geoquake.geo._coordinates.projection import LONLAT, move, move_points
 from geoquake.hazard._earthquake import Earthquake, Fault
 from geoquake.present._maps import main_maps, paint_classes, view_of
 from geoquake.present._styles import classes_of

@@ -11,8 +11,8 @@ import shapely
 from pyproj import CRS
 
 from geoquake.errors import InputError
-from geoquake.io._geopackage import storable
-from geoquake.io._gpkg_keep import STYLE_NAME, STYLES
+from geoquake.io._geopackage.result import storable
+from geoquake.io._geopackage.users_work import STYLE_NAME, STYLES
 from geoquake.present._styles import NOT_ASSESSED, Classes, classes_of, usual_column
 from geoquake.present._titles import alias_of, title_of
 

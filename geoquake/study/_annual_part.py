@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from geoquake._arrays import group_sum, known_sum
-from geoquake.assess._damage import BEST_ESTIMATE
-from geoquake.assess._sums import terms
 from geoquake.hazard._hazard import Event
 from geoquake.hazard._scatter import Uncertainty
 from geoquake.study._draft import Draft
 from geoquake.study._ensemble import tally_realisations
 from geoquake.study._inputs import Progress
+from geoquake.subjects._core.sums import terms
+from geoquake.subjects.buildings._damage import BEST_ESTIMATE
 
 _MEASURES = {
     "collapsed": "Total collapses",
@@ -46,9 +46,9 @@ def add_annual_risk(draft: Draft, progress: Progress) -> None:
     if settings is None:
         return
     if stock is None:
-        ledger._warn("[annual_risk] was not assessed: it needs [buildings] or [building_counts].")
+        ledger.warn("[annual_risk] was not assessed: it needs [buildings] or [building_counts].")
         return
-    sources, scratch = prepared.inputs.tables["annual_risk"], ledger._fork()
+    sources, scratch = prepared.inputs.tables["annual_risk"], ledger.fork()
     count = 0 if settings.earthquakes is None or settings.realisations < 2 else settings.realisations
     # A year's risk is mostly in the scatter, so holding the scenario's shaking at its median does not hold these.
     drawing = (prepared.sections.uncertainty or Uncertainty()).replace(realisations=max(count, 2), ground_motion=True)
@@ -69,7 +69,7 @@ def add_annual_risk(draft: Draft, progress: Progress) -> None:
         outcomes.append(totals[list(annual)].assign(event=name, rate=weight / len(totals)))
     ledger.models |= scratch.models
     for text in scratch.warnings:
-        ledger._warn(text)
+        ledger.warn(text)
     every = pd.concat(outcomes, ignore_index=True)
     for key, values in annual.items():
         draft.total(f"annual_{key}", known_sum(values * prepared.count), draft.unit_of(key), f"{_MEASURES[key]} a year")
@@ -80,7 +80,7 @@ def add_annual_risk(draft: Draft, progress: Progress) -> None:
         draft.add_columns("buildings", {f"annual_{key}": values for key, values in annual.items()})
     gaps = round(stock.numbers("count")[np.isnan(annual["collapsed"]) & stock.usable].sum())
     if gaps:
-        ledger._warn(f"The annual risk leaves out {gaps:,} of the buildings, which lack shaking or ground data.")
+        ledger.warn(f"The annual risk leaves out {gaps:,} of the buildings, which lack shaking or ground data.")
     by_source = every.groupby("event", sort=False).agg({"rate": "sum"} | dict.fromkeys(annual, "mean"))
     draft.layers["annual_sources"] = (
         by_source.rename(columns={"rate": "weight_per_year"})
@@ -88,7 +88,7 @@ def add_annual_risk(draft: Draft, progress: Progress) -> None:
         .assign(**draft.price_columns(len(by_source)))
     )
     if settings.earthquakes is None:
-        ledger._assume(
+        ledger.assume(
             "Annual figures integrate the six J-SHIS levels, straight in log rate between them. Shaking more "
             "frequent than "
             "once in 101 years adds nothing, and rarer than once in 2,475 no more than that level. Both understate "
@@ -96,12 +96,12 @@ def add_annual_risk(draft: Draft, progress: Progress) -> None:
         )
         return
     draft.layers["exceedance"] = _exceedance(every, draft)
-    ledger._assume(
+    ledger.assume(
         f"Annual figures are of the {len(sources):,} earthquakes listed, and of no others"
         + (f", each drawn {count:,} times." if count else ".")
     )
     if not count:
-        ledger._warn(
+        ledger.warn(
             "Each earthquake has its median shaking, which understates annual figures"
             + (" of fire and contents" if prepared.chain.exposure.name == BEST_ESTIMATE else "")
             + ". Set realisations under [annual_risk]."

@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from geoquake._arrays import floats
-from geoquake._ledger import Ledger, or_loud
-from geoquake._settings import suggestion
+from geoquake._ledger import Ledger, ensure_ledger
+from geoquake._settings import parse_settings, suggestion
 from geoquake.errors import InputError
 from geoquake.hazard._boreholes import BoreholeSettings, Logs
 from geoquake.hazard._steps import values_at
@@ -45,8 +45,8 @@ class Boreholes:
     """
 
     def __init__(self, source: Any, *, ledger: Ledger | None = None, **settings: Any) -> None:
-        self._ledger = or_loud(ledger)
-        spec = BoreholeSettings._parse(source, "boreholes").replace(**settings)
+        self._ledger = ensure_ledger(ledger)
+        spec = parse_settings(BoreholeSettings, source, "boreholes").replace(**settings)
         self._logs = Logs.open(spec, self._ledger)
         self._index = pd.Index(self._logs.holes["borehole_id"])
 

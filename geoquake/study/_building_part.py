@@ -8,12 +8,8 @@ import pandas as pd
 
 from geoquake._arrays import BoolArray, FloatArray, group_mean, known_sum, texts
 from geoquake._ledger import counted
-from geoquake.assess._sums import SUMS, sum_by, terms
 from geoquake.hazard._field import presented
-from geoquake.inventory._buildings import Stock
-from geoquake.inventory._counts import Counts
-from geoquake.inventory._defaults import estimated_column
-from geoquake.io._layer import safe_names
+from geoquake.io._layers.layer import safe_names
 from geoquake.study._building_totals import (
     add_building_totals,
     add_ground_sensitivity,
@@ -24,6 +20,10 @@ from geoquake.study._building_totals import (
 )
 from geoquake.study._draft import Draft
 from geoquake.study._prepared import Prepared
+from geoquake.subjects._core.defaults import estimated_column
+from geoquake.subjects._core.sums import SUMS, sum_by, terms
+from geoquake.subjects.buildings._counts import Counts
+from geoquake.subjects.buildings._stock import Stock
 
 # Columns that start so belong to one run alone, and go into its result without a copy.
 _MADE_IN_EACH_RUN = ("p_", "debris", "contents", "repair", "deaths", "injured", "seriously_injured", "evacuees")
@@ -78,7 +78,7 @@ def _add_totals(draft: Draft) -> None:
     each, left_out = stock.numbers("count"), np.isnan(found["p_collapse"])
     reasons = draft.shaking_of("buildings")["status"][left_out & stock.usable]
     for reason, rows in pd.Series(each)[reasons.index].groupby(reasons, observed=True).sum().items():
-        ledger._warn(
+        ledger.warn(
             f"{counted(round(rows), 'building')} not assessed: "
             f"{'no result from the fragility' if reason == 'ok' else reason}."
         )
@@ -105,7 +105,7 @@ def add_zone_sums(draft: Draft, sums: dict[str, Any]) -> None:
         for group, share in zones.age_shares().items():
             for name in ("deaths", "evacuees"):
                 draft.zones[f"{name}_{group}"] = sums[name] * share
-            draft.ledger._assume("Deaths and evacuees fall on each age group by its share of the zone's people.")
+            draft.ledger.assume("Deaths and evacuees fall on each age group by its share of the zone's people.")
         housed = np.bincount(zones.table["pool"], np.nan_to_num(sums["residents"]), len(zones))
         if (homeless := known_sum(np.maximum(zones.table["pool_population"] - housed, 0))) >= 0.5:
             draft.total("residents_not_assessed", homeless, "people", "Residents with no building in the data")
@@ -139,7 +139,7 @@ def building_layer(draft: Draft) -> dict[str, gpd.GeoDataFrame]:
     )
     fresh = [name for name in draft.buildings if name.startswith(_MADE_IN_EACH_RUN)]
     columns |= {"estimated": stock.estimated(), "status": status}
-    return {"buildings": stock.layer.carry(columns, draft.prepared.crs, fresh=fresh)}
+    return {"buildings": stock.layer.with_results(columns, draft.prepared.crs, fresh=fresh)}
 
 
 def cluster_layer(prepared: Prepared, buildings: dict[str, Any]) -> gpd.GeoDataFrame:
@@ -193,4 +193,4 @@ def add_zone_layer(draft: Draft) -> None:
         (zones.layer.status != "ok") | (reasons == ""), zones.layer.status, [text[2:] for text in reasons]
     )
     columns = _with_promised("zones", {**zones.columns(), **draft.zones}, len(zones))
-    draft.layers["zones"] = zones.layer.carry(columns | {"status": status}, draft.prepared.crs)
+    draft.layers["zones"] = zones.layer.with_results(columns | {"status": status}, draft.prepared.crs)

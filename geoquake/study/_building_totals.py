@@ -7,17 +7,17 @@ import numpy as np
 
 from geoquake._arrays import BoolArray, FloatArray, floats, known_sum
 from geoquake._ledger import Ledger, counted
-from geoquake.assess._damage import Exposure, chosen_curves
-from geoquake.assess._sums import SUMS
-from geoquake.geo._grid import Places
+from geoquake.geo._coordinates.grid import Places
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._field import earthquake_field
-from geoquake.hazard._ground import DEFAULT_VS30, Ground, Site
+from geoquake.hazard._ground import DEFAULT_VS30, Ground, SiteConditions
 from geoquake.hazard._hazard import Event
 from geoquake.models import fragility
 from geoquake.study._draft import Draft
 from geoquake.study._file import Sections
 from geoquake.study._ranges import add_ranges
+from geoquake.subjects._core.sums import SUMS
+from geoquake.subjects.buildings._damage import Exposure, chosen_curves
 
 _FIRM_VS30 = 400.0
 # What a building can lack though its damage is known: the column that is then null, and the warning.
@@ -52,11 +52,11 @@ def add_building_totals(draft: Draft, sums: Mapping[str, Any], gaps: Mapping[str
         lacking = round(gaps.get(name, 0))
         if lacking:
             draft.total(f"buildings_{name}_not_assessed", lacking, "buildings", f"Buildings not assessed for {name}")
-            ledger._warn(warning.format(counted(lacking, "building")))
+            ledger.warn(warning.format(counted(lacking, "building")))
     add_ranges(draft)
     curves = getattr(fragility, chosen_curves(sections.damage, sections._official, ledger))
-    if draft.prepared.area.grid.level is None and not ledger._replaces(curves):
-        ledger._warn("The study is outside Japan, but the damage curves and the defaults describe Japanese buildings.")
+    if draft.prepared.area.grid.level is None and not ledger.replaces(curves):
+        ledger.warn("The study is outside Japan, but the damage curves and the defaults describe Japanese buildings.")
 
 
 def add_outside_zones(draft: Draft, buildings: float, collapsed: float) -> None:
@@ -75,8 +75,8 @@ def collapsed_on_firm_ground(
 ) -> float:
     """The collapses by shaking if the ground were firmer. The buildings are those ``rows`` of the ``places``."""
     assert isinstance(event.source, Earthquake)
-    scratch = ledger._fork()
-    firm = Site(Ground(vs30=_FIRM_VS30), {"vs30": np.full(len(places.lon), _FIRM_VS30)})
+    scratch = ledger.fork()
+    firm = SiteConditions(Ground(vs30=_FIRM_VS30), {"vs30": np.full(len(places.lon), _FIRM_VS30)})
     motion = earthquake_field(event.source, places, firm, event.correction, scratch).iloc[rows]
     return known_sum(exposure.damage(motion, scratch)["p_collapse"] * count)
 
@@ -84,7 +84,7 @@ def collapsed_on_firm_ground(
 def add_ground_sensitivity(draft: Draft, collapsed: float, on_firm: float) -> None:
     """Say how much hangs on the default ground."""
     draft.total("collapsed_on_vs30_400", on_firm, "buildings", f"Totally collapsed if Vs30 were {_FIRM_VS30:g} m/s")
-    draft.ledger._warn(
+    draft.ledger.warn(
         f"Much hangs on the ground, which was not given: {collapsed:,.1f} buildings collapse on the assumed Vs30 of "
         f"{DEFAULT_VS30:g} m/s, and {on_firm:,.1f} on {_FIRM_VS30:g} m/s."
     )

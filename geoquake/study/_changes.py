@@ -115,7 +115,7 @@ def add_changes(after: Draft, before: Draft, marks: Mapping[str, Mapping[str, Bo
     _add_total_changes(after, before)
     roads = after.layers.keys() & {"streets", "crossings"}
     if any(not after.layers[name]["status"].equals(before.layers[name]["status"]) for name in roads):
-        after.ledger._warn(
+        after.ledger.warn(
             "The changes alter which streets or crossings can be assessed. Those have a null _change, but they "
             "move the totals of streets and of evacuation difficulty."
         )

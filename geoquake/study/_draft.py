@@ -9,12 +9,12 @@ import pandas as pd
 
 from geoquake._arrays import BoolArray, FloatArray
 from geoquake._ledger import Ledger
-from geoquake.assess._blockage import shaken_down
-from geoquake.assess._reach import Traveller
-from geoquake.assess._sums import SUMS
 from geoquake.hazard._hazard import Event
-from geoquake.io._layer import safe_names
+from geoquake.io._layers.layer import safe_names
 from geoquake.study._prepared import Prepared
+from geoquake.subjects._core.sums import SUMS
+from geoquake.subjects.streets._blockage import shaken_down
+from geoquake.subjects.streets._reach import Traveller
 
 # The ledger's warning of a model beyond its range: all but the values, and then the lowest and any highest.
 OUT_OF_RANGE = re.compile(r"(\S+ holds for .*, and was used at )(\S+?)(?: to (\S+))?\.")

@@ -8,17 +8,17 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from geoquake._arrays import FloatArray, floats, take
-from geoquake.assess._reach import REACH_M, Traveller
-from geoquake.assess._streets import blocked_km, road_km
-from geoquake.assess._sums import SUMS, terms
 from geoquake.errors import InputError
-from geoquake.geo._reliability import packed, unpacked
+from geoquake.geo._graphs.reliability import packed, unpacked
 from geoquake.hazard._scatter import Uncertainty
-from geoquake.inventory._buildings import Stock
 from geoquake.study._draft import Draft
 from geoquake.study._inputs import Progress
 from geoquake.study._realisations import Realisations, happens
 from geoquake.study._water_part import zone_outage
+from geoquake.subjects._core.sums import SUMS, terms
+from geoquake.subjects.buildings._stock import Stock
+from geoquake.subjects.streets._passage import blocked_km, road_km
+from geoquake.subjects.streets._reach import REACH_M, Traveller
 
 MAX_ZONE_REALISATIONS = 50_000_000
 _BATCH = 64
@@ -228,7 +228,7 @@ def _add_reach(draft: Draft, streets: _Streets, count: int) -> None:
         on_foot = np.where(on_foot < any_route, any_route, on_foot)
     draft.add_columns("crossings", {"p_reach_any": any_route, "p_reach_any_on_foot": on_foot})
     draft.travellers = streets.travellers
-    draft.ledger._assume(
+    draft.ledger.assume(
         f"p_reach_any is good to {0.5 / np.sqrt(count):.1%}. Links block independently, given the shaking. Residents "
         f"use their "
         f"nearest crossing within {REACH_M:g} m, and need {streets.draws.settings.on_foot_width_m:g} m on foot."
@@ -252,7 +252,7 @@ def add_ensemble(draft: Draft, progress: Progress) -> None:
     if streets is not None:
         _add_reach(draft, streets, settings.realisations)
     if not tally.zones:
-        draft.ledger._warn("[uncertainty] has nothing to draw: it needs buildings, streets or pipes.")
+        draft.ledger.warn("[uncertainty] has nothing to draw: it needs buildings, streets or pipes.")
         return
     totals, rows = tally.totals().dropna(axis="columns"), []
     for name in totals:
@@ -280,7 +280,7 @@ def add_ensemble(draft: Draft, progress: Progress) -> None:
 
 def _note(draws: Realisations, draft: Draft) -> None:
     settings = draws.settings
-    draft.ledger._assume(
+    draft.ledger.assume(
         f"Means and ranges are of {settings.realisations:,} realisations (seed {settings.seed}). They cover "
         + ("the scatter of shaking and " if draws.shaking_scatters else "")
         + "which buildings, fires, streets and pipes fail"
@@ -293,11 +293,11 @@ def _note(draws: Realisations, draft: Draft) -> None:
     if not draws.shaking_scatters:
         return
     if draws.has_fitted_curves:
-        draft.ledger._assume(
+        draft.ledger.assume(
             "The single figures for collapse are already means over the scatter of shaking. Those for fire, contents "
             "and pipes are for the median shaking, and their means are higher."
         )
     else:
-        draft.ledger._assume(
+        draft.ledger.assume(
             "The means exceed the figures for the median shaking, often several times, as damage rises steeply."
         )

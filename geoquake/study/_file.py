@@ -7,15 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import Field, WrapValidator, field_validator, model_validator
 
 from geoquake._settings import Latitude, Longitude, PathOrData, Positive, Settings
-from geoquake.assess._blockage import BlockageSettings
-from geoquake.assess._casualties import CasualtySettings
-from geoquake.assess._damage import BEST_ESTIMATE, OFFICIAL, DamageSettings
-from geoquake.assess._evacuation import EvacuationSettings
-from geoquake.assess._fire import Conditions, FireSettings
-from geoquake.assess._money import ContentsSettings, RepairSettings
-from geoquake.assess._portfolio import Portfolio
-from geoquake.assess._regional_loss import RegionalLossSettings
-from geoquake.assess._reports import ReportLayer
 from geoquake.assess._units import MESH_LEVELS
 from geoquake.hazard._annual import AnnualRisk
 from geoquake.hazard._boreholes import BoreholeSettings
@@ -26,14 +17,23 @@ from geoquake.hazard._liquefaction import Liquefaction
 from geoquake.hazard._return_periods import ReturnPeriodSettings
 from geoquake.hazard._scatter import Uncertainty
 from geoquake.hazard._stations import Stations
-from geoquake.inventory._bridges import BridgeLayer
-from geoquake.inventory._census_counts import CountLayer
-from geoquake.inventory._defaults import Defaults
-from geoquake.inventory._highways import HighwayLayer
-from geoquake.inventory._links import StreetLayer
-from geoquake.inventory._pipes import WaterSettings
-from geoquake.io._source import Crs, Layer
+from geoquake.io._layers.source import Crs, Layer
 from geoquake.study._measures import Priorities, WhatIf
+from geoquake.subjects._core.defaults import Defaults
+from geoquake.subjects.buildings._census_counts import CountLayer
+from geoquake.subjects.buildings._damage import BEST_ESTIMATE, OFFICIAL, DamageSettings
+from geoquake.subjects.fire._fuel import Conditions, FireSettings
+from geoquake.subjects.highways._cross_sections import HighwayLayer
+from geoquake.subjects.money._contents import ContentsSettings, RepairSettings
+from geoquake.subjects.money._portfolio import Portfolio
+from geoquake.subjects.money._regional_loss import RegionalLossSettings
+from geoquake.subjects.people._casualties import CasualtySettings
+from geoquake.subjects.streets._blockage import BlockageSettings
+from geoquake.subjects.streets._bridges import BridgeLayer
+from geoquake.subjects.streets._evacuation import EvacuationSettings
+from geoquake.subjects.streets._links import StreetLayer
+from geoquake.subjects.streets._reports import ReportLayer
+from geoquake.subjects.water._pipes import WaterSettings
 
 STUDY_FILE_VERSION = 1
 NEEDS = (

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from geoquake._ledger import Fact, Ledger
-from geoquake.io._layer_checks import NEED_ATTRIBUTES
-from geoquake.io._schema import distinct
+from geoquake.io._columns.schema import distinct
+from geoquake.subjects._list import SCHEMAS
 
 _KINDS = ("file", "used", "unused", "near_miss", "estimated", "left_out", "doubt")
 
@@ -26,7 +26,7 @@ def _estimates(name: str, file: str, layer: pd.DataFrame) -> Iterator[Fact]:
 
 def how_read_table(ledger: Ledger, layers: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """A row for each `Fact` in the ledger, and for each attribute that the result's ``layers`` mark as estimated."""
-    facts = list(ledger._facts.values())
+    facts = list(ledger.facts.values())
     # A column is recorded as unused by each step that reads others beside it.
     explained = {(fact.layer, fact.file, fact.column) for fact in facts if fact.kind in ("used", "near_miss")}
     facts = [fact for fact in facts if fact.kind != "unused" or (fact.layer, fact.file, fact.column) not in explained]
@@ -51,4 +51,8 @@ def unrecognised_layers(how_read: pd.DataFrame) -> list[str]:
     """The layers of which only the position was read, though their results hang on their attributes."""
     used = how_read[(how_read["kind"] == "used") & ~how_read["taken_as"].isin(["lon", "lat", "geometry", "status"])]
     given = set(how_read.loc[how_read["kind"] == "file", "layer"])
-    return [name for name in NEED_ATTRIBUTES if name in given - set(used.loc[used["rows"] > 0, "layer"])]
+    return [
+        name
+        for name in SCHEMAS
+        if SCHEMAS[name].needs_attributes and name in given - set(used.loc[used["rows"] > 0, "layer"])
+    ]

@@ -8,8 +8,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from geoquake._settings import parse_settings
 from geoquake.errors import InputError, OutputError
-from geoquake.io._atomic import replacing
+from geoquake.io._files.atomic import replacing
 from geoquake.study._file import NEEDS, STUDY_FILE_VERSION, Sections
 from geoquake.study._inputs import Inputs, read_inputs
 from geoquake.study._recognise import Finding, recognise
@@ -98,7 +99,7 @@ def write_study(files: Iterable[Path], target: Path) -> Started:
         blocks.append('[evacuation]\ndestinations = "both"       # wide streets and the evacuation sites')
     inputs, problems = None, []
     try:
-        sections = Sections._parse(tomllib.loads("\n".join(blocks)), target.name, folder)
+        sections = parse_settings(Sections, tomllib.loads("\n".join(blocks)), target.name, folder)
         inputs = read_inputs(sections, None, lambda step: None)
     except InputError as error:
         problems = list(error.problems)

@@ -11,31 +11,34 @@ import pandas as pd
 import shapely
 
 from geoquake._folding import key
-from geoquake._ledger import Ledger, rows_not_assessed
+from geoquake._ledger import Ledger
+from geoquake._notes.messages import rows_not_assessed
 from geoquake.errors import InputError
-from geoquake.geo._projection import LONLAT, box_around, move_points, wrap
+from geoquake.geo._coordinates.projection import LONLAT, box_around, move_points, wrap
 from geoquake.hazard._annual import annual_sources
 from geoquake.hazard._boreholes import Logs
 from geoquake.hazard._given import open_shaking
 from geoquake.hazard._ground import Ground, GroundMaps
-from geoquake.hazard._hazard import Land
+from geoquake.hazard._hazard import SiteModel
 from geoquake.hazard._liquefaction import LiquefactionMaps
 from geoquake.hazard._stations import Recordings
-from geoquake.inventory._census_counts import no_people
-from geoquake.inventory._pipes import completed
-from geoquake.io._census import read_census
-from geoquake.io._layer import Loaded, load
-from geoquake.io._maps import Map
-from geoquake.io._pipes import read_pipe_lengths
-from geoquake.io._reports import read_reports
-from geoquake.io._schema import Schema
-from geoquake.io._schemas import SCHEMAS, ZONES
-from geoquake.io._source import Layer, existing
-from geoquake.io._statistics import read_building_counts, read_housing
-from geoquake.io._table import read_table
-from geoquake.io._valuations import read_incomes
+from geoquake.io._columns.schema import Schema
+from geoquake.io._layers.layer import Loaded, load
+from geoquake.io._layers.source import Layer, existing
+from geoquake.io._maps.maps import Map
+from geoquake.io._tables.statistics import read_housing
+from geoquake.io._tables.table import read_table
+from geoquake.io.formats._census import read_census
 from geoquake.models import catalogue
 from geoquake.study._file import Sections
+from geoquake.subjects._core.zone_columns import ZONES
+from geoquake.subjects._list import SCHEMAS
+from geoquake.subjects.buildings._census_counts import no_people
+from geoquake.subjects.buildings._count_table import read_building_counts
+from geoquake.subjects.money._columns import read_incomes
+from geoquake.subjects.streets._report_files import read_reports
+from geoquake.subjects.water._length_table import read_pipe_lengths
+from geoquake.subjects.water._pipes import completed
 
 Progress = Callable[[str], None]
 # About 1 km: layers this near each other still belong to one study.
@@ -59,7 +62,7 @@ class Inputs:
     layers: dict[str, Loaded]
     tables: dict[str, Any]
     """The inputs with no geometry, by their section."""
-    land: Land
+    land: SiteModel
     shaking: dict[str, Map]
     recordings: Recordings | None
     logs: Logs | None
@@ -82,7 +85,7 @@ def _coefficients(name: str, source: Any, ledger: Ledger) -> pd.DataFrame:
         return source
     if not isinstance(source, Path):
         raise InputError(f"[tables] {name}: expected the path of a CSV file, not {source!r}.")
-    ledger._read(existing(source))
+    ledger.note_file(existing(source))
     known = {key(column) for column in catalogue()[name].table()} if name in catalogue() else set()
     return read_table(source, source.name, Layer(path=source), known, ledger).frame
 
@@ -130,12 +133,12 @@ def _schemas(sections: Sections) -> dict[str, Schema]:
 
 def _read_land(
     sections: Sections, ledger: Ledger, problems: list[str]
-) -> tuple[Land, Logs | None, pd.DataFrame | None]:
-    land, logs, thresholds, before = Land(GroundMaps(Ground(), {})), None, None, len(problems)
+) -> tuple[SiteModel, Logs | None, pd.DataFrame | None]:
+    land, logs, thresholds, before = SiteModel(GroundMaps(Ground(), {})), None, None, len(problems)
     with collecting(problems):
-        land = Land(GroundMaps.open(sections.ground, ledger))
+        land = SiteModel(GroundMaps.open(sections.ground, ledger))
         if sections.liquefaction is not None:
-            land = Land(land.ground, LiquefactionMaps.open(sections.liquefaction, land.ground, ledger))
+            land = SiteModel(land.ground, LiquefactionMaps.open(sections.liquefaction, land.ground, ledger))
     if sections.boreholes is not None:
         with collecting(problems):
             logs = Logs.open(sections.boreholes, ledger)
@@ -153,9 +156,9 @@ def _warn_of_rows_left_out(layer: Loaded, ledger: Ledger) -> None:
         first = layer.raw.rows[np.argmax(layer.status == status)]
         text = rows_not_assessed(origin, status, rows, first)
         if "geometry" in status and rows > _MANY_UNPLACED * len(layer.status):
-            ledger._doubt(layer.name, origin, text)
+            ledger.doubt(layer.name, origin, text)
         else:
-            ledger._warn(text)
+            ledger.warn(text)
 
 
 def read_inputs(sections: Sections, origin: Path | None, progress: Progress) -> Inputs:
@@ -170,8 +173,8 @@ def read_inputs(sections: Sections, origin: Path | None, progress: Progress) -> 
     ledger = Ledger(tables)
     with collecting(problems):
         ledger = Ledger(tables, sections.functions)
-    for path in [*filter(None, [origin]), *notes._files]:
-        ledger._read(path)
+    for path in [*filter(None, [origin]), *notes.files]:
+        ledger.note_file(path)
 
     layers, shaking = {}, {}
     for name, schema in _schemas(sections).items():

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 from pydantic import WrapValidator, model_validator
 
 from geoquake._settings import Positive, Settings
-from geoquake.assess._money import Priced
-from geoquake.io._source import Layer
+from geoquake.io._layers.source import Layer
+from geoquake.subjects._core.prices import Priced
 
 
 class Selection(Settings):

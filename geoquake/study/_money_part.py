@@ -7,16 +7,16 @@ import pandas as pd
 
 from geoquake._arrays import FloatArray, floats, group_count, group_sum, ints, known_sum
 from geoquake._ledger import Ledger
-from geoquake.assess._money import Households
-from geoquake.assess._regional_loss import regional_loss, soft_share
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._return_periods import intensity_rates
-from geoquake.io._maps import read_map
-from geoquake.io._quantities import SOFT_GROUND
-from geoquake.io._schemas import FLOOR_BANDS
+from geoquake.io._columns.common import FLOOR_BANDS
+from geoquake.io._columns.quantities import SOFT_GROUND
+from geoquake.io._maps.maps import read_map
 from geoquake.study._draft import Draft
 from geoquake.study._file import Sections
 from geoquake.study._inputs import Inputs
+from geoquake.subjects.money._contents import Households
+from geoquake.subjects.money._regional_loss import regional_loss, soft_share
 
 
 def _zone_households(draft: Draft) -> Households | None:
@@ -31,7 +31,7 @@ def _zone_households(draft: Draft) -> Households | None:
         return None
     if (~by_floor & (total > 0)).any():
         shares = ", ".join(f"{share / sum(settings.floor_mix):.0%}" for share in settings.floor_mix)
-        draft.ledger._assume(
+        draft.ledger.assume(
             f"Households on floors 1 to 2, 3 to 5 and above are {shares} where a zone does not say (a stand-in)."
         )
     bands = np.where(by_floor[:, np.newaxis], np.nan_to_num(bands), settings.floor_mix)
@@ -87,7 +87,7 @@ def add_regional_loss(draft: Draft) -> None:
     if (settings := prepared.sections.regional_loss) is None or (zones := prepared.zones) is None:
         return
     if not isinstance(quake, Earthquake):
-        ledger._warn("[regional_loss] was not assessed: it needs an earthquake, not given shaking.")
+        ledger.warn("[regional_loss] was not assessed: it needs an earthquake, not given shaking.")
         return
     part, places = prepared.area.parts["zones"], prepared.area.places
     lon, lat = places.lon[part], places.lat[part]

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from geoquake.assess._sums import SUMS
 from geoquake.study._draft import Draft
+from geoquake.subjects._core.sums import SUMS
 
 
 def add_municipalities(draft: Draft) -> None:

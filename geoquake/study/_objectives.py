@@ -10,18 +10,18 @@ import numpy as np
 import pandas as pd
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, expand, floats, group_mean, ints, known_sum, ratio, take
-from geoquake.assess._blockage import Frontage
-from geoquake.assess._reach import Traveller
 from geoquake.errors import InputError
-from geoquake.geo._graph import Graph
-from geoquake.geo._reliability import Bits, packed
-from geoquake.inventory._ages import YEARS
-from geoquake.inventory._buildings import Stock
+from geoquake.geo._graphs.graph import Graph
+from geoquake.geo._graphs.reliability import Bits, packed
 from geoquake.models import pipes as pipe_models
 from geoquake.study._measures import Priorities
 from geoquake.study._prepared import Prepared
 from geoquake.study._realisations import Realisations
 from geoquake.study._what_if import with_buildings, with_pipes, with_streets
+from geoquake.subjects.buildings._ages import YEARS
+from geoquake.subjects.buildings._stock import Stock
+from geoquake.subjects.streets._blockage import Frontage
+from geoquake.subjects.streets._reach import Traveller
 
 # Choosing keeps every pipe's saving in each field, so it takes only this many.
 _PIPE_FIELDS = 48
@@ -189,7 +189,7 @@ class CutOff:
         self._out = self._out_before.copy()
 
     def _try(self, items: IntArray, keep: bool) -> FloatArray:
-        from geoquake.geo._kernels import gains_of_opening
+        from geoquake.geo._graphs.kernels import gains_of_opening
 
         graph = self._graph
         found = gains_of_opening(
@@ -243,7 +243,7 @@ class WithoutWater:
         self._first = np.cumsum(self._count) - self._count
         # A table of the curve, since it is asked about very often.
         self._levels = np.append(0, np.geomspace(1e-5, 1e3, 8000))
-        self._outage = draws.ledger._use(pipe_models.kawakami_1996)(repair_rate_per_km=self._levels)
+        self._outage = draws.ledger.use(pipe_models.kawakami_1996)(repair_rate_per_km=self._levels)
         unassessed = np.isnan(sums["repair_rate_per_km"][:-1])
         self.before = known_sum(np.where(unassessed, np.nan, zones.people * self._share(self._start)))
         table = pipes.table

@@ -9,40 +9,40 @@ import shapely
 
 from geoquake._arrays import FloatArray, IntArray, ObjectArray, floats, ints
 from geoquake._ledger import Ledger
-from geoquake.assess._blockage import Frontage, note_fallen_share
-from geoquake.assess._casualties import Occupancy
 from geoquake.assess._chain import Chain
-from geoquake.assess._damage import Exposure, chosen_curves
-from geoquake.assess._evacuation import Exits
-from geoquake.assess._fire import Fuel
-from geoquake.assess._highways import Corridors
-from geoquake.assess._money import Households, building_values
-from geoquake.assess._other_method import OtherMethod
-from geoquake.assess._pipe_ranking import Ranking
-from geoquake.assess._reach import Traveller
-from geoquake.assess._sinking import Foundations
-from geoquake.assess._water import Water
-from geoquake.geo._grid import Grid, in_japan
-from geoquake.geo._neighbours import group_outlines
-from geoquake.geo._projection import LONLAT, Plane, centres
-from geoquake.geo._sampling import Samples, along
-from geoquake.inventory._attributes import Attributes
-from geoquake.inventory._bridges import BridgeLayer, Bridges
-from geoquake.inventory._buildings import Stock, Surroundings, build_stock
-from geoquake.inventory._census_counts import census_counts
-from geoquake.inventory._counts import spread_counts
-from geoquake.inventory._highways import HighwayLayer, with_cross_sections, with_whole_widths
-from geoquake.inventory._links import StreetLayer, build_links, warn_of_footways
-from geoquake.inventory._mains import Mains
-from geoquake.inventory._network import Network
-from geoquake.inventory._pipes import Pipes
-from geoquake.inventory._zones import Zones, build_zones
-from geoquake.io._layer import Loaded
-from geoquake.io._source import Raw
-from geoquake.study._area import Area, Box, zone_samples
+from geoquake.geo._coordinates.grid import Grid, in_japan
+from geoquake.geo._coordinates.projection import LONLAT, Plane, centres
+from geoquake.geo._footprints.neighbours import group_outlines
+from geoquake.geo._overlay.sampling import Samples, along
+from geoquake.io._layers.layer import Loaded
+from geoquake.io._layers.source import Raw
 from geoquake.study._file import Sections
 from geoquake.study._inputs import Inputs, Progress
-from geoquake.study._water_system import water_system
+from geoquake.subjects._core.area import Area, Box, zone_samples
+from geoquake.subjects._core.zones import Zones, build_zones
+from geoquake.subjects.buildings._attributes import Attributes
+from geoquake.subjects.buildings._census_counts import census_counts
+from geoquake.subjects.buildings._counts import spread_counts
+from geoquake.subjects.buildings._damage import Exposure, chosen_curves
+from geoquake.subjects.buildings._other_method import OtherMethod
+from geoquake.subjects.buildings._sinking import Foundations
+from geoquake.subjects.buildings._stock import Stock, Surroundings, build_stock
+from geoquake.subjects.fire._fuel import Fuel
+from geoquake.subjects.highways._corridors import Corridors
+from geoquake.subjects.highways._cross_sections import HighwayLayer, with_cross_sections, with_whole_widths
+from geoquake.subjects.money._contents import Households, building_values
+from geoquake.subjects.people._casualties import Occupancy
+from geoquake.subjects.streets._blockage import Frontage, note_fallen_share
+from geoquake.subjects.streets._bridges import BridgeLayer, Bridges
+from geoquake.subjects.streets._evacuation import Exits
+from geoquake.subjects.streets._links import StreetLayer, build_links, warn_of_footways
+from geoquake.subjects.streets._network import Network
+from geoquake.subjects.streets._reach import Traveller
+from geoquake.subjects.water._mains import Mains
+from geoquake.subjects.water._pipes import Pipes
+from geoquake.subjects.water._ranking import Ranking
+from geoquake.subjects.water._repairs import Water
+from geoquake.subjects.water._system import water_system
 
 STREET_SPACING_M = 25.0
 
@@ -91,7 +91,7 @@ class Prepared:
         progress: Progress,
         elsewhere: Elsewhere | None = None,
     ) -> None:
-        self.sections, self.inputs, self.ledger = sections, inputs, inputs.ledger._fork()
+        self.sections, self.inputs, self.ledger = sections, inputs, inputs.ledger.fork()
         layers = inputs.layers
         spans: list[Any] = [layer.corners() for layer in layers.values()]
         self.plane = (
@@ -124,7 +124,7 @@ class Prepared:
         if "streets" in layers:
             self._prepare_streets(progress)
         elif "sites" in layers:
-            self.ledger._warn("[sites] was not used: evacuation needs [streets].")
+            self.ledger.warn("[sites] was not used: evacuation needs [streets].")
         if sections.highways is not None:
             progress("Preparing highways")
             self._prepare_highways(sections.highways)
@@ -243,7 +243,7 @@ class Prepared:
             self.corridors = Corridors.of(network, self.stock, self.zones, spec, sections.blockage, ledger)
 
     def _prepare_pipes(self) -> Pipes:
-        layers, settings, scratch = self.inputs.layers, self.sections.water, self.ledger._fork()
+        layers, settings, scratch = self.inputs.layers, self.sections.water, self.ledger.fork()
         grid = Grid.for_plane(self.plane, self.sections.grid.cell_m, in_japan(*layers["pipes"].corners()))
 
         def ground_at(x: FloatArray, y: FloatArray) -> IntArray:

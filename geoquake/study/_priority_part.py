@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from geoquake._arrays import floats, ints
-from geoquake.assess._knapsack import choose, gains_in_order, in_order
 from geoquake.errors import InputError
 from geoquake.hazard._scatter import Uncertainty
 from geoquake.study._draft import Draft
 from geoquake.study._inputs import Progress
+from geoquake.study._knapsack import choose, gains_in_order, in_order
 from geoquake.study._measures import Priorities
 from geoquake.study._objectives import CutOff, Deaths, WithoutWater
 from geoquake.study._realisations import Realisations
@@ -76,11 +76,11 @@ def add_programme(draft: Draft, settings: Priorities, progress: Progress) -> Non
     draft.total("programme_benefit", np.nan if np.isnan(fresh.before) else benefit.sum(), "people", "Fewer with it")
     draft.ledger.models |= draws.ledger.models
     shaking = "realisations of the shaking" if draws.shaking_scatters else "the median shaking"
-    draft.ledger._assume(
+    draft.ledger.assume(
         f"The programme is chosen on {shaking}, and its benefit is measured on other random numbers. The other "
         "results are without it."
     )
     if np.isnan(fresh.before):
-        draft.ledger._warn(f"The programme's benefit is unknown: {settings.goal} could not be assessed anywhere.")
+        draft.ledger.warn(f"The programme's benefit is unknown: {settings.goal} could not be assessed anywhere.")
     elif not chosen:
-        draft.ledger._warn("The programme is empty: nothing within the budget brings any benefit.")
+        draft.ledger.warn("The programme is empty: nothing within the budget brings any benefit.")

@@ -17,8 +17,8 @@ from pydantic import BaseModel
 
 from geoquake._ledger import Ledger
 from geoquake._version import __version__
-from geoquake.io._geopackage import FORMAT_VERSION
-from geoquake.io._networkx import is_graph, read_graph
+from geoquake.io._geopackage.result import FORMAT_VERSION
+from geoquake.io.formats._networkx import is_graph, read_graph
 from geoquake.study._file import Sections
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "geopandas", "shapely", "pyproj", "pyogrio", "rasterio", "networkx")

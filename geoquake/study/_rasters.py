@@ -10,15 +10,15 @@ import shapely
 
 from geoquake._arrays import FloatArray
 from geoquake._ledger import Ledger
-from geoquake.geo._grid import Grid, Places
-from geoquake.geo._projection import LONLAT
+from geoquake.geo._coordinates.grid import Grid, Places
+from geoquake.geo._coordinates.projection import LONLAT
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._field import MEASURES
 from geoquake.hazard._ground import GROUND_CLASSES
 from geoquake.hazard._hazard import Event
 from geoquake.hazard._liquefaction import DEGREES
-from geoquake.io._geotiff import write_classes, write_numbers
-from geoquake.io._maps import Map
+from geoquake.io._maps.geotiff import write_classes, write_numbers
+from geoquake.io._maps.maps import Map
 from geoquake.study._prepared import Prepared
 
 
@@ -41,13 +41,13 @@ def write_rasters(prepared: Prepared, event: Event, folder: Path, pixel_m: float
 
     written = [folder / "shaking.tif"]
     write_numbers(
-        written[0], pixels, box, field, [*MEASURES, *["p_liquefaction"] * bool(land.liquefaction)], ledger._files
+        written[0], pixels, box, field, [*MEASURES, *["p_liquefaction"] * bool(land.liquefaction)], ledger.files
     )
     if land.ground.terrain is not None and isinstance(event.source, Earthquake):
         written.append(folder / "vs30.tif")
-        write_numbers(written[-1], pixels, box, field, ["vs30", "sigma_log10_vs30"], ledger._files)
+        write_numbers(written[-1], pixels, box, field, ["vs30", "sigma_log10_vs30"], ledger.files)
     classes: dict[str, Any] = {name: (partial(_class_at, found, ledger), found.classes) for name, found in maps.items()}
     for name, (at, known) in (classes | ({"liquefaction": (degree, DEGREES)} if land.liquefaction else {})).items():
         written.append(folder / f"{name}.tif")
-        write_classes(written[-1], pixels, box, at, known, ledger._files)
+        write_classes(written[-1], pixels, box, at, known, ledger.files)
     return written

@@ -8,16 +8,16 @@ import numpy as np
 
 from geoquake._arrays import BoolArray, FloatArray, floats, group_first
 from geoquake._draws import Keys, keys_at, poisson, uniform
-from geoquake.assess._bridges import bridge_damage, p_closed_by_bridges
-from geoquake.assess._casualties import Drawn, RateErrors
-from geoquake.assess._damage import BEST_ESTIMATE
-from geoquake.assess._reach import Traveller
-from geoquake.assess._streets import after_bridges, debris_on_streets
-from geoquake.geo._projection import centres
+from geoquake.geo._coordinates.projection import centres
 from geoquake.hazard._scatter import Fields, Motion, Uncertainty
 from geoquake.hazard._source_facts import DRAWN_ERROR
-from geoquake.inventory._buildings import Stock
 from geoquake.study._draft import Draft
+from geoquake.subjects.buildings._damage import BEST_ESTIMATE
+from geoquake.subjects.buildings._stock import Stock
+from geoquake.subjects.people._casualties import Drawn, RateErrors
+from geoquake.subjects.streets._bridge_damage import bridge_damage, p_closed_by_bridges
+from geoquake.subjects.streets._passage import after_bridges, debris_on_streets
+from geoquake.subjects.streets._reach import Traveller
 
 _DAMAGE, _FIRE, _BLOCKAGE, _BRIDGES, _PIPES, _MODELS = range(6)
 
@@ -38,8 +38,8 @@ class Realisations:
             prepared.spots, draft.event, draft.shaking, prepared.plane, cell_m, settings, draft.ledger
         )
         # Extreme draws would repeat every warning about a model's range, each time with other figures.
-        self.ledger = draft.ledger._fork()
-        self.ledger._checks_ranges = False
+        self.ledger = draft.ledger.fork()
+        self.ledger.checks_ranges = False
 
     @property
     def shaking_scatters(self) -> bool:

@@ -16,19 +16,21 @@ import shapely
 from geoquake._folding import key
 from geoquake._ledger import Ledger, counted
 from geoquake.errors import InputError
-from geoquake.geo._projection import Plane, corners
-from geoquake.io import _borehole_xml, _gml, _jma, _jshis, _osm, _raster, _usgs
-from geoquake.io._archive import files_in
-from geoquake.io._boreholes import BOREHOLES
-from geoquake.io._geometry import has_positions, located
-from geoquake.io._gsi import holds_road_edges
-from geoquake.io._layer import read_raw
-from geoquake.io._schema import Schema, find_sources
-from geoquake.io._schemas import SCHEMAS
-from geoquake.io._source import Layer, Raw, existing
-from geoquake.io._stations import STATIONS
-from geoquake.io._terrain import holds_gsi_codes
-from geoquake.io._vector import reading
+from geoquake.geo._coordinates.projection import Plane, corners
+from geoquake.io._columns.schema import Schema, find_sources
+from geoquake.io._files.archive import files_in
+from geoquake.io._layers.geometry import has_positions, located
+from geoquake.io._layers.layer import read_raw
+from geoquake.io._layers.source import Layer, Raw, existing
+from geoquake.io._layers.vector import reading
+from geoquake.io._maps import raster as _raster
+from geoquake.io._maps.stations import STATIONS
+from geoquake.io._maps.terrain import holds_gsi_codes
+from geoquake.io.formats import _gml, _jma, _jshis, _osm, _usgs
+from geoquake.io.formats._boreholes import collection as _borehole_xml
+from geoquake.io.formats._boreholes.table import BOREHOLES
+from geoquake.io.formats._gsi import holds_road_edges
+from geoquake.subjects._list import SCHEMAS
 
 _COLUMNS = tuple(column for schema in (*SCHEMAS.values(), STATIONS, BOREHOLES) for column in schema.columns)
 _ANY = Schema("init", ("polygon", "line", "point"), _COLUMNS)

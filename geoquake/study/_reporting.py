@@ -9,8 +9,11 @@ import pandas as pd
 
 from geoquake._arrays import BoolArray, bools, floats
 from geoquake._ledger import Ledger, counted
-from geoquake.assess._bridges import bridge_totals, p_closed_by_bridges
-from geoquake.assess._evacuation import (
+from geoquake.errors import InputError
+from geoquake.geo._overlay.joins import holding_polygon
+from geoquake.io._columns.schema import understood
+from geoquake.subjects.streets._bridge_damage import bridge_totals, p_closed_by_bridges
+from geoquake.subjects.streets._evacuation import (
     NO_CROSSING_ASSESSED,
     EvacuationSettings,
     Exits,
@@ -18,13 +21,10 @@ from geoquake.assess._evacuation import (
     no_crossing_assessed,
     zone_difficulty,
 )
-from geoquake.assess._reports import ID_OF, added, judged, placed, standing
-from geoquake.assess._streets import after_bridges, highway_service, highway_totals
-from geoquake.errors import InputError
-from geoquake.geo._joins import holding_polygon
-from geoquake.inventory._network import Network
-from geoquake.io._reports import STATE, read_reports
-from geoquake.io._schema import understood
+from geoquake.subjects.streets._network import Network
+from geoquake.subjects.streets._passage import after_bridges, highway_service, highway_totals
+from geoquake.subjects.streets._report_files import STATE, read_reports
+from geoquake.subjects.streets._reports import ID_OF, added, judged, placed, standing
 
 Layers = dict[str, Any]
 _ABOUT = "Field reports: "

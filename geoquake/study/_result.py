@@ -13,22 +13,23 @@ import pandas as pd
 
 from geoquake._console import for_console
 from geoquake._ledger import Ledger
-from geoquake.assess._detour import Detour, Roads, find_detour
-from geoquake.assess._evacuation import EvacuationSettings, follow_route
-from geoquake.assess._portfolio import loss_table
-from geoquake.assess._reopening import rank_reopening
+from geoquake._settings import parse_settings
 from geoquake.assess._units import aggregate
-from geoquake.assess._water import sample_pipe_damage
 from geoquake.errors import InputError, OutputError
-from geoquake.io._atomic import replacing
-from geoquake.io._epanet_damaged import write_damaged
-from geoquake.io._geopackage import read_geopackage, write_geopackage
-from geoquake.io._gpkg_keep import STYLES
-from geoquake.io._networkx import write_graph
-from geoquake.io._source import existing
+from geoquake.io._files.atomic import replacing
+from geoquake.io._geopackage.result import read_geopackage, write_geopackage
+from geoquake.io._geopackage.users_work import STYLES
+from geoquake.io._layers.source import existing
+from geoquake.io.formats._epanet.damaged import write_damaged
+from geoquake.io.formats._networkx import write_graph
 from geoquake.present._summary import summary_text
-from geoquake.study._publication._publish import for_publication
+from geoquake.study._publication.publish import for_publication
 from geoquake.study._reporting import with_reports
+from geoquake.subjects.money._portfolio import loss_table
+from geoquake.subjects.streets._detour import Detour, Roads, find_detour
+from geoquake.subjects.streets._evacuation import EvacuationSettings, follow_route
+from geoquake.subjects.streets._reopening import rank_reopening
+from geoquake.subjects.water._repairs import sample_pipe_damage
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -136,7 +137,7 @@ class Result:
 
     @property
     def _evacuation(self) -> EvacuationSettings:
-        return EvacuationSettings._parse(self._records("setting").get("evacuation"), "provenance")
+        return parse_settings(EvacuationSettings, self._records("setting").get("evacuation"), "provenance")
 
     def with_reports(self, *reports: Any, max_distance_m: float = 30.0) -> Self:
         """A copy in which field reports replace estimates, and evacuation follows. No damage is worked out again.
@@ -146,7 +147,7 @@ class Result:
         """
         ledger = Ledger()
         layers = with_reports(self._layers, reports, self._evacuation, max_distance_m, ledger)
-        return type(self)(layers, [*self._inputs, *ledger._files])
+        return type(self)(layers, [*self._inputs, *ledger.files])
 
     def _roads(self, network: str | None, vehicle_width_m: float | None) -> Roads:
         name = network or ("streets" if "streets" in self._layers else "highways")

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from geoquake._arrays import FloatArray
-from geoquake.assess._bridges import bridge_damage, bridge_totals, p_closed_by_bridges
-from geoquake.assess._streets import highway_service, highway_totals, with_passage
 from geoquake.hazard._field import presented
 from geoquake.hazard._liquefaction import liquefaction_along
 from geoquake.study._draft import Draft
+from geoquake.subjects.streets._bridge_damage import bridge_damage, bridge_totals, p_closed_by_bridges
+from geoquake.subjects.streets._passage import highway_service, highway_totals, with_passage
 
 
 def add_bridges(draft: Draft) -> None:
@@ -60,7 +60,7 @@ def add_highways(draft: Draft) -> None:
         return
     required, links = prepared.sections.evacuation.required_width_m, len(network.rows)
     if (corridors := prepared.corridors) is None:
-        draft.ledger._warn("Debris on highways was not assessed: that needs [buildings].")
+        draft.ledger.warn("Debris on highways was not assessed: that needs [buildings].")
         names = (
             "collapsed_tall_buildings",
             "debris_m3",

@@ -1,7 +1,7 @@
 """The steps of one run, in order."""
 
 from geoquake.assess._units import aggregate
-from geoquake.geo._parallel import meanwhile
+from geoquake.geo._parallel import run_concurrently
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking
 from geoquake.study._annual_part import add_annual_risk
@@ -35,7 +35,7 @@ def _assess(prepared: Prepared, source: Earthquake | Shaking, progress: Progress
     first = dict(draft.layers)
     progress("Assessing buildings")
     add_buildings(draft)
-    _, buildings = meanwhile(lambda: _add_lifelines(draft, progress), lambda: building_layer(draft))
+    _, buildings = run_concurrently(lambda: _add_lifelines(draft, progress), lambda: building_layer(draft))
     draft.layers = first | buildings | draft.layers
     progress("Assessing losses")
     for step in (add_contents, add_regional_loss, add_portfolio):

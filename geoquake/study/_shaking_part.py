@@ -43,17 +43,17 @@ def open_event(sections: Sections, inputs: Inputs, source: Earthquake | Shaking,
     recordings = inputs.recordings
     if isinstance(source, Shaking):
         if not sections.ground._is_unknown():
-            ledger._assume("The given shaking is at the surface, so the ground does not amplify it again.")
+            ledger.assume("The given shaking is at the surface, so the ground does not amplify it again.")
         if source is sections.shaking and recordings is None:
             return Event(source, inputs.shaking)
     elif recordings is not None and not _was_recorded(source, sections, inputs):
-        ledger._warn("[stations] was not used: they recorded the study's own earthquake, and this is another.")
+        ledger.warn("[stations] was not used: they recorded the study's own earthquake, and this is another.")
         recordings = None
     return Event.open(source, recordings, ledger)
 
 
 def shake(prepared: Prepared, source: Earthquake | Shaking) -> Draft:
-    places, ledger = prepared.area.places, prepared.ledger._fork()
+    places, ledger = prepared.area.places, prepared.ledger.fork()
     event = open_event(prepared.sections, prepared.inputs, source, ledger)
     if isinstance(source, Earthquake):
         cells = prepared.area.parts["cells"]
@@ -92,7 +92,7 @@ def add_shaking(draft: Draft, elsewhere: Sequence[pd.DataFrame] = ()) -> None:
         draft.zone_gaps["no shaking data"] = np.isnan(draft.zones["pgv_cms"])
     _add_totals(draft, elsewhere)
     if (correction := draft.event.correction) is not None and (recordings := prepared.inputs.recordings) is not None:
-        draft.layers["stations"] = recordings.layer.carry(correction.columns, prepared.crs)
+        draft.layers["stations"] = recordings.layer.with_results(correction.columns, prepared.crs)
         draft.totals += station_totals(correction)
     _add_boreholes(draft)
 

@@ -6,11 +6,16 @@ import numpy as np
 import pandas as pd
 
 from geoquake._ledger import Ledger, counted
-from geoquake.assess._evacuation import NO_CROSSING_ASSESSED, evacuation_totals, no_crossing_assessed, zone_difficulty
 from geoquake.assess._steps import crossing_layer
-from geoquake.assess._streets import blocked_km, passage, road_km
 from geoquake.study._draft import Draft
 from geoquake.study._road_part import bridge_closures, ground_along
+from geoquake.subjects.streets._evacuation import (
+    NO_CROSSING_ASSESSED,
+    evacuation_totals,
+    no_crossing_assessed,
+    zone_difficulty,
+)
+from geoquake.subjects.streets._passage import blocked_km, passage, road_km
 
 _UNEVEN_SHARE = 0.05
 
@@ -35,7 +40,7 @@ def add_streets(draft: Draft) -> None:
     draft.total("too_narrow_km", km[narrow].sum(), "km", f"Streets under {settings.required_width_m:g} m to begin with")
     draft.total("blocked_km", blocked_km(km[~narrow], p_blocked[~narrow]), "km", "Other streets blocked by debris")
     if prepared.frontage is None:
-        draft.ledger._warn("Debris on narrow streets was not assessed: that needs [buildings].")
+        draft.ledger.warn("Debris on narrow streets was not assessed: that needs [buildings].")
     _add_evacuation(draft, columns["p_passable"][network.rows])
 
 
@@ -46,7 +51,7 @@ def _warn_of_uneven_cover(crossings: dict[str, Any], route: str, ledger: Ledger)
         return
     shut = crossings["access"] != "open"
     if shut[assessed].mean() - shut.mean() > _UNEVEN_SHARE:
-        ledger._warn(
+        ledger.warn(
             f"evacuation_difficulty is too high for the streets as a whole: {shut[assessed].mean():.0%} of the "
             f"assessed crossings are shut before any earthquake, against {shut.mean():.0%} of all. Cut the streets to "
             "the area that the buildings cover."
@@ -62,20 +67,20 @@ def _add_evacuation(draft: Draft, p_passable: np.typing.NDArray[np.float64]) -> 
 
     draft.totals += evacuation_totals(crossings, route)
     if (narrow := (crossings["access"] == "too_narrow").mean()) > 0.25:
-        draft.ledger._warn(
+        draft.ledger.warn(
             f"{narrow:.0%} of the crossings have no way out of {exits.settings.required_width_m:g} m even "
             "before an earthquake, as on footpaths and pavements. They count in evacuation_difficulty: compare "
             "it with evacuation_difficulty_before."
         )
     _warn_of_uneven_cover(crossings, route, draft.ledger)
     if islands := (crossings["access"] == "disconnected").sum():
-        draft.ledger._warn(
+        draft.ledger.warn(
             f"No street joins {counted(islands, 'crossing')} to a destination, often because the data is cut "
             "there or a line stops short. "
             'Their chance of getting out is 0, and their access is "disconnected".'
         )
     if exits.sites is not None:
-        draft.layers["sites"] = prepared.inputs.layers["sites"].carry(exits.sites, prepared.crs)
+        draft.layers["sites"] = prepared.inputs.layers["sites"].with_results(exits.sites, prepared.crs)
         draft.total(
             "sites_joined", pd.notna(exits.sites["node_id"]).sum(), "sites", "Evacuation sites joined to the streets"
         )

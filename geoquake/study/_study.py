@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any, Self
 import pandas as pd
 
 from geoquake._ledger import Ledger, file_state
+from geoquake._settings import parse_settings
 from geoquake.errors import InputError
 from geoquake.geo._cache import caching
-from geoquake.geo._projection import LONLAT, wrap
+from geoquake.geo._coordinates.projection import LONLAT, wrap
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking, open_shaking
-from geoquake.io._toml import read_toml
-from geoquake.study._area import default_box
+from geoquake.io._files.toml import read_toml
 from geoquake.study._draft import summary_table
 from geoquake.study._file import Sections
 from geoquake.study._how_read import how_read_table
@@ -28,6 +28,7 @@ from geoquake.study._result import Result
 from geoquake.study._run import run_study
 from geoquake.study._shaking_part import open_event
 from geoquake.study._trial import for_trial
+from geoquake.subjects._core.area import default_box
 
 if TYPE_CHECKING:
     from geoquake.present._explorer import Explorer
@@ -39,7 +40,7 @@ def _silent(step: str) -> None:
 
 def _changed(ledger: Ledger, study_file: Path | None) -> list[Path]:
     """The inputs that are no longer as they were read. One that is gone, or the study file itself, is as it was."""
-    return [path for path, state in ledger._files.items() if path != study_file and file_state(path) not in (state, ())]
+    return [path for path, state in ledger.files.items() if path != study_file and file_state(path) not in (state, ())]
 
 
 class Study:
@@ -60,7 +61,9 @@ class Study:
     """
 
     def __init__(self, **sections: Any) -> None:
-        self._sections = Sections._parse({name: keys for name, keys in sections.items() if keys is not None}, "Study")
+        self._sections = parse_settings(
+            Sections, {name: keys for name, keys in sections.items() if keys is not None}, "Study"
+        )
         self._file: Path | None = None
         self._file_hash: dict[Path | str, str] = {}
         self._hashes: dict[Path | str, str] = {}
@@ -75,7 +78,7 @@ class Study:
         if not keys.keys() & {"earthquake", "shaking", "portfolio", "return_periods", "annual_risk"}:
             problems.append(f"{file.name}: a study needs an [earthquake] or a [shaking] section.")
         with collecting(problems):
-            study._sections, study._file = Sections._parse(keys, file.name, file.parent), file
+            study._sections, study._file = parse_settings(Sections, keys, file.name, file.parent), file
         if problems:
             raise InputError(*problems)
         study._file_hash = {file: hash_path(file)}
@@ -98,7 +101,7 @@ class Study:
         if self._inputs is None or _changed(self._inputs.ledger, self._file):
             self._inputs = self._prepared = None
             inputs = read_inputs(self._sections, self._file, progress)
-            self._hashes = input_hashes(self._sections, (path for path in inputs.ledger._files if path != self._file))
+            self._hashes = input_hashes(self._sections, (path for path in inputs.ledger.files if path != self._file))
             self._inputs = inputs
         return self._inputs
 
@@ -164,7 +167,7 @@ class Study:
             box = (west, south, west + 1e-6, south + 1e-6)
         if not inputs.layers.keys() - {"sites"} and box is None:
             # With no layers the area follows the source, so nothing can be kept for the next run.
-            ledger = inputs.ledger._fork()
+            ledger = inputs.ledger.fork()
             quake, maps = (source, {}) if isinstance(source, Earthquake) else (None, open_shaking(source, ledger))
             around = default_box(quake, maps, ledger)
             return Prepared(self._sections, replace(inputs, ledger=ledger), around, progress)
@@ -178,9 +181,9 @@ class Study:
 
     def _run_portfolio(self, progress: Progress) -> Result:
         inputs, sections = self._read(progress), self._sections
-        ledger = inputs.ledger._fork()
+        ledger = inputs.ledger.fork()
         if inputs.layers:
-            ledger._warn(f"Not assessed, for want of an [earthquake] or [shaking]: {', '.join(inputs.layers)}.")
+            ledger.warn(f"Not assessed, for want of an [earthquake] or [shaking]: {', '.join(inputs.layers)}.")
         layers, totals = portfolio_part(sections, inputs, None, sections.output.crs or LONLAT, ledger)
         return self._result(sections, None, layers, totals, ledger)
 
@@ -194,15 +197,15 @@ class Study:
     ) -> Result:
         """Some layers, with the tables that say what they were made from."""
         for path in _changed(ledger, self._file):
-            ledger._warn(f"{path.name} changed during the run, so its hash may not be of what was read. Run again.")
+            ledger.warn(f"{path.name} changed during the run, so its hash may not be of what was read. Run again.")
         hashes = self._file_hash | self._hashes
-        hashes |= input_hashes(source, (path for path in ledger._files if path not in hashes))
+        hashes |= input_hashes(source, (path for path in ledger.files if path not in hashes))
         tables = {
             "summary": summary_table(totals, ledger),
             "how_read": how_read_table(ledger, layers),
             "provenance": provenance(sections, hashes, ledger, self._folder),
         }
-        return Result({**layers, **tables}, ledger._files)
+        return Result({**layers, **tables}, ledger.files)
 
     def run(self, source: Earthquake | Shaking | None = None, *, progress: Progress | None = None) -> Result:
         """Assess the study's own earthquake or shaking, or the one given.
@@ -225,7 +228,7 @@ class Study:
         pipes. Each is some rows of that layer of a result, a mask, a list of index labels, or a dict with ``where``
         and ``within``.
         """
-        return self._run(source, progress or _silent, what_if=WhatIf._parse(changes, "what_if"))
+        return self._run(source, progress or _silent, what_if=parse_settings(WhatIf, changes, "what_if"))
 
     def prioritise(
         self,
@@ -240,7 +243,7 @@ class Study:
 
         The goal is deaths, residents_cut_off or people_without_water. The keywords are the keys of ``[priorities]``.
         """
-        settings = Priorities._parse({"goal": goal, "budget": budget, **costs}, "prioritise")
+        settings = parse_settings(Priorities, {"goal": goal, "budget": budget, **costs}, "prioritise")
         return self._run(source, progress or _silent, priorities=settings)
 
     def _run(
@@ -254,7 +257,7 @@ class Study:
         if cache is not None:
             progress(f"Steps of geometry: {cache.found} from the cache, {cache.built} worked out")
             if cache.trouble:
-                draft.ledger._warn(f"The cache {cache.folder.name} could not be written: {cache.trouble}.")
+                draft.ledger.warn(f"The cache {cache.folder.name} could not be written: {cache.trouble}.")
         own = {"earthquake" if isinstance(source, Earthquake) else "shaking": source}
         sections = sections.model_copy(update={"earthquake": None, "shaking": None, **own})
         result = self._result(sections, source, draft.layers, draft.totals, draft.ledger)
@@ -294,7 +297,7 @@ class Study:
         the same name, ending in ``.parquet``. ``scheduler`` is an address or a Dask client; without it, ``workers``
         processes start on this machine. ``mesh`` is the level of the partitions.
         """
-        from geoquake.study._dask._driver import run_on_dask
+        from geoquake.study._dask.driver import run_on_dask
 
         source = self._source(source or self._sections.earthquake or self._sections.shaking)
         return run_on_dask(
@@ -318,8 +321,8 @@ class Study:
             raise InputError(f"pixel_m should be 1 or more, not {pixel_m}.")
         source = self._source(source)
         prepared = self._prepare(source, _silent)
-        ledger = prepared.ledger._fork()
-        ledger._loud = True
+        ledger = prepared.ledger.fork()
+        ledger.loud = True
         return write_rasters(
             prepared, open_event(prepared.sections, prepared.inputs, source, ledger), Path(folder), pixel_m, ledger
         )

@@ -8,19 +8,19 @@ import pandas as pd
 
 from geoquake._arrays import FloatArray, floats, group_mean, ints, known_sum, ratio, texts
 from geoquake._ledger import Ledger, counted
-from geoquake.assess._water import Water
-from geoquake.inventory._defaults import estimated_column
-from geoquake.io._layer import safe_names
+from geoquake.io._layers.layer import safe_names
 from geoquake.models import pipes as models
 from geoquake.study._draft import Draft
 from geoquake.study._prepared import Prepared
+from geoquake.subjects._core.defaults import estimated_column
+from geoquake.subjects.water._repairs import Water
 
 
 def zone_outage(prepared: Prepared, sums: dict[str, FloatArray], ledger: Ledger) -> dict[str, FloatArray]:
     """Kawakami's ratios and the people without water, for the zones."""
     zones = prepared.zones
     assert zones is not None
-    outage = ledger._use(models.kawakami_1996)
+    outage = ledger.use(models.kawakami_1996)
     ratios = {
         f"outage_{time}": outage(repair_rate_per_km=sums["repair_rate_per_km"][:-1], time=time)
         for time in ("at_once", "next_day", "after_two_days")
@@ -39,7 +39,7 @@ def add_water(draft: Draft) -> None:
     draft.total("pipe_repairs", mains + minors, "repairs", "Repairs to them")
     draft.total("main_repairs", mains, "repairs", "Of those, to mains")
     if (crews := water.settings.crews) is not None:
-        days = ledger._use(models.repair_days)(main_repairs=mains, minor_repairs=minors, crews=crews)
+        days = ledger.use(models.repair_days)(main_repairs=mains, minor_repairs=minors, crews=crews)
         draft.total("repair_days", days, "days", f"Time to repair with {crews:g} crews")
     if prepared.zones is not None:
         draft.zones |= {name: values[:-1] for name, values in sums.items()} | zone_outage(prepared, sums, ledger)
@@ -89,11 +89,11 @@ def _pipe_layer(draft: Draft, water: Water, repairs: FloatArray) -> gpd.GeoDataF
     marks = pipes.filled | {"ground_type": mean(water.guessed_ground) > 0}
     if "liquefaction" in here and (dry := mean(here["liquefaction"].isna() & here["pgv_cms"].notna()) > 0).any():
         marks["liquefaction"] = dry
-        draft.ledger._warn(f"Liquefaction is unknown along {counted(dry.sum(), 'pipe')}, and is taken as none there.")
+        draft.ledger.warn(f"Liquefaction is unknown along {counted(dry.sum(), 'pipe')}, and is taken as none there.")
     status = np.where((pipes.layer.status == "ok") & np.isnan(repairs), "no shaking or ground data", pipes.layer.status)
     if left_out := np.nansum(floats(pipes.table["length_m"])[np.isnan(repairs)]):
         draft.total("pipes_not_assessed_km", left_out / 1000, "km", "Pipes not wholly assessed")
-    return pipes.layer.carry(columns | {"estimated": estimated_column(marks), "status": status}, prepared.crs)
+    return pipes.layer.with_results(columns | {"estimated": estimated_column(marks), "status": status}, prepared.crs)
 
 
 def _node_layer(draft: Draft, water: Water, repairs: FloatArray) -> gpd.GeoDataFrame:
@@ -110,11 +110,11 @@ def _node_layer(draft: Draft, water: Water, repairs: FloatArray) -> gpd.GeoDataF
         if found.draws
         else "Worked out exactly."
     )
-    draft.ledger._assume(
+    draft.ledger.assume(
         f"For the chance of being cut off, {water.settings.break_share:.0%} of repairs count, and each {how}. {error}"
     )
     if apart := (status == "joined to no source").sum():
-        draft.ledger._warn(f"No pipe joins {counted(apart, 'node')} to a source even before an earthquake.")
+        draft.ledger.warn(f"No pipe joins {counted(apart, 'node')} to a source even before an earthquake.")
     junction = (nodes["kind"] == "junction").to_numpy()
     draft.total(
         "water_nodes_cut_off",

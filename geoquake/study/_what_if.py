@@ -12,16 +12,16 @@ import shapely
 from geoquake._arrays import BoolArray, bools
 from geoquake._ledger import Ledger, counted
 from geoquake._settings import suggestion
-from geoquake.assess._evacuation import Exits, no_destination
-from geoquake.assess._fire import numbered_clusters
 from geoquake.errors import InputError
-from geoquake.inventory._buildings import Stock
-from geoquake.io._layer import load
-from geoquake.io._rules import meets
-from geoquake.io._schema import Schema
+from geoquake.io._columns.schema import Schema
+from geoquake.io._layers.layer import load
+from geoquake.io._maps.rules import meets
 from geoquake.study._draft import Draft
 from geoquake.study._measures import Selection, WhatIf
 from geoquake.study._prepared import Prepared
+from geoquake.subjects.buildings._stock import Stock
+from geoquake.subjects.fire._fuel import numbered_clusters
+from geoquake.subjects.streets._evacuation import Exits, no_destination
 
 _NEWEST = 2020.0
 
@@ -50,7 +50,7 @@ def chosen_rows(choice: Any, layer: gpd.GeoDataFrame, key: str, ledger: Ledger) 
             raise InputError(f"{key}: the layer has no row {absent.tolist()[0]!r}.")
         rows = layer.index.isin(labels)
     if not rows.any():
-        ledger._warn(f"[what_if] {key} chooses nothing.")
+        ledger.warn(f"[what_if] {key} chooses nothing.")
     return rows
 
 
@@ -72,7 +72,7 @@ def with_buildings(prepared: Prepared, retrofit: BoolArray, fireproof: BoolArray
             fuel = replace(fuel, pairs=pairs, cluster=numbered_clusters(stock, pairs))
             vars(other).pop("cluster_outlines", None)
     # The notes on the stock are those of the study as it was.
-    other.set_chain(fuel, prepared.ledger._fork())
+    other.set_chain(fuel, prepared.ledger.fork())
     return other
 
 
@@ -88,7 +88,7 @@ def with_streets(prepared: Prepared, widen: BoolArray, width_m: float) -> Prepar
     # A site may now be joined to a nearer crossing, and can still be reached from the one that it had.
     other.exits = Exits.of(wider, sites, settings, Ledger(), kept=prepared.exits.is_destination)
     if other.exits.is_destination.any():
-        other.ledger = prepared.ledger._fork()
+        other.ledger = prepared.ledger.fork()
         outdated = no_destination(settings, sites is not None)
         other.ledger.warnings = [text for text in other.ledger.warnings if text != outdated]
     if (frontage := prepared.frontage) is not None:
@@ -106,7 +106,7 @@ def with_pipes(prepared: Prepared, renew: BoolArray) -> Prepared:
     table = pipes.table.copy()
     table.loc[renew, "material"], table.loc[renew, "resistant_joints"] = "ductile_iron", True
     renewed = replace(pipes, table=table)
-    other.ledger = prepared.ledger._fork()
+    other.ledger = prepared.ledger.fork()
     other.assemble_water(renewed, taken_off=pipes)
     other.pipe_ranking = replace(prepared.pipe_ranking, pipes=renewed)
     return other
@@ -114,7 +114,7 @@ def with_pipes(prepared: Prepared, renew: BoolArray) -> Prepared:
 
 def improved(before: Draft, settings: WhatIf) -> tuple[Prepared, dict[str, dict[str, BoolArray]]]:
     """The study after the changes, and for each layer the rows that each change touched."""
-    prepared, ledger = before.prepared, before.prepared.ledger._fork()
+    prepared, ledger = before.prepared, before.prepared.ledger.fork()
     marks: dict[str, dict[str, BoolArray]] = {}
     for key, name in WhatIf._LAYERS.items():
         if (choice := getattr(settings, key)) is not None:
@@ -124,7 +124,7 @@ def improved(before: Draft, settings: WhatIf) -> tuple[Prepared, dict[str, dict[
     if not marks:
         raise InputError(f"[what_if] changes nothing. Give one of {', '.join(WhatIf._LAYERS)}.")
     done = ", ".join(f"{key} {counted(rows.sum(), 'row')}" for layer in marks.values() for key, rows in layer.items())
-    ledger._assume(
+    ledger.assume(
         f"The results are after these changes: {done}. Each _change is that less the same figure without them."
     )
     prepared = copy.copy(prepared)

@@ -9,7 +9,7 @@ import shapely
 
 import geoquake as gq
 from builders import TOKYO_QUAKE, houses, layer, points, said
-from geoquake.assess._knapsack import choose, in_order
+from geoquake.study._knapsack import choose, in_order
 
 ROLL = points(
     [(174.8, -41.3), (174.81, -41.3), (170.5, -45.9)],

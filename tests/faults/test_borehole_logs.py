@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import geoquake as gq
 from builders import said
-from geoquake.io._soils import classify
+from geoquake.io.formats._boreholes.soils import classify
 
 pytestmark = pytest.mark.filterwarnings("ignore::geoquake.GeoquakeWarning")
 STRATUM = {"2.10": ("土質岩種区分", "土質岩種区分1"), "4.00": ("工学的地質区分名現場土質名",) * 2}

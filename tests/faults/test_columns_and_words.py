@@ -110,7 +110,7 @@ def test_result_says_how_each_column_was_read_and_keeps_it(tmp_path):
 @given(st.lists(st.sampled_from(["構造", "階数", "高さ", "築年数", "memo", "Height (ft)", "x1", "名称"]), unique=True))
 def test_every_column_of_a_file_is_accounted_for(headers):
     _, ledger = read(houses(ROW, **{header: "W" if header == "構造" else 7 for header in headers}), "buildings")
-    assert {fact.column for fact in ledger._facts.values()} - {None} == set(headers)
+    assert {fact.column for fact in ledger.facts.values()} - {None} == set(headers)
 
 
 def test_check_finds_no_problem_only_in_a_layer_that_it_understood(tmp_path):

@@ -11,8 +11,8 @@ from every_figure import assert_same_figures, figures, village
 import geoquake as gq
 from builders import TOKYO_QUAKE, houses, layer, said
 from geoquake.errors import GeoquakeError
-from geoquake.study._dask import _job
-from geoquake.study._dask._cluster import connected
+from geoquake.study._dask import job as _job
+from geoquake.study._dask.cluster import connected
 
 
 @pytest.fixture(scope="module")

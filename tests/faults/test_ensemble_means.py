@@ -11,7 +11,7 @@ from every_figure import TOTALS, figures, village
 
 import geoquake as gq
 from builders import KOBE_CURVES, TOKYO_QUAKE, houses, layer, lines, said
-from geoquake.assess._casualties import Drawn
+from geoquake.subjects.people._casualties import Drawn
 
 DRAWS = 128
 # The only figures that need realisations, and so have no single value.

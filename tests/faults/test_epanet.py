@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 
 import geoquake as gq
 from builders import layer, said
-from geoquake.io import _epanet_file
-from geoquake.io._epanet_damaged import write_damaged
+from geoquake.io.formats._epanet import file as _epanet_file
+from geoquake.io.formats._epanet.damaged import write_damaged
 
 pytestmark = pytest.mark.filterwarnings("ignore::geoquake.GeoquakeWarning", "ignore:Not all curves were used")
 # The chance that 1 km of 100 mm cast iron is damaged at 80 cm/s, by the Waterworks Association's curve.

@@ -13,7 +13,7 @@ import pytest
 import geoquake as gq
 from builders import gml_file, gml_surface, houses, layer, osm_file, points, read, said
 from geoquake.geo import mesh
-from geoquake.io._stations import StationLayer, read_stations
+from geoquake.io._maps.stations import StationLayer, read_stations
 from geoquake.study._recognise import recognise
 
 HOUSE = gml_surface("lod0FootPrint", 0, 0, 9, 9)

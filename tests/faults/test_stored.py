@@ -17,7 +17,7 @@ from typer.testing import CliRunner
 import geoquake as gq
 from builders import houses, points, write_raster
 from geoquake.cli import app
-from geoquake.io._atomic import replacing
+from geoquake.io._files.atomic import replacing
 
 SHAKING = gq.Shaking(pgv_cms=80)
 
@@ -80,7 +80,7 @@ def test_times_are_written_as_geopackage_wants_them(result, tmp_path):
 
 def test_folder_of_a_killed_write_goes_with_the_next_and_that_of_a_live_one_stays(tmp_path):
     script = (
-        "import sys, pathlib; from geoquake.io._atomic import replacing\n"
+        "import sys, pathlib; from geoquake.io._files.atomic import replacing\n"
         "with replacing(pathlib.Path(sys.argv[1])) as draft: draft.write_text('half'); print(flush=True); input()"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 
 import geoquake as gq
 from builders import TOKYO_QUAKE, houses, layer, lines, points, read, said, shakemap_grid, write_raster
-from geoquake.io._boreholes import BOREHOLES
-from geoquake.io._plausible import USUAL
-from geoquake.io._quantities import MOTIONS, VS30, WETNESS
-from geoquake.io._schemas import SCHEMAS
-from geoquake.io._units import own_unit
+from geoquake.io._columns.plausible import USUAL
+from geoquake.io._columns.quantities import MOTIONS, VS30, WETNESS
+from geoquake.io._columns.units import own_unit
+from geoquake.io.formats._boreholes.table import BOREHOLES
+from geoquake.subjects._list import SCHEMAS
 
 ROW = [(30 * step, 0) for step in range(5)]
 STREET = [(0, 0), (100, 0)]

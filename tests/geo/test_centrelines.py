@@ -4,7 +4,7 @@ import shapely
 
 import geoquake as gq
 from builders import layer, lines, paved
-from geoquake.geo._centrelines import centrelines
+from geoquake.geo._centrelines.centrelines import centrelines
 
 
 def turned(roads, degrees):

@@ -6,13 +6,15 @@ import shapely
 
 import geoquake as gq
 from builders import TOKYO_QUAKE, town
-from geoquake.geo import _footprints, _graph, _outline
-from geoquake.geo._footprints import Footprints
-from geoquake.geo._neighbours import close_pairs
-from geoquake.geo._projection import Plane
-from geoquake.geo._rays import cross_sections
-from geoquake.geo._ring_kernels import BoxTree
-from geoquake.geo._roadside import roadside
+from geoquake.geo._coordinates.projection import Plane
+from geoquake.geo._footprints import footprints as _footprints
+from geoquake.geo._footprints.footprints import Footprints
+from geoquake.geo._footprints.neighbours import close_pairs
+from geoquake.geo._footprints.rays import cross_sections
+from geoquake.geo._footprints.ring_kernels import BoxTree
+from geoquake.geo._footprints.roadside import roadside
+from geoquake.geo._graphs import graph as _graph
+from geoquake.geo._overlay import outline as _outline
 
 PLANE = Plane(139.7, 35.7)
 

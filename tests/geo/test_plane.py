@@ -3,10 +3,10 @@ import pytest
 import shapely
 from pyproj import Geod
 
-from geoquake.geo._joins import holding_polygon
-from geoquake.geo._outline import near_outline
-from geoquake.geo._projection import Plane
-from geoquake.geo._sampling import along, lattice
+from geoquake.geo._coordinates.projection import Plane
+from geoquake.geo._overlay.joins import holding_polygon
+from geoquake.geo._overlay.outline import near_outline
+from geoquake.geo._overlay.sampling import along, lattice
 
 
 @pytest.mark.parametrize(("lon", "lat"), [(139.7, 35.7), (127.7, 26.2), (145.5, 43.3)])

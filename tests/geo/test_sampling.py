@@ -4,7 +4,7 @@ import shapely
 
 import geoquake as gq
 from builders import layer, lines
-from geoquake.geo._joins import holding_polygon
+from geoquake.geo._overlay.joins import holding_polygon
 
 
 @pytest.mark.parametrize("crs", ["EPSG:6677", "EPSG:4326", "EPSG:3857"])

@@ -17,11 +17,11 @@ from typer.testing import CliRunner
 import geoquake as gq
 from builders import PLANE, TOKYO_QUAKE, layer, lines, points, said, town, write_raster
 from geoquake.cli import app
-from geoquake.geo._grid import Grid
+from geoquake.geo._coordinates.grid import Grid
 from geoquake.hazard._ground import GroundMaps
-from geoquake.hazard._hazard import Land
+from geoquake.hazard._hazard import SiteModel
 from geoquake.hazard._relief import Relief
-from geoquake.io._terrain import GSI_CODES
+from geoquake.io._maps.terrain import GSI_CODES
 from geoquake.models import terrain
 
 AREA = (-5000, -5000, 5000, 5000)
@@ -277,7 +277,7 @@ def test_plain_at_the_foot_of_a_terrace_is_no_valley():
 def test_labels_differ_wherever_the_estimated_ground_does(hilly):
     # The plain narrows to a valley in the north.
     plain = layer([shapely.Polygon([(-2500, -2500), (2500, -2500), (0, 2500)]), shapely.box(*AREA)], code=[51, 41])
-    land = Land(GroundMaps.open(gq.Ground(terrain={"landform": plain, "elevation": hilly}), gq.Ledger()))
+    land = SiteModel(GroundMaps.open(gq.Ground(terrain={"landform": plain, "elevation": hilly}), gq.Ledger()))
     lon, lat = TO_LONLAT.transform(*np.random.default_rng(0).uniform(-1500, 2500, (2, 3000)))
     ground = pd.DataFrame(land.ground.at(lon, lat, gq.Ledger()).values)
     labels = land.labels(lon, lat, Grid.standard(1000), gq.Ledger())

@@ -8,7 +8,7 @@ import shapely
 
 import geoquake as gq
 from builders import layer, said
-from geoquake.io._schemas import SCHEMAS
+from geoquake.subjects._list import SCHEMAS
 
 SHAPES = {
     "point": shapely.points([(0, 0), (50, 50)]),

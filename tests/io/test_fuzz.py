@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import geoquake as gq
 from builders import TOKYO_QUAKE, borehole_xml, city_gml, jshis_hazard, lines, osm_file, points, shakemap_grid
-from geoquake.io._record import read_record
-from geoquake.io._stations import StationLayer, read_stations
+from geoquake.io._maps.stations import StationLayer, read_stations
+from geoquake.io._tables.record import read_record
 
 HERE = points([(139.7, 35.7)])
 CODE = str(gq.geo.mesh.code([139.7], [35.7], 5)[0])

@@ -9,8 +9,8 @@ from geopandas.testing import assert_geodataframe_equal
 
 import geoquake as gq
 from builders import houses, layer
-from geoquake.io import _gpkg_layer
-from geoquake.io._geopackage import write_geopackage
+from geoquake.io._geopackage import layer as _gpkg_layer
+from geoquake.io._geopackage.result import write_geopackage
 
 SHAKING = gq.Shaking(pgv_cms=80)
 

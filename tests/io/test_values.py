@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geoquake._folding import plain
-from geoquake.io import _values
+from geoquake.io._columns import values as _values
 
 WIDTH = _values.least(_values.length_m)
 

@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import geoquake as gq
-from geoquake.assess._water import GROUND_TYPES
-from geoquake.io._terrain import GSI_CODES
+from geoquake.io._maps.terrain import GSI_CODES
 from geoquake.models import terrain
 from geoquake.models.amplification import LANDFORMS
+from geoquake.subjects.water._repairs import GROUND_TYPES
 
 ROUND = pd.DataFrame(
     {"intercept": [2], "elevation": 0.1, "local_relief": 0.2, "wide_relief": 0.05, "max_vs30": 700, "sigma_log10": 0.1}

@@ -14,8 +14,8 @@ from typer.testing import CliRunner
 import geoquake as gq
 from builders import TOKYO_QUAKE, houses, layer, said
 from geoquake.cli import app
-from geoquake.study._dask._across import merged_notes
-from geoquake.study._dask._cluster import connected
+from geoquake.study._dask.across import merged_notes
+from geoquake.study._dask.cluster import connected
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 import geoquake as gq
 from builders import KOBE_CURVES, TOKYO_QUAKE, houses, jshis_hazard, layer, lines, points, said, town
-from geoquake.geo._random_field import RandomField
+from geoquake.geo._fields.random_field import RandomField
 from geoquake.study._realisations import Realisations
 from geoquake.study._shaking_part import shake
 

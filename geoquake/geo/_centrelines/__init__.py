@@ -1,0 +1,1 @@
+"""Street graphs from road surfaces."""

@@ -1,0 +1,1 @@
+"""Where things are: projections, grids of cells, and distances on the earth."""

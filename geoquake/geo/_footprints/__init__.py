@@ -1,0 +1,1 @@
+"""The outlines of buildings, and what stands near each other or beside a line."""

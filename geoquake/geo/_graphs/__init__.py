@@ -1,0 +1,1 @@
+"""Networks as arrays: noding, routes and reliability."""

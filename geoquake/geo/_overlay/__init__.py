@@ -1,0 +1,1 @@
+"""Joins between shapes, and points that stand for them."""

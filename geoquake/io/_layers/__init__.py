@@ -1,0 +1,1 @@
+"""Vector layers from any source, with standard columns and usable geometry."""

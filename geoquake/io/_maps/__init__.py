@@ -1,0 +1,1 @@
+"""Quantities that vary from place to place, from rasters, polygons, points or rules."""

@@ -1,0 +1,1 @@
+"""Borehole logs: tables, and Japan's exchange XML."""

@@ -1,0 +1,1 @@
+"""What a subject is, and what all subjects share."""

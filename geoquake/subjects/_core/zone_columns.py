@@ -1,0 +1,32 @@
+"""The columns of zones."""
+
+from dataclasses import replace
+
+from geoquake.io._columns import values as _values
+from geoquake.io._columns.common import (
+    FLOOR_BANDS,
+    HOUSEHOLDS,
+    MUNICIPALITY,
+    PEOPLE,
+    ZONE_ID,
+)
+from geoquake.io._columns.schema import Column, Schema, numbers
+
+ZONES = Schema(
+    "zones",
+    ("polygon",),
+    (
+        ZONE_ID,
+        Column("name", "MOJI S_NAME 町丁目名 町丁目 名称 zone_name"),
+        *PEOPLE,
+        *(numbers(name, "", 0, 2e9, HOUSEHOLDS) for name in FLOOR_BANDS),
+        numbers("area_m2", "", 0, 1e13, _values.quantity("m2|平米"), (0,)),
+        numbers("customers", "給水件数 給水戸数", 0, 2e9, _values.quantity("件|戸")),
+        MUNICIPALITY,
+    ),
+    needs_attributes=True,
+    is_checked=True,
+)
+
+# A zone that has to hold no building, street or pipe can be a point.
+ZONES_OR_POINTS = replace(ZONES, shapes=("polygon", "point"))

@@ -1,0 +1,1 @@
+"""Where fires break out, and which buildings they burn."""

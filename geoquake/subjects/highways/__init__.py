@@ -1,0 +1,1 @@
+"""Debris on highways, and the lanes that are left."""

@@ -1,0 +1,1 @@
+"""Losses in money: repairs, household contents, regional property and insured portfolios."""

@@ -1,0 +1,1 @@
+"""Deaths, injuries and evacuees."""

@@ -1,0 +1,1 @@
+"""Streets and bridges: blockage, evacuation, field reports and detours."""

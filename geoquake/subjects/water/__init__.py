@@ -1,0 +1,1 @@
+"""Water pipes: their repairs, and who is left without water."""
