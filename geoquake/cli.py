@@ -111,7 +111,7 @@ def _run(
     output = output or study.with_name("result.gpkg")
     with _explained(), _progress() as progress:
         from geoquake.io._geopackage.result import check_geopackage_target
-        from geoquake.study._study import Study
+        from geoquake.study._study import Study, runner_of
 
         loaded = Study.from_file(study)
         loaded = loaded if cache is None else loaded.replace(cache=cache)
@@ -126,7 +126,7 @@ def _run(
             result = loaded.run_on_dask(output, workers=workers, scheduler=scheduler, mesh=level, progress=progress)
             written = [output, output.with_suffix(".parquet")]
         else:
-            check_geopackage_target(output, loaded._read(progress).ledger.files)
+            check_geopackage_target(output, runner_of(loaded).read(progress).ledger.files)
             result = loaded.run(progress=progress)
             # Writing a large result needs the memory that the prepared study holds.
             loaded = loaded if geotiffs else loaded.replace()
@@ -147,15 +147,15 @@ def _check(study: _StudyFile) -> None:
     with _explained(), _progress() as progress:
         from geoquake.present._summary import CHECK_FIRST, bullets, how_read_lines
         from geoquake.study._how_read import unrecognised_layers
-        from geoquake.study._study import Study
+        from geoquake.study._study import Study, runner_of
 
         loaded = Study.from_file(study)
-        trial = loaded._try_out(progress)
+        trial = runner_of(loaded).try_out(progress)
     assert trial is not None
     doubts = list(trial.how_read.loc[trial.how_read["kind"] == "doubt", "note"])
     doubts += [f"No attribute of the {name} is known." for name in unrecognised_layers(trial.how_read)]
     # The trial's own notes would speak of its few realisations.
-    ledger = (loaded._prepared or loaded._read()).ledger
+    ledger = runner_of(loaded).ledger
     lines = ["The study can run, but may not mean what you think." if doubts else "No problems found."]
     lines += bullets(CHECK_FIRST, doubts)
     lines += how_read_lines(trial.how_read)

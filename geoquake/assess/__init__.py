@@ -1,8 +1,10 @@
 """One function per question: damage, fire, casualties, blocked streets and evacuation."""
 
-from geoquake.assess._steps import building_damage, evacuation, fire_and_casualties, street_blockage
-from geoquake.assess._units import aggregate
+from geoquake.subjects._aggregate import aggregate
 from geoquake.subjects.buildings._states import DamageStates, damage_states
+from geoquake.subjects.buildings._steps import building_damage
+from geoquake.subjects.people._steps import fire_and_casualties
+from geoquake.subjects.streets._steps import evacuation, street_blockage
 from geoquake.subjects.water._repairs import sample_pipe_damage
 
 __all__ = [

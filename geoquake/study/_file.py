@@ -1,52 +1,40 @@
-"""Every section of a study, whether it comes from a file or from Python."""
+"""Every section of a study, whether it comes from a file or from Python.
 
-from collections.abc import Callable, Mapping
+The classes ``Sections``, ``WhatIf`` and ``Priorities`` are put together from what each subject declares.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Field, WrapValidator, field_validator, model_validator
+from pydantic import Field, WrapValidator, create_model, field_validator, model_validator
 
-from geoquake._settings import Latitude, Longitude, PathOrData, Positive, Settings
-from geoquake.assess._units import MESH_LEVELS
+from geoquake._settings import PathOrData, Settings
 from geoquake.hazard._annual import AnnualRisk
-from geoquake.hazard._boreholes import BoreholeSettings
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking
-from geoquake.hazard._ground import Ground
-from geoquake.hazard._liquefaction import Liquefaction
-from geoquake.hazard._return_periods import ReturnPeriodSettings
 from geoquake.hazard._scatter import Uncertainty
 from geoquake.hazard._stations import Stations
 from geoquake.io._layers.source import Crs, Layer
-from geoquake.study._measures import Priorities, WhatIf
-from geoquake.subjects._core.defaults import Defaults
-from geoquake.subjects.buildings._census_counts import CountLayer
-from geoquake.subjects.buildings._damage import BEST_ESTIMATE, OFFICIAL, DamageSettings
-from geoquake.subjects.fire._fuel import Conditions, FireSettings
-from geoquake.subjects.highways._cross_sections import HighwayLayer
-from geoquake.subjects.money._contents import ContentsSettings, RepairSettings
-from geoquake.subjects.money._portfolio import Portfolio
-from geoquake.subjects.money._regional_loss import RegionalLossSettings
-from geoquake.subjects.people._casualties import CasualtySettings
-from geoquake.subjects.streets._blockage import BlockageSettings
-from geoquake.subjects.streets._bridges import BridgeLayer
-from geoquake.subjects.streets._evacuation import EvacuationSettings
-from geoquake.subjects.streets._links import StreetLayer
-from geoquake.subjects.streets._reports import ReportLayer
-from geoquake.subjects.water._pipes import WaterSettings
+from geoquake.subjects._aggregate import MESH_LEVELS
+from geoquake.subjects._core.sections import Need
+from geoquake.subjects._core.subject import StandAlone, Subject
+from geoquake.subjects._core.works import Budget, Works
+from geoquake.subjects._list import SUBJECTS, all_goals
+from geoquake.subjects.buildings._sections import BuildingSections
 
 STUDY_FILE_VERSION = 1
-NEEDS = (
-    ("building_counts", "zones"),
-    ("census", "zones"),
-    ("regional_loss", "zones"),
-    ("pipe_lengths", "zones"),
-    ("valves", "pipes"),
-    ("hydrants", "pipes"),
-    ("sources", "pipes"),
-    ("points_of_interest", "buildings"),
-    ("commercial_areas", "buildings"),
-)
+
+
+def all_needs() -> list[Need]:
+    """The sections that mean nothing without another."""
+    return [Need("census", "zones"), *(need for subject in SUBJECTS for need in subject.needs)]
+
+
+def stand_alone_subjects() -> list[StandAlone[Any]]:
+    """The subjects that can bring their own earthquakes."""
+    return [subject for subject in SUBJECTS if isinstance(subject, StandAlone)]
 
 
 def _level_or_layer(given: Any, as_layer: Callable[[Any], Any]) -> Any:
@@ -61,23 +49,10 @@ else:
     Units = Annotated[Layer | None, WrapValidator(_level_or_layer)]
 
 
-class GridSettings(Settings):
-    """The ``[grid]`` section: the size of a cell, and a box in degrees to cover besides the layers."""
-
-    cell_m: Positive = 250
-    bounds: tuple[Longitude, Latitude, Longitude, Latitude] | None = None
-
-    @model_validator(mode="after")
-    def _is_a_box(self) -> Self:
-        if self.bounds and not (self.bounds[0] < self.bounds[2] and self.bounds[1] < self.bounds[3]):
-            raise ValueError("bounds are [west, south, east, north], in degrees.")
-        return self
-
-
 class OutputSettings(Settings):
     """The ``[output]`` section.
 
-    Attributes
+    Parameters
     ----------
     crs
         The CRS of all result layers, by default that of the first input layer.
@@ -93,92 +68,82 @@ class OutputSettings(Settings):
     min_count: int = Field(default=10, ge=1)
 
 
-class Sections(Settings):
-    """The whole study file."""
+class PrioritySettings(Budget):
+    """The ``[priorities]`` section.
+
+    Parameters
+    ----------
+    goal
+        What the works should lessen.
+    """
+
+    goal: str
+
+    @model_validator(mode="after")
+    def _has_a_cost(self) -> Self:
+        unfit = all_goals()[self.goal].unfit_cost
+        if unfit and getattr(self, unfit):
+            raise ValueError(f"{unfit} does not apply to the goal {self.goal}.")
+        if not (self.cost_each or self.cost_per_m or self.cost_per_m2):
+            raise ValueError("give cost_each, cost_per_m or cost_per_m2.")
+        return self
+
+
+class StudySections(BuildingSections):
+    """The sections that say which earthquake strikes, and how to run the study.
+
+    Parameters
+    ----------
+    version
+        Of the format of the study file.
+    title
+        For the summary, the maps and the report.
+    cache
+        A folder in which the results of geometry are kept from one run to the next.
+    earthquake
+        The earthquake, from which the shaking is predicted.
+    shaking
+        In place of that: the shaking at the surface, as numbers or maps.
+    stations
+        Recordings of the earthquake, which correct its predicted shaking.
+    uncertainty
+        Asks for an ensemble: means and ranges over many realisations.
+    annual_risk
+        Asks for average annual losses.
+    what_if
+        Works to carry out. Each result then has the change that they make.
+    priorities
+        Asks for the works that do most within a budget.
+    output
+        The CRS of the result, more sums, and whether it is for publication.
+    """
 
     version: int = STUDY_FILE_VERSION
     title: str | None = None
-    method: Literal["best_estimate", "cabinet_office"] = "best_estimate"
     cache: PathOrData = None
     earthquake: Earthquake | None = None
     shaking: Shaking | None = None
-    ground: Ground = Ground()
-    liquefaction: Liquefaction | None = None
-    boreholes: BoreholeSettings | None = None
     stations: Stations | None = None
-    buildings: Layer | None = None
-    building_counts: CountLayer | None = None
-    zones: Layer | None = None
-    census: Layer | None = None
-    housing: Layer | None = None
-    points_of_interest: Layer | None = None
-    commercial_areas: Layer | None = None
-    streets: StreetLayer | None = None
-    highways: HighwayLayer | None = None
-    bridges: BridgeLayer | None = None
-    reports: ReportLayer | None = None
-    pipes: Layer | None = None
-    pipe_lengths: Layer | None = None
-    valves: Layer | None = None
-    hydrants: Layer | None = None
-    sources: Layer | None = None
-    water: WaterSettings = WaterSettings()
-    sites: Layer | None = None
-    defaults: Defaults = Defaults()
-    damage: DamageSettings = DamageSettings()
-    conditions: Conditions = Conditions()
-    fire: FireSettings = FireSettings()
-    casualties: CasualtySettings = CasualtySettings()
-    repair: RepairSettings = RepairSettings()
-    contents: ContentsSettings = ContentsSettings()
-    regional_loss: RegionalLossSettings | None = None
-    portfolio: Portfolio | None = None
-    return_periods: ReturnPeriodSettings | None = None
-    blockage: BlockageSettings = BlockageSettings()
-    evacuation: EvacuationSettings = EvacuationSettings()
     uncertainty: Uncertainty | None = None
     annual_risk: AnnualRisk | None = None
-    what_if: WhatIf | None = None
-    priorities: Priorities | None = None
-    grid: GridSettings = GridSettings()
+    what_if: Works | None = None
+    priorities: PrioritySettings | None = None
     output: OutputSettings = OutputSettings()
-    tables: Mapping[str, PathOrData] = {}
-    functions: Mapping[str, Callable[..., Any]] = {}
 
     @property
-    def _stands_alone(self) -> bool:
-        """Whether there is something to work out with no earthquake or shaking of the study's own."""
-        return bool(self.portfolio.events if self.portfolio else self.return_periods)
+    def has_source(self) -> bool:
+        """Whether the study has an earthquake or a shaking of its own, if only among those of its annual risk."""
+        return bool(self.earthquake or self.shaking or self.annual_risk)
 
     @property
-    def _from_census(self) -> bool:
-        return self.building_counts is not None and self.building_counts.from_census
+    def stands_alone(self) -> bool:
+        """Whether there is something to work out with no earthquake or shaking."""
+        return any(subject.stands_alone(self) for subject in stand_alone_subjects())
 
-    @property
-    def _official(self) -> bool:
-        return self.method == "cabinet_office"
-
-    @property
-    def _casualties(self) -> CasualtySettings:
-        """The ``[casualties]`` section, with what the study's method adds to it."""
-        if not self._official:
-            return self.casualties
-        return self.casualties.replace(method="cabinet_office", injuries=self.casualties.injuries or OFFICIAL)
-
-    @model_validator(mode="after")
-    def _one_method(self) -> Self:
-        for key, chosen, official in (
-            ("[damage] fragility", self.damage.fragility, OFFICIAL),
-            ("[casualties] method", self.casualties.method, "cabinet_office"),
-        ):
-            if self._official and chosen not in (None, official):
-                raise ValueError(f'method = "cabinet_office" sets {key}, which is "{chosen}". Remove one of the two.')
-        if self.casualties.method == BEST_ESTIMATE and self.damage.fragility not in (None, BEST_ESTIMATE):
-            raise ValueError(
-                f'[casualties] method = "{BEST_ESTIMATE}" was fitted with the curves of that name, and [damage] '
-                f'fragility is "{self.damage.fragility}". Remove one of the two.'
-            )
-        return self
+    def with_source(self, source: Earthquake | Shaking) -> Self:
+        """The sections as a result records them, with the source that it was run with."""
+        section = "earthquake" if isinstance(source, Earthquake) else "shaking"
+        return self.model_copy(update={"earthquake": None, "shaking": None, section: source})
 
     @field_validator("version")
     @classmethod
@@ -194,30 +159,79 @@ class Sections(Settings):
             raise ValueError('give the name of a folder in quotes, such as "cache".')
         return given
 
-    @field_validator("tables", mode="before")
-    @classmethod
-    def _dotted(cls, given: Any) -> Any:
-        """TOML reads an unquoted ``topic.model`` as a section with a key in it."""
-        if not isinstance(given, Mapping):
-            return given
-        flat = {name: value for name, value in given.items() if not isinstance(value, Mapping)}
-        return flat | {
-            f"{topic}.{name}": given[topic][name] for topic in given if topic not in flat for name in given[topic]
-        }
-
     @model_validator(mode="after")
-    def _one_source(self) -> Self:
+    def _has_what_it_needs(self) -> Self:
         if self.earthquake is not None and self.shaking is not None:
             raise ValueError("give [earthquake] or [shaking], not both.")
-        if self.buildings is not None and self.building_counts is not None:
-            raise ValueError("give [buildings] or [building_counts], not both: they would be counted twice.")
-        for section, needed in NEEDS:
+        for section, needed in all_needs():
             if getattr(self, section) is not None and getattr(self, needed) is None:
                 raise ValueError(f"[{section}] needs [{needed}].")
-        if self.housing is not None and self.buildings is None and not self._from_census:
-            raise ValueError("[housing] needs [buildings], or [building_counts] with from_census = true.")
-        if self.annual_risk is not None and self.buildings is None and self.building_counts is None:
+        if self.annual_risk is not None and not self.has_stock:
             raise ValueError("[annual_risk] needs [buildings] or [building_counts].")
         if self.output.units is not None and self.buildings is None:
             raise ValueError("[output] units needs [buildings].")
         return self
+
+
+def _joined(name: str, doc: str, parts: Iterable[type[Settings]], **fields: Any) -> Any:
+    """A class that inherits the keys and checks of all ``parts``, and lists the keys in their order."""
+    distinct = list(dict.fromkeys(parts))
+    # One that another inherits from is there already.
+    bases = [part for part in distinct if not any(other is not part and issubclass(other, part) for other in distinct)]
+    # pydantic lists the fields of the last base first.
+    return create_model(name, __base__=tuple(reversed(bases)), __doc__=doc, __module__=__name__, **fields)
+
+
+class _Composed(NamedTuple):
+    Sections: type[StudySections]
+    WhatIf: type[Works]
+    Priorities: type[PrioritySettings]
+
+
+@cache
+def _composed(subjects: tuple[Subject[Any], ...]) -> _Composed:
+    what_if = _joined(
+        "WhatIf",
+        "The ``[what_if]`` section. Each kind of work names rows of a result's layer.",
+        (subject.works for subject in subjects),
+    )
+    goals = [goal for subject in subjects for goal in subject.goals]
+    choices = "; ".join(f"{goal.name}, {goal.description}" for goal in goals)
+    priorities = _joined(
+        "Priorities",
+        f"The ``[priorities]`` section.\n\nParameters\n----------\ngoal\n    What to lessen: {choices}.\n",
+        [PrioritySettings],
+        goal=(Literal[tuple(goal.name for goal in goals)], ...),
+    )
+    sections = _joined(
+        "Sections",
+        "The whole study file.",
+        (StudySections, *(subject.sections for subject in subjects)),
+        what_if=(what_if | None, None),
+        priorities=(priorities | None, None),
+    )
+    return _Composed(sections, what_if, priorities)
+
+
+def sections_class() -> type[StudySections]:
+    """The class of the whole study file."""
+    return _composed(tuple(SUBJECTS)).Sections
+
+
+def what_if_class() -> type[Works]:
+    """The class of ``[what_if]``, with every subject's works."""
+    return _composed(tuple(SUBJECTS)).WhatIf
+
+
+def priorities_class() -> type[PrioritySettings]:
+    """The class of ``[priorities]``, with every subject's goals."""
+    return _composed(tuple(SUBJECTS)).Priorities
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        # pickle finds a class by its name in its module, as it must to send a study to another process.
+        if name in _Composed._fields:
+            return getattr(_composed(tuple(SUBJECTS)), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

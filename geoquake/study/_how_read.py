@@ -7,7 +7,7 @@ import pandas as pd
 
 from geoquake._ledger import Fact, Ledger
 from geoquake.io._columns.schema import distinct
-from geoquake.subjects._list import SCHEMAS
+from geoquake.subjects._list import all_schemas
 
 _KINDS = ("file", "used", "unused", "near_miss", "estimated", "left_out", "doubt")
 
@@ -53,6 +53,6 @@ def unrecognised_layers(how_read: pd.DataFrame) -> list[str]:
     given = set(how_read.loc[how_read["kind"] == "file", "layer"])
     return [
         name
-        for name in SCHEMAS
-        if SCHEMAS[name].needs_attributes and name in given - set(used.loc[used["rows"] > 0, "layer"])
+        for name in all_schemas()
+        if all_schemas()[name].needs_attributes and name in given - set(used.loc[used["rows"] > 0, "layer"])
     ]

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 from geoquake._settings import parse_settings
 from geoquake.errors import InputError, OutputError
 from geoquake.io._files.atomic import replacing
-from geoquake.study._file import NEEDS, STUDY_FILE_VERSION, Sections
-from geoquake.study._inputs import Inputs, read_inputs
+from geoquake.study._file import STUDY_FILE_VERSION, all_needs, sections_class
+from geoquake.study._inputs import read_inputs
 from geoquake.study._recognise import Finding, recognise
+from geoquake.subjects._core.inputs import Inputs
 
 _REALISATIONS_UP_TO = 100_000
 _EARTHQUAKE = """# EDIT THIS. It is a placeholder beneath the middle of your data, and no forecast.
@@ -63,7 +64,7 @@ def _why_not(finding: Finding, chosen: dict[str | None, Finding]) -> str:
         return f"To use it, remove the # and confirm or add {finding.needs}"
     if chosen[finding.section] is not finding:
         return f"{chosen[finding.section].path.name} is used instead. For several files, give their folder"
-    if needed := [needed for section, needed in NEEDS if section == finding.section and needed not in chosen]:
+    if needed := [needed for section, needed in all_needs() if section == finding.section and needed not in chosen]:
         return f"It needs [{needed[0]}]"
     rival = {"shaking": "earthquake", "building_counts": "buildings", "ground.amplification": "ground.vs30"}
     return f"[{other}] is used instead" if (other := rival.get(finding.section or "")) in chosen else ""
@@ -74,7 +75,7 @@ def _middle(inputs: Inputs) -> tuple[float, float] | None:
         if name in inputs.layers:
             lon, lat = inputs.layers[name].corners()
             return float(lon.min() + lon.max()) / 2, float(lat.min() + lat.max()) / 2
-    boxes = [found.box for _, found in inputs.land.maps() if found.box]
+    boxes = [found.box for _, found in inputs.site_model.maps() if found.box]
     return ((boxes[0][0] + boxes[0][2]) / 2, (boxes[0][1] + boxes[0][3]) / 2) if boxes else None
 
 
@@ -99,7 +100,7 @@ def write_study(files: Iterable[Path], target: Path) -> Started:
         blocks.append('[evacuation]\ndestinations = "both"       # wide streets and the evacuation sites')
     inputs, problems = None, []
     try:
-        sections = parse_settings(Sections, tomllib.loads("\n".join(blocks)), target.name, folder)
+        sections = parse_settings(sections_class(), tomllib.loads("\n".join(blocks)), target.name, folder)
         inputs = read_inputs(sections, None, lambda step: None)
     except InputError as error:
         problems = list(error.problems)

@@ -3,26 +3,15 @@
 import heapq
 import itertools
 from collections.abc import Iterable, Sequence
-from typing import Protocol
 
 import numpy as np
 
 from geoquake._arrays import FloatArray, IntArray, ints
+from geoquake.subjects._core.works import Objective
 
 _ROUNDS = 40
 # With up to this many items, the search starts afresh from every set of this size.
 _STARTS = ((16, 3), (40, 2), (200, 1))
-
-
-class Objective(Protocol):
-    def reset(self) -> None:
-        """Go back to nothing chosen."""
-
-    def gains(self, items: IntArray) -> FloatArray:
-        """What each of some items would add by itself to those chosen."""
-
-    def take(self, item: int) -> None:
-        """Choose an item."""
 
 
 def gains_in_order(objective: Objective, items: Iterable[int]) -> list[float]:

@@ -19,7 +19,7 @@ from geoquake._ledger import Ledger
 from geoquake._version import __version__
 from geoquake.io._geopackage.result import FORMAT_VERSION
 from geoquake.io.formats._networkx import is_graph, read_graph
-from geoquake.study._file import Sections
+from geoquake.study._file import StudySections
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "geopandas", "shapely", "pyproj", "pyogrio", "rasterio", "networkx")
 
@@ -82,7 +82,7 @@ def _versions() -> dict[str, str]:
     return own | {name: version(name) for name in _LIBRARIES}
 
 
-def provenance(sections: Sections, hashes: Mapping[Path | str, str], ledger: Ledger, folder: Path) -> pd.DataFrame:
+def provenance(sections: StudySections, hashes: Mapping[Path | str, str], ledger: Ledger, folder: Path) -> pd.DataFrame:
     """A table of ``kind``, ``name`` and ``value``. Settings and models have JSON as their value."""
     rows = [("format", "format_version", str(FORMAT_VERSION))]
     rows += [("version", name, number) for name, number in _versions().items()]

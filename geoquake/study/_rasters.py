@@ -19,15 +19,15 @@ from geoquake.hazard._hazard import Event
 from geoquake.hazard._liquefaction import DEGREES
 from geoquake.io._maps.geotiff import write_classes, write_numbers
 from geoquake.io._maps.maps import Map
-from geoquake.study._prepared import Prepared
+from geoquake.subjects._core.city import City
 
 
 def _class_at(found: Map, ledger: Ledger, lon: FloatArray, lat: FloatArray) -> Any:
     return found.at(lon, lat, ledger)
 
 
-def write_rasters(prepared: Prepared, event: Event, folder: Path, pixel_m: float | None, ledger: Ledger) -> list[Path]:
-    area, land = prepared.area, prepared.inputs.land
+def write_rasters(city: City, event: Event, folder: Path, pixel_m: float | None, ledger: Ledger) -> list[Path]:
+    area, land = city.area, city.inputs.site_model
     box = tuple(shapely.total_bounds(area.grid.polygons(area.keys, LONLAT)))
     maps = {name: found for name, found in land.maps() if name in (*GROUND_CLASSES, "base_map", "susceptibility")}
     finest = min((found.pixel_m for found in maps.values() if found.pixel_m), default=None)

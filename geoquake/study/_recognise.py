@@ -30,9 +30,9 @@ from geoquake.io.formats import _gml, _jma, _jshis, _osm, _usgs
 from geoquake.io.formats._boreholes import collection as _borehole_xml
 from geoquake.io.formats._boreholes.table import BOREHOLES
 from geoquake.io.formats._gsi import holds_road_edges
-from geoquake.subjects._list import SCHEMAS
+from geoquake.subjects._list import all_schemas
 
-_COLUMNS = tuple(column for schema in (*SCHEMAS.values(), STATIONS, BOREHOLES) for column in schema.columns)
+_COLUMNS = tuple(column for schema in (*all_schemas().values(), STATIONS, BOREHOLES) for column in schema.columns)
 _ANY = Schema("init", ("polygon", "line", "point"), _COLUMNS)
 _SIDE_FILES = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".tfw", ".hdr", ".gfs", ".dtd")
 # The first that fits decides: a section, its dimensions, its telltale columns, and words in the name.
@@ -158,7 +158,7 @@ def _published(path: Path) -> Iterator[Finding]:
     elif suffix in _osm.SUFFIXES:
         for name in ("streets", "buildings"):
             with suppress(InputError):
-                rows = len(read_raw(Layer(path=path), SCHEMAS[name], Ledger()).frame)
+                rows = len(read_raw(Layer(path=path), all_schemas()[name], Ledger()).frame)
                 yield Finding(path, name, f"OpenStreetMap, {counted(rows, 'row')}", spare=True)
     elif suffix == ".inp":
         yield Finding(path, "pipes", "an EPANET network", needs='crs = "...", and material under [water]')
@@ -195,7 +195,7 @@ def _in_folder(folder: Path) -> list[Finding]:
     taken = (".xml", ".gml", ".zip") if package else ()
     files = [path for path in sorted(folder.rglob("*")) if path.is_file() and path.suffix.lower() not in taken]
     found = [one for path in files if not path.name.startswith((".", "_")) for one in recognise(path)]
-    alike = len({one.section for one in found}) == 1 and found[0].section in SCHEMAS and len(found) > 1
+    alike = len({one.section for one in found}) == 1 and found[0].section in all_schemas() and len(found) > 1
     if alike and not package and not any(one.keys or one.spare or one.needs for one in found):
         return [Finding(folder, found[0].section, counted(len(found), "file"))]
     return package + found

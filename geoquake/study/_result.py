@@ -14,7 +14,6 @@ import pandas as pd
 from geoquake._console import for_console
 from geoquake._ledger import Ledger
 from geoquake._settings import parse_settings
-from geoquake.assess._units import aggregate
 from geoquake.errors import InputError, OutputError
 from geoquake.io._files.atomic import replacing
 from geoquake.io._geopackage.result import read_geopackage, write_geopackage
@@ -23,8 +22,9 @@ from geoquake.io._layers.source import existing
 from geoquake.io.formats._epanet.damaged import write_damaged
 from geoquake.io.formats._networkx import write_graph
 from geoquake.present._summary import summary_text
+from geoquake.study._field_reports import with_reports
 from geoquake.study._publication.publish import for_publication
-from geoquake.study._reporting import with_reports
+from geoquake.subjects._aggregate import aggregate
 from geoquake.subjects.money._portfolio import loss_table
 from geoquake.subjects.streets._detour import Detour, Roads, find_detour
 from geoquake.subjects.streets._evacuation import EvacuationSettings, follow_route
@@ -146,7 +146,7 @@ class Result:
         highways or bridges count as reports too. A position further than ``max_distance_m`` from any road is not used.
         """
         ledger = Ledger()
-        layers = with_reports(self._layers, reports, self._evacuation, max_distance_m, ledger)
+        layers = with_reports(self._layers, reports, self._records("setting"), max_distance_m, ledger)
         return type(self)(layers, [*self._inputs, *ledger.files])
 
     def _roads(self, network: str | None, vehicle_width_m: float | None) -> Roads:

@@ -1,66 +1,70 @@
 """The steps of one run, in order."""
 
-from geoquake.assess._units import aggregate
 from geoquake.geo._parallel import run_concurrently
-from geoquake.hazard._earthquake import Earthquake
-from geoquake.hazard._given import Shaking
-from geoquake.study._annual_part import add_annual_risk
-from geoquake.study._building_part import add_buildings, add_zone_layer, building_layer
+from geoquake.study._annual import add_annual_risk
+from geoquake.study._areas import add_areas
 from geoquake.study._changes import add_changes
-from geoquake.study._draft import Draft
 from geoquake.study._ensemble import add_ensemble
-from geoquake.study._inputs import Progress
-from geoquake.study._measures import Priorities, WhatIf
-from geoquake.study._money_part import add_contents, add_portfolio, add_regional_loss
-from geoquake.study._municipalities import add_municipalities
-from geoquake.study._prepared import Prepared
-from geoquake.study._priority_part import add_programme
-from geoquake.study._road_part import add_bridges, add_highways
-from geoquake.study._shaking_part import add_shaking, shake
-from geoquake.study._street_part import add_streets
-from geoquake.study._water_part import add_water
-from geoquake.study._what_if import improved
+from geoquake.study._event import Source, shake
+from geoquake.study._file import PrioritySettings, StudySections
+from geoquake.study._priorities import add_programme
+from geoquake.study._what_if import chosen_changes
+from geoquake.subjects._core.city import City
+from geoquake.subjects._core.inputs import Progress
+from geoquake.subjects._core.run import Run
+from geoquake.subjects._core.subject import Layers
+from geoquake.subjects._core.works import Works
+from geoquake.subjects._list import all_layers
 
 
-def _add_lifelines(draft: Draft, progress: Progress) -> None:
-    progress("Assessing roads, evacuation and water")
-    for step in (add_bridges, add_streets, add_highways, add_water):
-        step(draft)
+def assess_subjects(run: Run, progress: Progress) -> None:
+    """Take every subject of a shaken city through its steps."""
+    states = run.city.states
+    field = run.shaking_field
+    run.buildings |= run.city.expect(field, run.ledger)
+    for subject, state in states.items():
+        run.buildings |= subject.detail(state, field, run.buildings, run.ledger)
+
+    def assess_each() -> None:
+        for subject, state in states.items():
+            progress(f"Assessing {subject.name}")
+            subject.assess(state, run)
+
+    def large_layers() -> Layers:
+        layers: Layers = {}
+        for subject, state in states.items():
+            layers |= subject.large_layers(state, run)
+        return layers
+
+    _, large = run_concurrently(assess_each, large_layers)
+    layers = run.layers | large
+    declared = {name: layers[name] for name in all_layers() if name in layers}
+    run.layers = declared | layers
 
 
-def _assess(prepared: Prepared, source: Earthquake | Shaking, progress: Progress) -> Draft:
+def _assess(city: City, source: Source, progress: Progress) -> Run:
+    sections = city.sections.of(StudySections)
     progress("Shaking")
-    draft = shake(prepared, source)
-    add_shaking(draft)
-    first = dict(draft.layers)
-    progress("Assessing buildings")
-    add_buildings(draft)
-    _, buildings = run_concurrently(lambda: _add_lifelines(draft, progress), lambda: building_layer(draft))
-    draft.layers = first | buildings | draft.layers
-    progress("Assessing losses")
-    for step in (add_contents, add_regional_loss, add_portfolio):
-        step(draft)
-    add_ensemble(draft, progress)
-    add_annual_risk(draft, progress)
-    add_municipalities(draft)
-    add_zone_layer(draft)
-    if (units := prepared.sections.output.units) is not None:
-        draft.layers["units"] = aggregate(draft.layers["buildings"], units, ledger=draft.ledger).to_crs(prepared.crs)
-    return draft
+    run = shake(city, source)
+    assess_subjects(run, progress)
+    if sections.uncertainty is not None:
+        add_ensemble(run, sections.uncertainty, progress)
+    if sections.annual_risk is not None:
+        add_annual_risk(run, sections.annual_risk, progress)
+    add_areas(run)
+    return run
 
 
 def run_study(
-    prepared: Prepared,
-    source: Earthquake | Shaking,
-    what_if: WhatIf | None,
-    priorities: Priorities | None,
-    progress: Progress,
-) -> Draft:
-    draft = _assess(prepared, source, progress)
+    city: City, source: Source, what_if: Works | None, priorities: PrioritySettings | None, progress: Progress
+) -> Run:
+    """All that a study asks for. With a what-if, the run is that of the city after the works."""
+    run = _assess(city, source, progress)
     if what_if is not None:
-        changed, marks = improved(draft, what_if)
-        before, draft = draft, _assess(changed, source, progress)
-        add_changes(draft, before, marks)
+        ledger = city.ledger.fork()
+        changes = chosen_changes(run, what_if, ledger)
+        run = _assess(city.improved(changes, ledger), source, progress)
+        add_changes(run, changes)
     if priorities is not None:
-        add_programme(draft, priorities, progress)
-    return draft
+        add_programme(run, priorities, progress)
+    return run

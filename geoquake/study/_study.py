@@ -1,55 +1,83 @@
 """A study: layers and settings, prepared once and shaken as often as you like."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
-import pandas as pd
-
-from geoquake._ledger import Ledger, file_state
 from geoquake._settings import parse_settings
 from geoquake.errors import InputError
-from geoquake.geo._cache import caching
-from geoquake.geo._coordinates.projection import LONLAT, wrap
 from geoquake.hazard._earthquake import Earthquake
-from geoquake.hazard._given import Shaking, open_shaking
-from geoquake.io._files.toml import read_toml
-from geoquake.study._draft import summary_table
-from geoquake.study._file import Sections
-from geoquake.study._how_read import how_read_table
-from geoquake.study._inputs import Inputs, Progress, collecting, read_inputs
-from geoquake.study._measures import Priorities, WhatIf
-from geoquake.study._money_part import portfolio_part
-from geoquake.study._prepared import Prepared
-from geoquake.study._provenance import hash_path, input_hashes, provenance
+from geoquake.hazard._given import Shaking
+from geoquake.hazard._ground import Ground
+from geoquake.hazard._liquefaction import Liquefaction
+from geoquake.study._event import open_event
+from geoquake.study._file import priorities_class, sections_class, what_if_class
 from geoquake.study._result import Result
-from geoquake.study._run import run_study
-from geoquake.study._shaking_part import open_event
-from geoquake.study._trial import for_trial
-from geoquake.subjects._core.area import default_box
+from geoquake.study._runner import Runner
+from geoquake.subjects._core.defaults import Defaults
+from geoquake.subjects._core.inputs import Progress, collecting, silent
 
 if TYPE_CHECKING:
     from geoquake.present._explorer import Explorer
+    from geoquake.subjects.money._portfolio import Portfolio
 
-
-def _silent(step: str) -> None:
-    pass
-
-
-def _changed(ledger: Ledger, study_file: Path | None) -> list[Path]:
-    """The inputs that are no longer as they were read. One that is gone, or the study file itself, is as it was."""
-    return [path for path, state in ledger.files.items() if path != study_file and file_state(path) not in (state, ())]
+PathLike = str | os.PathLike[str]
+Keys = Mapping[str, Any]
+Input = Any
+# The explorer runs the study at every click, so it leaves these out.
+_SLOW_SECTIONS = ("uncertainty", "annual_risk", "what_if", "priorities")
 
 
 class Study:
     """Layers and settings. The first run reads and prepares them; later runs only shake them.
 
-    The keywords are the sections of the study file: ``earthquake``, ``shaking``, ``ground``, ``buildings``,
-    ``zones``, ``streets`` and so on. A layer is a path, a GeoDataFrame, a `Layer` or (for streets) a networkx
-    graph. Any section can be a dict of its keys. ``functions`` maps names of models to your own functions.
+    The keywords are the sections of the study file. A layer is a path, a GeoDataFrame, a `Layer` or, for streets, a
+    networkx graph. Any section can be a dict of its keys.
 
+    Parameters
+    ----------
+    path
+        A study file. Any keywords take the place of its sections.
+    earthquake, shaking
+        An `Earthquake`, or in its place the `Shaking` at the surface.
+    ground, liquefaction, boreholes, stations
+        The ground, how it liquefies, logs of it, and recordings of the earthquake.
+    buildings, building_counts
+        Footprints or points; or in their place a table of counts by zone.
+    zones, census
+        Areas to sum the results over, and a table of their people.
+    housing, points_of_interest, commercial_areas
+        What helps to estimate the buildings' structure, age and use.
+    streets, highways, bridges, sites, reports
+        Roads, the sites that people evacuate to, and field reports.
+    pipes, pipe_lengths, valves, hydrants, sources
+        The water supply.
+    defaults, conditions
+        What to assume where the data is silent; and the season, time of day and year.
+    damage, fire, casualties, blockage, evacuation, water, repair, contents
+        The settings of each assessment.
+    regional_loss, portfolio, return_periods
+        More assessments, which are made only if they are given.
+    uncertainty, annual_risk, what_if, priorities
+        Other ways to run: an ensemble, yearly means, the effect of some works, and the best works for a budget.
+    grid, output
+        The cells of the shaking; and the result's CRS, units and publication.
+    method
+        best_estimate (the default), or cabinet_office for the official method.
+    title
+        For the summary, the maps and the report.
+    cache
+        A folder in which the results of geometry are kept from one run to the next.
+    tables, functions
+        Your own coefficients, or your own functions, by the name of the model that they replace.
+    version
+        Of the format of the study file.
+    **sections
+        Any other keyword is refused, with the name that was probably meant.
+
+    Examples
+    --------
     >>> import geopandas as gpd
     >>> houses = gpd.GeoDataFrame(
     ...     {"structure": ["木造"], "year_built": ["昭和50年"]},
@@ -60,50 +88,103 @@ class Study:
     0.3706
     """
 
-    def __init__(self, **sections: Any) -> None:
-        self._sections = parse_settings(
-            Sections, {name: keys for name, keys in sections.items() if keys is not None}, "Study"
-        )
-        self._file: Path | None = None
-        self._file_hash: dict[Path | str, str] = {}
-        self._hashes: dict[Path | str, str] = {}
-        self._inputs: Inputs | None = None
-        self._prepared: Prepared | None = None
+    def __init__(
+        self,
+        path: PathLike | None = None,
+        *,
+        earthquake: Earthquake | Keys | None = None,
+        shaking: Shaking | Keys | None = None,
+        ground: Ground | Keys | None = None,
+        liquefaction: Liquefaction | Keys | None = None,
+        boreholes: Input = None,
+        stations: Input = None,
+        buildings: Input = None,
+        building_counts: Input = None,
+        zones: Input = None,
+        census: Input = None,
+        housing: Input = None,
+        points_of_interest: Input = None,
+        commercial_areas: Input = None,
+        streets: Input = None,
+        highways: Input = None,
+        bridges: Input = None,
+        sites: Input = None,
+        reports: Input = None,
+        pipes: Input = None,
+        pipe_lengths: Input = None,
+        valves: Input = None,
+        hydrants: Input = None,
+        sources: Input = None,
+        defaults: Defaults | Keys | None = None,
+        conditions: Keys | None = None,
+        damage: Keys | None = None,
+        fire: Keys | None = None,
+        casualties: Keys | None = None,
+        blockage: Keys | None = None,
+        evacuation: Keys | None = None,
+        water: Keys | None = None,
+        repair: Keys | None = None,
+        contents: Keys | None = None,
+        regional_loss: Keys | None = None,
+        portfolio: "Portfolio | Keys | None" = None,
+        return_periods: Keys | None = None,
+        uncertainty: Keys | None = None,
+        annual_risk: Keys | None = None,
+        what_if: Keys | None = None,
+        priorities: Keys | None = None,
+        grid: Keys | None = None,
+        output: Keys | None = None,
+        method: Literal["best_estimate", "cabinet_office"] | None = None,
+        title: str | None = None,
+        cache: PathLike | None = None,
+        tables: Keys | None = None,
+        functions: Mapping[str, Callable[..., Any]] | None = None,
+        version: int | None = None,
+        **sections: Any,
+    ) -> None:
+        # The keywords are spelt out for help() and for completion. Each is the section of its name.
+        named = {name: keys for name, keys in locals().items() if name not in ("self", "path", "sections")}
+        given = {name: keys for name, keys in (named | sections).items() if keys is not None}
+        if path is None:
+            self._runner = Runner(parse_settings(sections_class(), given, "Study"))
+        elif isinstance(path, str | os.PathLike):
+            from_file = Runner.from_file(Path(path).absolute())
+            self._runner = from_file.replace(given) if given else from_file
+        else:
+            raise InputError(
+                f"A study's first argument is the path of a study file, not {type(path).__name__}. "
+                "Give a section by its name, as in Study(earthquake=...)."
+            )
 
     @classmethod
-    def from_file(cls, path: str | os.PathLike[str]) -> Self:
-        """The study that a TOML file describes. Its paths start from the file's folder."""
-        file, study = Path(path).absolute(), cls()
-        keys, problems = read_toml(file), list[str]()
-        if not keys.keys() & {"earthquake", "shaking", "portfolio", "return_periods", "annual_risk"}:
-            problems.append(f"{file.name}: a study needs an [earthquake] or a [shaking] section.")
-        with collecting(problems):
-            study._sections, study._file = parse_settings(Sections, keys, file.name, file.parent), file
-        if problems:
-            raise InputError(*problems)
-        study._file_hash = {file: hash_path(file)}
+    def from_file(cls, path: PathLike) -> Self:
+        """The study that a TOML file describes. ``Study(path)`` is the same.
+
+        Parameters
+        ----------
+        path
+            The study file. The paths in it start from its folder.
+        """
+        study = cls()
+        study._runner = Runner.from_file(Path(path).absolute())
         return study
 
     @property
     def earthquake(self) -> Earthquake | None:
         """The study's own earthquake. ``study.earthquake.replace(magnitude=7.0)`` makes a variant."""
-        return self._sections.earthquake
+        return self._runner.sections.earthquake
 
     def replace(self, **sections: Any) -> Self:
-        """A new study with whole sections changed, or removed by None."""
-        study = type(self)(**(dict(self._sections) | sections))
-        study._file = self._file
-        study._file_hash = self._file_hash
-        return study
+        """A new study with whole sections changed.
 
-    def _read(self, progress: Progress = _silent) -> Inputs:
-        """The inputs, read again if a file has changed since. Each hash is taken as its input is read."""
-        if self._inputs is None or _changed(self._inputs.ledger, self._file):
-            self._inputs = self._prepared = None
-            inputs = read_inputs(self._sections, self._file, progress)
-            self._hashes = input_hashes(self._sections, (path for path in inputs.ledger.files if path != self._file))
-            self._inputs = inputs
-        return self._inputs
+        Parameters
+        ----------
+        **sections
+            As for a new study. None removes a section.
+        """
+        study = type(self)()
+        study._runner = self._runner.replace(sections)
+        return study
 
     def check(self) -> list[str]:
         """Every problem that would stop a run; none if it would succeed.
@@ -113,122 +194,40 @@ class Study:
         """
         problems: list[str] = []
         with collecting(problems):
-            self._try_out(_silent)
+            self._runner.try_out()
         return problems
 
-    def _beneath(self) -> Earthquake | None:
-        """An earthquake under the middle of the first layer, if there is one."""
-        layer = next(iter(self._read().layers.values()), None)
-        if layer is None:
-            return None
-        lon, lat = layer.corners()
-        return Earthquake(magnitude=7, lon=float(wrap(wrap(lon, lon[0]).mean())), lat=float(lat.mean()), depth_km=20)
-
-    def _try_out(self, progress: Progress) -> Result | None:
-        """A run with the fewest realisations; None if there is nothing to run yet. Raises what a whole run would."""
-        sections = self._sections
-        self._read(progress)
-        has_source = bool(sections.earthquake or sections.shaking or sections.annual_risk)
-        if not has_source and sections._stands_alone:
-            return self._run_portfolio(progress)
-        source = self._source(None) if has_source else self._beneath()
-        if source is None:
-            return None
-        # A result that is to be published says nothing of the inputs, which is what a trial is for.
-        output = sections.output.replace(publish=False)
-        try:
-            return self._run(source, progress, trial=True, output=output)
-        except InputError as error:
-            problems = list(error.problems)
-        if sections.what_if is not None and sections.priorities is not None:
-            # A fault in the first keeps the second from being reached.
-            with collecting(problems):
-                self._run(source, progress, trial=True, output=output, what_if=None)
-        raise InputError(*dict.fromkeys(problems))
-
-    def _source(self, given: Earthquake | Shaking | None) -> Earthquake | Shaking:
-        source = self._sections.earthquake or self._sections.shaking if given is None else given
-        if source is None and self._sections.annual_risk is not None:
-            # The single figures are then those of the rarest source.
-            sources = self._read().tables["annual_risk"]
-            source = (
-                sources[-1]
-                if self._sections.annual_risk.earthquakes is None
-                else min(sources, key=lambda one: one.weight)
-            ).source
-        if not isinstance(source, Earthquake | Shaking):
-            raise InputError("Give the study, or run(), an Earthquake or a Shaking.")
-        return source
-
-    def _prepare(self, source: Earthquake | Shaking, progress: Progress) -> Prepared:
-        inputs, box = self._read(progress), self._sections.grid.bounds
-        if not inputs.layers and box is None and "portfolio" in inputs.tables:
-            west, south = inputs.tables["portfolio"].table[["lon", "lat"]].dropna().iloc[0]
-            box = (west, south, west + 1e-6, south + 1e-6)
-        if not inputs.layers.keys() - {"sites"} and box is None:
-            # With no layers the area follows the source, so nothing can be kept for the next run.
-            ledger = inputs.ledger.fork()
-            quake, maps = (source, {}) if isinstance(source, Earthquake) else (None, open_shaking(source, ledger))
-            around = default_box(quake, maps, ledger)
-            return Prepared(self._sections, replace(inputs, ledger=ledger), around, progress)
-        if self._prepared is None:
-            self._prepared = Prepared(self._sections, inputs, box, progress)
-        return self._prepared
-
-    @property
-    def _folder(self) -> Path:
-        return self._file.parent if self._file else Path.cwd()
-
-    def _run_portfolio(self, progress: Progress) -> Result:
-        inputs, sections = self._read(progress), self._sections
-        ledger = inputs.ledger.fork()
-        if inputs.layers:
-            ledger.warn(f"Not assessed, for want of an [earthquake] or [shaking]: {', '.join(inputs.layers)}.")
-        layers, totals = portfolio_part(sections, inputs, None, sections.output.crs or LONLAT, ledger)
-        return self._result(sections, None, layers, totals, ledger)
-
-    def _result(
-        self,
-        sections: Sections,
-        source: Earthquake | Shaking | None,
-        layers: Mapping[str, pd.DataFrame],
-        totals: list[tuple[str, float, str, str]],
-        ledger: Ledger,
-    ) -> Result:
-        """Some layers, with the tables that say what they were made from."""
-        for path in _changed(ledger, self._file):
-            ledger.warn(f"{path.name} changed during the run, so its hash may not be of what was read. Run again.")
-        hashes = self._file_hash | self._hashes
-        hashes |= input_hashes(source, (path for path in ledger.files if path not in hashes))
-        tables = {
-            "summary": summary_table(totals, ledger),
-            "how_read": how_read_table(ledger, layers),
-            "provenance": provenance(sections, hashes, ledger, self._folder),
-        }
-        return Result({**layers, **tables}, ledger.files)
-
     def run(self, source: Earthquake | Shaking | None = None, *, progress: Progress | None = None) -> Result:
-        """Assess the study's own earthquake or shaking, or the one given.
+        """Assess an earthquake.
 
-        ``progress`` is called with the name of each step as it starts; ``print`` will do.
+        Parameters
+        ----------
+        source
+            An earthquake or a shaking; by default the study's own.
+        progress
+            Called with the name of each step as it starts. ``print`` will do.
         """
-        sections = self._sections
-        if (
-            source or sections.earthquake or sections.shaking or sections.annual_risk
-        ) is None and sections._stands_alone:
-            return self._run_portfolio(progress or _silent)
-        return self._run(source, progress or _silent)
+        sections = self._runner.sections
+        if source is None and not sections.has_source and sections.stands_alone:
+            return self._runner.run_alone(progress or silent)
+        return self._runner.run(source, progress or silent)
 
     def what_if(
         self, source: Earthquake | Shaking | None = None, *, progress: Progress | None = None, **changes: Any
     ) -> Result:
-        """The result after some changes, on the same random numbers, with a ``_change`` for each figure.
+        """The result after some works, on the same random numbers, with a ``_change`` for each figure.
 
-        ``retrofit`` and ``fireproof`` name buildings, ``widen`` streets (to ``widen_to_m``) and ``replace_pipes``
-        pipes. Each is some rows of that layer of a result, a mask, a list of index labels, or a dict with ``where``
-        and ``within``.
+        Parameters
+        ----------
+        source, progress
+            As for `run`.
+        **changes
+            The keys of ``[what_if]``. ``retrofit`` and ``fireproof`` name buildings, ``widen`` streets (to
+            ``widen_to_m`` metres) and ``replace_pipes`` pipes. Each is some rows of that layer of a result, a mask, a
+            list of index labels, or a dict with ``where`` and ``within``.
         """
-        return self._run(source, progress or _silent, what_if=parse_settings(WhatIf, changes, "what_if"))
+        works = parse_settings(what_if_class(), changes, "what_if")
+        return self._runner.run(source, progress or silent, what_if=works)
 
     def prioritise(
         self,
@@ -241,49 +240,42 @@ class Study:
     ) -> Result:
         """The result with a ``programme``: the works within a budget that do most for a goal, in order.
 
-        The goal is deaths, residents_cut_off or people_without_water. The keywords are the keys of ``[priorities]``.
+        Parameters
+        ----------
+        goal
+            deaths, residents_cut_off or people_without_water.
+        budget
+            In the currency of the costs.
+        source, progress
+            As for `run`.
+        **costs
+            The other keys of ``[priorities]``: at least one of ``cost_each``, ``cost_per_m`` and ``cost_per_m2``.
         """
-        settings = parse_settings(Priorities, {"goal": goal, "budget": budget, **costs}, "prioritise")
-        return self._run(source, progress or _silent, priorities=settings)
-
-    def _run(
-        self, source: Earthquake | Shaking | None, progress: Progress, trial: bool = False, **asked: Any
-    ) -> Result:
-        source, sections = self._source(source), self._sections.model_copy(update=asked)
-        with caching(sections.cache) as cache:
-            prepared, output = self._prepare(source, progress), sections.output
-            prepared = for_trial(prepared) if trial else prepared
-            draft = run_study(prepared, source, sections.what_if, sections.priorities, progress)
-        if cache is not None:
-            progress(f"Steps of geometry: {cache.found} from the cache, {cache.built} worked out")
-            if cache.trouble:
-                draft.ledger.warn(f"The cache {cache.folder.name} could not be written: {cache.trouble}.")
-        own = {"earthquake" if isinstance(source, Earthquake) else "shaking": source}
-        sections = sections.model_copy(update={"earthquake": None, "shaking": None, **own})
-        result = self._result(sections, source, draft.layers, draft.totals, draft.ledger)
-        if (reports := self._sections.reports) is not None:
-            result = result.with_reports(reports, max_distance_m=reports.max_distance_m)
-        return result.for_publication(output.min_count) if output.publish else result
+        settings = parse_settings(priorities_class(), {"goal": goal, "budget": budget, **costs}, "prioritise")
+        return self._runner.run(source, progress or silent, priorities=settings)
 
     def explore(self, *, basemap: bool = True) -> "Explorer":
         """In a notebook: click an epicentre or drag a fault, set magnitude and depth, and see any main result.
 
-        The ``basemap`` is OpenStreetMap's, which the browser fetches. Realisations and priorities are left out.
+        Realisations and priorities are left out.
+
+        Parameters
+        ----------
+        basemap
+            Whether to show OpenStreetMap's map beneath, which the browser fetches.
         """
         from geoquake.present._explorer import Explorer
 
-        slow = [
-            name for name in ("uncertainty", "annual_risk", "what_if", "priorities") if getattr(self._sections, name)
-        ]
+        slow = [name for name in _SLOW_SECTIONS if getattr(self._runner.sections, name)]
         study = self.replace(**dict.fromkeys(slow)) if slow else self
-        quake = self.earthquake or study._beneath()
+        quake = self.earthquake or runner_of(study).earthquake_beneath()
         if quake is None:
             raise InputError("There is nothing to explore. Give the study an earthquake or a layer.")
         return Explorer(study.run, quake, basemap)
 
     def run_on_dask(
         self,
-        output: str | os.PathLike[str],
+        output: PathLike,
         source: Earthquake | Shaking | None = None,
         *,
         workers: int | None = None,
@@ -293,40 +285,70 @@ class Study:
     ) -> Result:
         """Assess more buildings than memory holds. A run that was stopped goes on from its finished partitions.
 
-        Cells and zones go to the GeoPackage ``output`` and are returned. The buildings go to a folder of GeoParquet of
-        the same name, ending in ``.parquet``. ``scheduler`` is an address or a Dask client; without it, ``workers``
-        processes start on this machine. ``mesh`` is the level of the partitions.
+        Parameters
+        ----------
+        output
+            The GeoPackage for the cells and zones. The buildings go to a folder of GeoParquet of the same name, ending
+            in ``.parquet``.
+        source, progress
+            As for `run`.
+        workers
+            How many processes to start on this machine; by default one for each core.
+        scheduler
+            In place of those: the address of a Dask scheduler, or a client.
+        mesh
+            The level of the standard mesh whose cells are the partitions: 1 to 4, "2km" or "5km".
+
+        Returns
+        -------
+        Result
+            What the GeoPackage holds.
         """
         from geoquake.study._dask.driver import run_on_dask
 
-        source = self._source(source or self._sections.earthquake or self._sections.shaking)
+        runner = self._runner
+        source = runner.source(source)
         return run_on_dask(
-            self._sections, self._file, source, Path(output), scheduler, workers, mesh, progress or _silent
+            runner.sections, runner.file, source, Path(output), scheduler, workers, mesh, progress or silent
         )
 
     def to_geotiffs(
-        self,
-        folder: str | os.PathLike[str],
-        source: Earthquake | Shaking | None = None,
-        *,
-        pixel_m: float | None = None,
+        self, folder: PathLike, source: Earthquake | Shaking | None = None, *, pixel_m: float | None = None
     ) -> list[Path]:
         """Write ``shaking.tif``, ``liquefaction.tif`` and each map of classes, over the study's area.
 
-        Pixels are those of the finest composite, or else the study's cells.
+        Parameters
+        ----------
+        folder
+            Where to write them.
+        source
+            As for `run`.
+        pixel_m
+            The side of a pixel, in metres. By default that of the finest composite, or else of the study's cells.
+
+        Returns
+        -------
+        list of pathlib.Path
+            The files.
         """
         from geoquake.study._rasters import write_rasters
 
         if pixel_m is not None and not pixel_m >= 1:
             raise InputError(f"pixel_m should be 1 or more, not {pixel_m}.")
-        source = self._source(source)
-        prepared = self._prepare(source, _silent)
-        ledger = prepared.ledger.fork()
+        source = self._runner.source(source)
+        city = self._runner.prepare(source)
+        # No result holds the warnings, so they are raised through Python.
+        ledger = city.ledger.fork()
         ledger.loud = True
-        return write_rasters(
-            prepared, open_event(prepared.sections, prepared.inputs, source, ledger), Path(folder), pixel_m, ledger
-        )
+        event = open_event(self._runner.sections, city.inputs, source, ledger)
+        return write_rasters(city, event, Path(folder), pixel_m, ledger)
 
     def __repr__(self) -> str:
-        given = [name for name in Sections.model_fields if name in self._sections.model_fields_set]
+        sections = self._runner.sections
+        given = [name for name in type(sections).model_fields if name in sections.model_fields_set]
         return f"<geoquake.Study with {', '.join(given) or 'nothing'}>"
+
+
+def runner_of(study: Study) -> Runner:
+    """What stands behind a study, for the command and for refitting."""
+    return study._runner

@@ -16,7 +16,7 @@ from geoquake.io._columns.plausible import USUAL
 from geoquake.io._columns.quantities import MOTIONS, VS30, WETNESS
 from geoquake.io._columns.units import own_unit
 from geoquake.io.formats._boreholes.table import BOREHOLES
-from geoquake.subjects._list import SCHEMAS
+from geoquake.subjects._list import all_schemas
 
 ROW = [(30 * step, 0) for step in range(5)]
 STREET = [(0, 0), (100, 0)]
@@ -137,7 +137,7 @@ def test_pipes_in_inches_break_as_the_same_pipes_in_millimetres():
 
 
 def test_every_physical_quantity_has_a_usual_range():
-    columns = [column for schema in (*SCHEMAS.values(), BOREHOLES) for column in schema.columns]
+    columns = [column for schema in (*all_schemas().values(), BOREHOLES) for column in schema.columns]
     measured = {column.name for column in (*columns, VS30, *WETNESS, *MOTIONS.values()) if own_unit(column.name)}
     # Money and people can be of any size.
     assert {name for name in measured - USUAL.keys() if own_unit(name) != "one"} == set()

@@ -8,7 +8,7 @@ import shapely
 
 import geoquake as gq
 from builders import layer, said
-from geoquake.subjects._list import SCHEMAS
+from geoquake.subjects._list import all_schemas
 
 SHAPES = {
     "point": shapely.points([(0, 0), (50, 50)]),
@@ -34,12 +34,15 @@ TYPED = {
     },
     "sites": {"施設名": (["桜台公園", "A&B"], "name", ["桜台公園", "A&B"])},
 }
-pytestmark = [pytest.mark.parametrize("kind", SCHEMAS), pytest.mark.filterwarnings("ignore::geoquake.GeoquakeWarning")]
+pytestmark = [
+    pytest.mark.parametrize("kind", all_schemas()),
+    pytest.mark.filterwarnings("ignore::geoquake.GeoquakeWarning"),
+]
 
 
 def clean(kind):
     typed = {name: cells for name, (cells, *_) in TYPED.get(kind, {}).items()}
-    return layer(SHAPES[SCHEMAS[kind].shapes[0]], 備考=["練馬区桜台", "<script>"], **typed)
+    return layer(SHAPES[all_schemas()[kind].shapes[0]], 備考=["練馬区桜台", "<script>"], **typed)
 
 
 def assert_understood(source, kind, within_m=0.02, **options):

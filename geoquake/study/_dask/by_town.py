@@ -20,12 +20,11 @@ from geoquake.study._shaking_part import shaking_extremes
 from geoquake.subjects._core.defaults import estimated_column
 from geoquake.subjects.buildings._attributes import Attributes, complete
 from geoquake.subjects.buildings._columns import BUILDINGS
-from geoquake.subjects.buildings._damage import chosen_curves
+from geoquake.subjects.buildings._damage import chosen_curves, shaken_down
 from geoquake.subjects.buildings._other_method import other_columns
 from geoquake.subjects.fire._fuel import Fuel, leap_m, note_unknown_neighbours
 from geoquake.subjects.money._contents import repair_costs
 from geoquake.subjects.people._casualties import Occupancy
-from geoquake.subjects.streets._blockage import shaken_down
 
 _STANDARD = [*dict.fromkeys(column.name for column in BUILDINGS.columns), "commercial_area"]
 _FOR_PEOPLE = ["residents", "day_occupants", "floor_area_m2", "structure", "municipality", "zone", "priced_at", "homes"]

@@ -9,7 +9,7 @@ from typing import Any
 
 from geoquake.errors import GeoquakeError, InputError
 from geoquake.study._dask.job import Job, other_release, perform, release
-from geoquake.study._inputs import Progress
+from geoquake.subjects._core.inputs import Progress
 
 
 @contextmanager

@@ -33,7 +33,7 @@ from geoquake.study._dask.job import Job, Work
 from geoquake.study._draft import Draft, summary_table
 from geoquake.study._file import Sections
 from geoquake.study._how_read import how_read_table
-from geoquake.study._inputs import Inputs, Progress, no_overlap, read_inputs
+from geoquake.study._inputs import read_inputs
 from geoquake.study._money_part import add_portfolio, add_regional_loss
 from geoquake.study._municipalities import add_municipalities
 from geoquake.study._prepared import Elsewhere, Prepared, surroundings
@@ -42,6 +42,8 @@ from geoquake.study._result import Result
 from geoquake.study._road_part import add_bridges
 from geoquake.study._shaking_part import add_shaking, open_event, shake
 from geoquake.study._water_part import add_water
+from geoquake.subjects._core.area import no_overlap
+from geoquake.subjects._core.inputs import Inputs, Progress
 from geoquake.subjects._core.sums import SUMS
 from geoquake.subjects._core.zones import build_zones
 from geoquake.subjects.buildings._stock import note_squares

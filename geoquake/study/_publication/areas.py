@@ -9,10 +9,10 @@ import pandas as pd
 from geoquake._arrays import BoolArray, FloatArray, IntArray, bools, floats, ints
 from geoquake.io._columns.common import AGE_GROUPS
 from geoquake.io._layers.layer import column_or_nan
-from geoquake.study._publication.declared import BY_AGE
+from geoquake.study._publication.declared import BY_AGE, SUMS
 from geoquake.study._publication.plan import Plan
 from geoquake.study._publication.suppression import are_few, hide_nested, hide_overlapping, summed
-from geoquake.subjects._core.sums import SUMS, terms
+from geoquake.subjects._core.sums import terms
 
 Drawn = Literal["ensemble", "annual"] | None
 _SIZES = ("buildings", "residents", "population", "households")
@@ -127,8 +127,8 @@ class Areas:
         buildings = self._plan.buildings
         parts = []
         for name in (name for name in sums if name in SUMS):
-            columns = {"p_collapse", "homes", SUMS[name].column} & set(buildings.columns)
-            values = terms({column: column_or_nan(buildings, column) for column in columns}).get(name)
+            columns = set(SUMS[name].adds_up) & set(buildings.columns)
+            values = terms([SUMS[name]], {column: column_or_nan(buildings, column) for column in columns}).get(name)
             if values is None:
                 continue
             parts.append(values)
@@ -143,11 +143,13 @@ class Areas:
                 parts += [values * is_wood, values * ~is_wood]
             if drawn:
                 # A mean over realisations is made of only the buildings that were hit in one.
-                means = [f"annual_{name}"] if drawn == "annual" else [f"{SUMS[name].column}_mean", "p_collapse_mean"]
+                means = (
+                    [f"annual_{name}"] if drawn == "annual" else [f"{SUMS[name].adds_up[0]}_mean", "p_collapse_mean"]
+                )
                 hit = next((column for column in means if column in buildings), means[0])
                 parts.append(values * _known(buildings, hit))
             if change:
-                changed = _known(buildings, f"{SUMS[name].column}_change")
+                changed = _known(buildings, f"{SUMS[name].adds_up[0]}_change")
                 parts += [changed, changed * (values != 0), _known(buildings, "p_collapse_change")]
         return [floats(np.nan_to_num(part) != 0) for part in parts]
 

@@ -7,8 +7,9 @@ import re
 from functools import cache
 
 from geoquake.io._columns.common import AGE_GROUPS
-from geoquake.subjects._core.sums import SUMS
+from geoquake.subjects._list import all_quantities
 
+SUMS = {name: quantity for name, quantity in all_quantities().items() if quantity.adds_up}
 _SHAKING = (
     "pga_gal pgv_cms jma_intensity jma_class mmi distance_km vs30 sigma_log10_(pgv|vs30) near_source microzone "
     "landform ground_type base_map susceptibility liquefaction p_liquefaction(_in_cell)? settlement_m lateral_spread_m"

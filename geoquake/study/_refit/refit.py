@@ -21,12 +21,12 @@ from geoquake.io._tables.record import read_record
 from geoquake.models import catalogue as known_models
 from geoquake.models.record import RANGED, count_range, log_error
 from geoquake.study._draft import Draft
-from geoquake.study._inputs import Progress
 from geoquake.study._refit.coefficients import ERRORS, MODELS, OF_COLLAPSE, Coefficients, fit, value_of
 from geoquake.study._refit.errors import LeftOut, error_table, left_out
 from geoquake.study._refit.past import Past, Shaken, Tables, Totals
 from geoquake.study._shaking_part import shake
 from geoquake.study._study import Study
+from geoquake.subjects._core.inputs import Progress
 from geoquake.subjects.buildings._damage import BEST_ESTIMATE
 
 if TYPE_CHECKING:

@@ -213,3 +213,8 @@ def _note_range(stock: Attributes, structure: Any, name: str, ledger: Ledger) ->
                 f"fragility.{name} holds for steel to 4 storeys and RC to 6, and was used for "
                 f"{counted(tall, 'taller building')}."
             )
+
+
+def shaken_down(damage: Mapping[str, Any]) -> FloatArray:
+    """Each building's collapse by shaking. One that only sinks sheds no debris and kills nobody."""
+    return floats(damage.get("p_collapse_shaking", damage["p_collapse"]))

@@ -1,7 +1,7 @@
 """The official method beside the best estimate, or the best estimate beside the official method."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 from geoquake._arrays import FloatArray
@@ -9,9 +9,10 @@ from geoquake._ledger import Ledger
 from geoquake.subjects.buildings._attributes import Attributes
 from geoquake.subjects.buildings._damage import BEST_ESTIMATE, OFFICIAL, Exposure
 from geoquake.subjects.buildings._sinking import Foundations
-from geoquake.subjects.people._casualties import CasualtySettings, Occupancy
 
 _OTHER_CURVES = {BEST_ESTIMATE: OFFICIAL, OFFICIAL: BEST_ESTIMATE}
+# The damage by the other method is handed on in columns that start so, and that are never written.
+OTHER = "_other_"
 _SUFFIXES = {OFFICIAL: "official", BEST_ESTIMATE: "best_estimate"}
 
 
@@ -31,6 +32,11 @@ class OtherMethod:
             return None
         return cls(Exposure.of(stock, _OTHER_CURVES[own_curves], ledger.for_models_only()))
 
+    @property
+    def suffix(self) -> str:
+        """What the names of its columns end in: official, or best_estimate."""
+        return _SUFFIXES[self.exposure.name]
+
     def damage(
         self, motion: Mapping[str, Any], foundations: Foundations | None, ledger: Ledger
     ) -> dict[str, FloatArray]:
@@ -38,14 +44,11 @@ class OtherMethod:
         return shaken if foundations is None else foundations.added_to(shaken, motion["p_liquefaction"])
 
 
-def other_columns(
-    damage: Mapping[str, FloatArray], own_curves: str, own: Mapping[str, Any], occupancy: Occupancy, ledger: Ledger
-) -> dict[str, FloatArray]:
-    """The buildings' columns for the other method, from its ``damage`` and the fires among the study's ``own``."""
-    fires = {name: own[name] for name in ("p_outbreak", "p_burn") if name in own}
-    by_default = replace(occupancy, settings=CasualtySettings())
-    suffix = _SUFFIXES[_OTHER_CURVES[own_curves]]
-    return {
-        f"p_collapse_{suffix}": damage["p_collapse"],
-        f"deaths_{suffix}": by_default.deaths({**damage, **fires}, ledger.for_models_only()),
-    }
+def damage_by_other_method(columns: Mapping[str, Any]) -> dict[str, FloatArray]:
+    """Among the buildings' columns, the damage by the other method under its usual names; empty if there is none."""
+    return {name.removeprefix(OTHER): values for name, values in columns.items() if name.startswith(OTHER)}
+
+
+def other_suffix(columns: Mapping[str, Any]) -> str:
+    """What the other method is called among the buildings' columns: official, or best_estimate."""
+    return next(suffix for suffix in _SUFFIXES.values() if f"p_collapse_{suffix}" in columns)

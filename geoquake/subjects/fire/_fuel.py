@@ -6,7 +6,6 @@ from typing import Any, Literal, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from pydantic import Field
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, floats, group_count, group_first, ints, take
 from geoquake._ledger import Ledger, counted
@@ -16,7 +15,7 @@ from geoquake.geo._coordinates.projection import EARTH_RADIUS_M
 from geoquake.geo._footprints.neighbours import close_pairs
 from geoquake.geo._overlay.joins import components, rank_by_position
 from geoquake.models import fire
-from geoquake.models.homes import DEFAULT_YEAR
+from geoquake.subjects._core.sections import Conditions
 from geoquake.subjects.buildings._attributes import Attributes
 from geoquake.subjects.buildings._stock import Stock
 
@@ -29,24 +28,6 @@ _LIKE = {
     "other": "office",
 }
 _CLOCK = {"night": "05:00", "noon": "noon", "evening": "18:00"}
-
-
-class Conditions(Settings):
-    """The ``[conditions]`` section: when the earthquake strikes.
-
-    Attributes
-    ----------
-    season
-        winter or summer.
-    time
-        night (05:00), noon or evening (18:00).
-    year
-        Buildings of unknown age are taken as they stood in this year. It does not follow the calendar.
-    """
-
-    season: Literal["winter", "summer"] = "winter"
-    time: Literal["night", "noon", "evening"] = "evening"
-    year: int = Field(default=DEFAULT_YEAR, ge=1965, le=2100)
 
 
 class FireSettings(Settings):

@@ -1,4 +1,4 @@
-"""Repair costs and household contents, for buildings or for zones."""
+"""Household contents, for buildings or for zones."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,10 +9,10 @@ import pandas as pd
 from pydantic import model_validator
 
 from geoquake._arrays import FloatArray, IntArray, cases_of, floats, ints, ratio, take
-from geoquake._ledger import Ledger, counted
+from geoquake._ledger import Ledger
 from geoquake._settings import NonNegative, Positive
 from geoquake.io._layers.source import Layer
-from geoquake.models import contents, damage_cost
+from geoquake.models import contents
 from geoquake.subjects._core.prices import Priced
 from geoquake.subjects.buildings._attributes import Attributes
 from geoquake.subjects.buildings._uses import residential_share
@@ -21,13 +21,6 @@ from geoquake.subjects.buildings._uses import residential_share
 _FLOORS, _INCOMES = np.array([1.0, 3, 6]), np.array([2e6, 7e6, 12e6])
 _MANY = 20_000
 Shares = tuple[NonNegative, NonNegative, NonNegative]
-
-
-class RepairSettings(Priced):
-    """The ``[repair]`` section. A building with no ``value`` is worth its floor area at these costs."""
-
-    wood_cost_per_m2: Positive | None = None
-    non_wood_cost_per_m2: Positive | None = None
 
 
 class ContentsSettings(Priced):
@@ -63,27 +56,6 @@ class ContentsSettings(Priced):
         if not (sum(self.income_mix) and sum(self.floor_mix)):
             raise ValueError("the three shares of a mix cannot all be zero.")
         return self
-
-
-def building_values(stock: Attributes, settings: RepairSettings, ledger: Ledger) -> FloatArray | None:
-    """Each building's value; None if no building has one."""
-    given = stock.numbers("value")
-    unit = np.where(stock.wood, settings.wood_cost_per_m2 or np.nan, settings.non_wood_cost_per_m2 or np.nan)
-    value = np.where(np.isnan(given), unit * stock.numbers("floor_area_m2"), given)
-    if np.isnan(value).all():
-        return None
-    if priced := (np.isnan(given) & ~np.isnan(value)).sum():
-        ledger.assume(f"Value of {counted(priced, 'building')}: floor area at the costs under [repair].")
-    if settings.price_year is None:
-        ledger.warn("The buildings' values have no price year. Set price_year under [repair].")
-    return floats(value)
-
-
-def repair_costs(value: FloatArray, found: Mapping[str, Any], ledger: Ledger) -> dict[str, FloatArray]:
-    share = ledger.use(damage_cost.by_damage_state)(
-        p_collapse=found["p_collapse"], p_half_or_worse=found["p_half_or_worse"], p_burn=found.get("p_burn", 0.0)
-    )
-    return {"repair_cost": value * share}
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from geoquake.hazard._isoseismals import Scenario
 from geoquake.io._layers.source import Layer
 from geoquake.io._tables.table import read_table
 from geoquake.models import damage_cost
-from geoquake.subjects._core.prices import Priced
+from geoquake.subjects._core.prices import Priced, prices_of
 from geoquake.subjects.money._columns import CLASSES
 from geoquake.subjects.money._holdings import Holdings, Terms, UnknownClass
 
@@ -187,10 +187,10 @@ class Portfolio(Priced):
         losses = losses.assign(
             low=(losses["loss"] - losses["sd"]).clip(lower=0),
             high=losses["loss"] + losses["sd"],
-            prices=self._prices,
+            prices=prices_of(self),
             curves=standing,
         )
-        return PortfolioLoss(holdings.to_frame(columns | {"prices": self._prices, "curves": standing}, crs), losses)
+        return PortfolioLoss(holdings.to_frame(columns | {"prices": prices_of(self), "curves": standing}, crs), losses)
 
     def assess(self, *, ledger: Ledger | None = None) -> PortfolioLoss:
         """The loss under each of the events."""

@@ -14,7 +14,7 @@ from geoquake.geo._coordinates.distance import to_outline_km
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.io._maps.maps import MapSource
 from geoquake.models import amplification, property_loss
-from geoquake.subjects._core.prices import Priced
+from geoquake.subjects._core.prices import Priced, prices_of
 
 _YEN_PER_HEAD_1970 = 2.77e6
 _ALLUVIAL = amplification.LANDFORMS[9:20] + amplification.LANDFORMS[21:]
@@ -51,7 +51,7 @@ class RegionalLossSettings(Priced):
 
     @property
     def _prices(self) -> str:
-        return super()._prices if self.national_population else "JPY, 1970 prices"
+        return prices_of(self) if self.national_population else "JPY, 1970 prices"
 
     def _per_head(self, ledger: Ledger) -> float:
         if self.national_population is None:

@@ -1,4 +1,4 @@
-"""What collapse and fire do to the people in each building, and the debris that they leave."""
+"""What collapse and fire do to the people in each building."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,15 +10,16 @@ from geoquake._arrays import BoolArray, FloatArray, IntArray, floats, group_mean
 from geoquake._ledger import Ledger
 from geoquake._settings import Fraction, Settings
 from geoquake.errors import InputError
-from geoquake.models import casualties, debris, record
+from geoquake.models import casualties, record
 from geoquake.models.casualties import Harm, Injuries
+from geoquake.subjects._core.realisations import ModelErrors
+from geoquake.subjects._core.sections import Conditions
 from geoquake.subjects.buildings._attributes import Attributes
-from geoquake.subjects.fire._fuel import Conditions
-from geoquake.subjects.streets._blockage import shaken_down
+from geoquake.subjects.buildings._damage import shaken_down
+from geoquake.subjects.people import _messages as messages
 
 # A stand-in for a municipality in which no wooden building has a resident.
 _RESIDENTS_PER_HOUSE = 2.5
-NO_PEOPLE = "Casualties were not assessed: they need a population in the zones, or residents in the buildings."
 
 
 class CasualtySettings(Settings):
@@ -41,13 +42,6 @@ class CasualtySettings(Settings):
     evening_day_share: Fraction = 0.6
 
 
-class RateErrors(NamedTuple):
-    """Standard normal numbers, for how much deadlier and more hurtful one realisation is than expected."""
-
-    deaths: float
-    injuries: float
-
-
 class Drawn(NamedTuple):
     """What stands behind the outcomes of one realisation.
 
@@ -56,7 +50,7 @@ class Drawn(NamedTuple):
     """
 
     expected: Mapping[str, Any]
-    errors: RateErrors | None
+    errors: ModelErrors | None
 
 
 def regions(stock: Attributes) -> IntArray:
@@ -96,7 +90,6 @@ class Occupancy:
     settings: CasualtySettings
     wood: BoolArray
     count: FloatArray
-    floor_area_m2: FloatArray
     residents: FloatArray
     occupants: FloatArray
     in_wood: FloatArray
@@ -116,7 +109,7 @@ class Occupancy:
         by_day = {"night": 0, "noon": 1, "evening": settings.evening_day_share}[conditions.time]
         occupants = night if by_day == 0 else day if by_day == 1 else by_day * day + (1 - by_day) * night
         if np.isnan(occupants).all():
-            ledger.warn(NO_PEOPLE)
+            ledger.warn(messages.NO_PEOPLE())
         elif conditions.time == "evening":
             ledger.assume(
                 f"At 18:00, people are {by_day:.0%} where they are by day and otherwise at home, all indoors."
@@ -136,7 +129,6 @@ class Occupancy:
             settings=settings,
             wood=stock.wood,
             count=count,
-            floor_area_m2=stock.numbers("floor_area_m2"),
             residents=night,
             occupants=occupants,
             in_wood=in_wood,
@@ -159,7 +151,7 @@ class Occupancy:
         fitted = fitted_curves and not ledger.replaces(casualties.cabinet_office_2012)
         return "geoquake_2026" if fitted else "cabinet_office"
 
-    def _fitted(self, found: Mapping[str, Any], errors: RateErrors | None, ledger: Ledger) -> Harm | None:
+    def _fitted(self, found: Mapping[str, Any], errors: ModelErrors | None, ledger: Ledger) -> Harm | None:
         """By shaking, at the fitted rates. None if another method is in force."""
         if self.method(found, ledger) != "geoquake_2026":
             return None
@@ -299,24 +291,8 @@ class Occupancy:
             ),
         }
 
-    def consequences(
-        self, found: Mapping[str, Any], ledger: Ledger, drawn: Drawn | None = None
-    ) -> dict[str, FloatArray]:
-        """Result columns from those of damage and fire. A building that collapses and burns counts once."""
-        p_burn = floats(found.get("p_burn", 0.0))
-        left = ledger.use(debris.tokyo_2022)(
-            floor_area_m2=self.floor_area_m2,
-            wood=self.wood,
-            p_collapse=found["p_collapse"],
-            p_half_or_worse=found["p_half_or_worse"],
-            p_burn=p_burn,
-        )
+    def casualties(self, found: Mapping[str, Any], ledger: Ledger, drawn: Drawn | None = None) -> dict[str, FloatArray]:
+        """The result columns of people, from those of damage and fire."""
         if np.isnan(self.occupants).all():
-            people = {"deaths": np.full(len(self.occupants), np.nan)}
-        else:
-            people = self._people(found, drawn or Drawn(found, None), ledger)
-        return {
-            "p_destroyed": 1 - (1 - found["p_collapse"]) * (1 - p_burn),
-            **people,
-            **dict(zip(debris.Debris._fields, left, strict=True)),
-        }
+            return {"deaths": np.full(len(self.occupants), np.nan)}
+        return self._people(found, drawn or Drawn(found, None), ledger)

@@ -25,6 +25,7 @@ from geoquake.geo._coordinates.projection import centres
 from geoquake.geo._footprints.roadside import roadside
 from geoquake.models import blockage
 from geoquake.subjects._core.zones import Zones
+from geoquake.subjects.buildings._damage import shaken_down
 from geoquake.subjects.buildings._stock import Stock
 from geoquake.subjects.streets._facades import Facades, heights_m
 from geoquake.subjects.streets._network import Network
@@ -210,11 +211,6 @@ def note_fallen_share(settings: BlockageSettings, ledger: Ledger) -> None:
     ledger.assume(
         f"Of the totally collapsed buildings, {settings.fallen_share:.0%} fall down (fallen_share, a stand-in)."
     )
-
-
-def shaken_down(damage: Mapping[str, Any]) -> FloatArray:
-    """Each building's collapse by shaking. One that only sinks sheds no debris and kills nobody."""
-    return floats(damage.get("p_collapse_shaking", damage["p_collapse"]))
 
 
 def within_building_data(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import FloatArray, floats, ints, known_sum
+from geoquake._arrays import FloatArray, floats, ints
 from geoquake._ledger import Ledger, counted
 from geoquake.errors import InputError
 from geoquake.models import bridges
@@ -35,16 +35,6 @@ def bridge_damage(values: pd.DataFrame, motion: Mapping[str, Any], interpolate: 
     )
     major[own] = np.fmax(*curves)[own]
     return {"p_major": major, "p_minor_or_worse": minor, "estimated": estimated_column({"year_built": undated})}
-
-
-def bridge_totals(layer: pd.DataFrame) -> list[tuple[str, float, str, str]]:
-    """The summary's rows, from the layer of bridges."""
-    p_major = floats(layer["p_major"])
-    return [
-        ("bridges", float(len(layer)), "bridges", "Bridges"),
-        ("bridges_not_assessed", float(np.isnan(p_major).sum()), "bridges", "Bridges not assessed"),
-        ("bridges_closed", known_sum(p_major), "bridges", "Bridges fallen or closed"),
-    ]
 
 
 def p_closed_by_bridges(link: Any, p_major: Any, links: int) -> FloatArray:

@@ -25,6 +25,7 @@ from geoquake.errors import InputError
 from geoquake.geo._graphs.graph import Tree
 from geoquake.geo._parallel import run_concurrently
 from geoquake.io._layers.layer import Loaded
+from geoquake.subjects.streets import _messages as messages
 from geoquake.subjects.streets._network import Network
 
 # Costs are whole numbers, so that equal routes tie exactly: millimetres, and -ln(p) in these units.
@@ -70,14 +71,6 @@ def _goal(settings: EvacuationSettings, has_sites: bool) -> str:
     streets = f"a street of {settings.wide_street_m:g} m or more (not a motorway or tunnel)"
     joined = f"an evacuation site within {settings.site_reach_m:g} m of a crossing"
     return {"wide_streets": streets, "sites": joined, "both": f"{streets} or {joined}"}[_target(settings, has_sites)]
-
-
-def no_destination(settings: EvacuationSettings, has_sites: bool) -> str:
-    """The warning for streets that lead nowhere."""
-    return (
-        f"Evacuation was not assessed: there is no destination, which is {_goal(settings, has_sites)}. "
-        "See [evacuation] and [sites]."
-    )
 
 
 def _join_sites(
@@ -141,7 +134,7 @@ class Exits:
             "ignores one-way rules."
         )
         if not is_destination.any():
-            ledger.warn(no_destination(settings, sites is not None))
+            ledger.warn(messages.NO_DESTINATION(goal=_goal(settings, sites is not None)))
         reached = sum(graph.connected_to(is_destination, usable) for usable in (wide_enough, np.ones_like(wide_enough)))
         access = np.array(["disconnected", "too_narrow", "open"], dtype=object)[reached]
         access[:] = access if is_destination.any() else None
@@ -199,18 +192,6 @@ def zone_difficulty(zone: IntArray, zones: int, crossings: dict[str, Any], route
 def no_crossing_assessed(difficulty: dict[str, Any]) -> BoolArray:
     """The zones that have crossings, and no result at any of them. ``difficulty`` is as `zone_difficulty` gives it."""
     return bools(np.isnan(difficulty["evacuation_difficulty"]) & (difficulty["crossings"] > 0))
-
-
-def evacuation_totals(crossings: dict[str, Any], route: str) -> list[tuple[str, float, str, str]]:
-    overall = zone_difficulty(np.zeros(len(crossings["node_id"]), dtype=np.int64), 1, crossings, route)
-    labels = {
-        "crossings": ("crossings", "Crossings"),
-        "crossings_not_assessed": ("crossings", "Crossings not assessed"),
-        "crossings_at_edge": ("crossings", "Crossings at the edge of the data"),
-        "evacuation_difficulty": ("share", f"Evacuation difficulty, {route} route"),
-        "evacuation_difficulty_before": ("share", "The same before any earthquake"),
-    }
-    return [(name, float(overall[name][0]), *label) for name, label in labels.items()]
 
 
 def follow_route(streets: pd.DataFrame, crossings: pd.DataFrame, node_id: Any, kind: str) -> pd.DataFrame:

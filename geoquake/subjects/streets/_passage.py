@@ -81,20 +81,6 @@ def with_passage(
     }
 
 
-def highway_service(highways: pd.DataFrame) -> dict[str, FloatArray]:
-    """The lanes and capacity in service, after debris, bridges and any field reports."""
-    lanes, roadway = floats(highways["lanes"]), floats(highways["roadway_width_m"])
-    estimate = after_bridges(floats(highways["lanes_left"]), floats(highways.get("p_bridge_closed", 0.0)))
-    seen = np.fmin(np.floor(lanes * column_or_nan(highways, "reported_width_m") / roadway + 0.1), lanes)
-    lanes_open = np.where(highways["reported"].notna(), seen * floats(highways["p_passable"]), estimate)
-    capacity = floats(highways["capacity"]) * lanes_open / lanes
-    return {
-        "lanes_open": lanes_open,
-        "capacity_left": capacity,
-        "traffic_unserved": np.maximum(floats(highways["traffic"]) - capacity, 0),
-    }
-
-
 def road_km(links: pd.DataFrame) -> FloatArray:
     """What each row adds to the length of road. Each half of a divided road stands for the whole, so counts half."""
     halves = np.where(np.isnan(column_or_nan(links, "carriageway_width_m")), 1, 2)
@@ -104,14 +90,3 @@ def road_km(links: pd.DataFrame) -> FloatArray:
 def blocked_km(km: FloatArray, blocked: FloatArray) -> float:
     """The length that debris blocks, of some streets. It is null if there are any and none was assessed."""
     return known_sum(km * blocked) if len(km) else 0.0
-
-
-def highway_totals(highways: pd.DataFrame) -> list[tuple[str, float, str, str]]:
-    """The summary's rows, from the layer of highways."""
-    km = road_km(highways)
-    lanes_lost = floats(highways["lanes"] - highways["lanes_open"])
-    return [
-        ("highways_km", float(np.nansum(km)), "km", "Highways"),
-        ("highways_not_assessed_km", float(np.nansum(km[np.isnan(lanes_lost)])), "km", "Highways not assessed"),
-        ("highway_lane_km_lost", known_sum(km * lanes_lost), "km", "Lanes of highway lost"),
-    ]

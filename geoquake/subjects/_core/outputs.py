@@ -1,0 +1,132 @@
+"""What a subject declares about its results: its figures and its layers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, NamedTuple, SupportsFloat, TypeVar
+
+from geoquake._arrays import FloatArray
+from geoquake._notes import Message, Words
+
+if TYPE_CHECKING:
+    from geoquake.subjects._core.sums import Groups
+
+DeclaredT = TypeVar("DeclaredT")
+Columns = dict[str, Any]
+"""Arrays of one length, by name."""
+
+
+class Total(NamedTuple):
+    """A figure for the whole study: a row of the summary."""
+
+    name: str
+    value: float
+    unit: str
+    label: Words
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A figure that results have: as a total, as a column of some layers, or as both.
+
+    Attributes
+    ----------
+    name
+        Of the total and of the columns.
+    unit
+        As the summary states it.
+    label
+        Its line in the summary, which may lean on the line before ("Of those, by fire").
+    alone
+        A label that needs no line before it, if ``label`` does.
+    title
+        What a map of its column is called.
+    priced_by
+        For money: the section of the study file whose currency and price year are its unit.
+    adds_up
+        The column of the buildings that it is the sum of. It then stands in every zone, municipality and unit, and
+        among the totals, with no more code. With several columns, ``combine`` makes a building's part from them.
+    derive
+        For a figure of a group of buildings that is no sum: it is given the groups and their sums, and returns None
+        if they lack what it needs.
+    gap
+        For a sum: what to say if some buildings lack it.
+    always_in
+        The layers that have its column, as nulls, even in a study that lacks what it needs.
+    drawn
+        Whether an ensemble gives its mean and range.
+    yearly
+        Its label as an annual risk. Such a quantity also gets each building's mean in an ensemble.
+    compared
+        Whether, in a what-if, columns whose names start so get a ``_change`` even where nothing changed.
+    headline
+        Whether it is among the first figures of the report.
+    """
+
+    name: str
+    unit: str = ""
+    label: Words | None = None
+    alone: Words | None = None
+    title: Words | None = None
+    priced_by: str | None = None
+    adds_up: tuple[str, ...] = ()
+    combine: Callable[..., FloatArray] | None = None
+    derive: "Callable[[Groups, Columns], FloatArray | None] | None" = None
+    gap: "Gap | None" = None
+    always_in: tuple[str, ...] = ()
+    drawn: bool = False
+    yearly: Words | None = None
+    compared: bool = False
+    headline: bool = False
+
+    @property
+    def label_alone(self) -> Words:
+        """What to call it away from its place in the summary."""
+        return self.alone or self.label or self.title or Words(self.name, self.name)
+
+    @property
+    def prices_column(self) -> str | None:
+        """For money, the column that states its currency and price year."""
+        return None if self.priced_by is None else f"{self.priced_by}_prices"
+
+    def total(self, value: SupportsFloat, unit: str | None = None, **figures: object) -> Total:
+        """Its row of the summary. ``figures`` fill any blanks in the label."""
+        label = self.label or self.label_alone
+        return Total(self.name, float(value), self.unit if unit is None else unit, label.filled(**figures))
+
+
+@dataclass(frozen=True)
+class LayerSpec:
+    """A layer or a table of a result.
+
+    Attributes
+    ----------
+    name
+        In the result and in its GeoPackage.
+    usual_column
+        What a map and QGIS show of it, unless asked for another.
+    compared
+        Whether a what-if always gives it the ``_change`` columns of the quantities that are ``compared``.
+    ids
+        The columns that may name its features, which a programme of works repeats.
+    """
+
+    name: str
+    usual_column: str | None = None
+    compared: bool = False
+    ids: tuple[str, ...] = ()
+
+
+class Gap(NamedTuple):
+    """The total and the warning for buildings that have their damage, and lack another result.
+
+    The warning has the blank ``{buildings}``.
+    """
+
+    total: Quantity
+    warning: Message
+
+
+def declared(module: ModuleType, kind: type[DeclaredT]) -> tuple[DeclaredT, ...]:
+    """A module's declarations of one kind, in their order, so that nobody has to keep a list of them."""
+    return tuple(value for value in vars(module).values() if isinstance(value, kind))

@@ -1,0 +1,27 @@
+"""The layers and figures that belong to no one subject: the areas, and the ways of running a study."""
+
+from geoquake._notes import Words
+from geoquake.subjects._core.outputs import LayerSpec, Quantity
+
+ENSEMBLE = LayerSpec("ensemble")
+REALISATIONS = LayerSpec("realisations")
+ANNUAL_SOURCES = LayerSpec("annual_sources")
+EXCEEDANCE = LayerSpec("exceedance")
+MUNICIPALITIES = LayerSpec("municipalities", compared=True)
+ZONES = LayerSpec("zones", "collapsed", compared=True)
+UNITS = LayerSpec("units", "collapsed", compared=True)
+PROGRAMME = LayerSpec("programme", "rank")
+
+PROGRAMME_WORKS = Quantity("programme_works", "works", Words("Programme ({strategy}): {layer} to {work}", "対策の件数"))
+PROGRAMME_COST = Quantity("programme_cost", label=Words("Its cost", "対策の費用"))
+PROGRAMME_BEFORE = Quantity("programme_before", "people", Words("{goal} without it", "対策しない場合の人数"))
+PROGRAMME_BENEFIT = Quantity("programme_benefit", "people", Words("Fewer with it", "対策で減る人数"), headline=True)
+
+STATISTICS = {
+    "mean": Words("{label}: mean", "{label}（平均）"),
+    "se": Words("{label}: sampling error of the mean", "{label}（平均の標本誤差）"),
+    "p05": Words("{label}: 5 % value", "{label}（5 % 値）"),
+    "p50": Words("{label}: 50 % value", "{label}（50 % 値）"),
+    "p95": Words("{label}: 95 % value", "{label}（95 % 値）"),
+}
+"""What an ensemble gives of each quantity, by the ending of its name."""

@@ -1,0 +1,1 @@
+"""The debris that collapsed and burned buildings leave."""

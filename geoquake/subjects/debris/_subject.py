@@ -1,0 +1,44 @@
+"""Debris, as a subject."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from geoquake._arrays import floats
+from geoquake._ledger import Ledger
+from geoquake.models import debris
+from geoquake.subjects._core.outputs import Columns, Quantity, declared
+from geoquake.subjects._core.run import ShakingField
+from geoquake.subjects._core.sections import SharedSections
+from geoquake.subjects.buildings._attributes import Attributes
+from geoquake.subjects.buildings._consequence import Consequence
+from geoquake.subjects.debris import _outputs as outputs
+
+
+def debris_of(stock: Attributes, damage: Mapping[str, Any], ledger: Ledger) -> Columns:
+    """Each building's debris by weight and by volume, from its columns of damage and fire."""
+    weight_t, volume_m3 = ledger.use(debris.tokyo_2022)(
+        floor_area_m2=stock.numbers("floor_area_m2"),
+        wood=stock.wood,
+        p_collapse=damage["p_collapse"],
+        p_half_or_worse=damage["p_half_or_worse"],
+        p_burn=floats(damage.get("p_burn", 0.0)),
+    )
+    return {"debris_t": weight_t, "debris_m3": volume_m3}
+
+
+class DebrisSubject(Consequence[Attributes]):
+    """It needs nothing but the stock, which is therefore its state."""
+
+    name = "debris"
+    quantities = declared(outputs, Quantity)
+
+    def for_stock(
+        self, stock: Attributes, sections: SharedSections, tables: Mapping[str, Any], ledger: Ledger
+    ) -> Attributes:
+        return stock
+
+    def expect(self, state: Attributes, field: ShakingField, upstream: Columns, ledger: Ledger) -> Columns:
+        return debris_of(state, upstream, ledger)
+
+
+DEBRIS = DebrisSubject()

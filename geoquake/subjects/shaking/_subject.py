@@ -1,0 +1,125 @@
+"""The layers of cells, stations and boreholes, and the zones' mean shaking."""
+
+from collections.abc import Sequence
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geoquake._arrays import floats, group_mean
+from geoquake._ledger import Ledger
+from geoquake.hazard._boreholes import Logs
+from geoquake.hazard._field import MEASURES, presented
+from geoquake.hazard._stations import station_totals
+from geoquake.study._boreholes import borehole_layer
+from geoquake.subjects._core.city import District, Placement
+from geoquake.subjects._core.inputs import Inputs
+from geoquake.subjects._core.outputs import LayerSpec, Quantity, declared
+from geoquake.subjects._core.run import Run
+from geoquake.subjects._core.subject import Subject
+from geoquake.subjects.shaking import _outputs as outputs
+
+_WITH_EXTREMES = ["jma_intensity", "pgv_cms", "pga_gal"]
+
+
+def shaking_extremes(field: pd.DataFrame) -> pd.DataFrame:
+    """The lowest and the highest of each measure that has a total."""
+    return field[_WITH_EXTREMES].agg(["min", "max"])
+
+
+def _cell_layer(run: Run) -> gpd.GeoDataFrame:
+    area = run.city.area
+    cells = presented(run.shaking_of("cells"))
+    if area.grid.level is not None:
+        cells.insert(0, "mesh_code", area.grid.codes(area.keys))
+    if "liquefaction" not in cells:
+        # The column is always there, before the status.
+        cells.insert(len(cells.columns) - 1, "liquefaction", pd.Series(np.nan, cells.index, "str"))
+    return gpd.GeoDataFrame(cells, geometry=area.grid.polygons(area.keys, run.city.crs), crs=run.city.crs)
+
+
+def _add_zone_means(run: Run) -> None:
+    at_points = run.shaking_of("zones")
+    for name in (*MEASURES, "p_liquefaction"):
+        if name in at_points:
+            run.zones[name] = group_mean(run.city.zone_points.owner, at_points[name], run.city.zone_count)
+    run.zone_gaps["no shaking data"] = np.isnan(run.zones["pgv_cms"])
+
+
+def _add_totals(run: Run, elsewhere: Sequence[pd.DataFrame]) -> None:
+    quantities = run.city.quantities
+    extremes = pd.concat([shaking_extremes(run.shaking), *elsewhere])
+    for name in _WITH_EXTREMES:
+        run.total(quantities[f"{name}_min"], extremes[name].min())
+        run.total(quantities[f"{name}_max"], extremes[name].max())
+
+    cells = run.shaking_of("cells")
+    unshaken = cells["pgv_cms"].isna().sum()
+    if unshaken:
+        run.total(outputs.CELLS_NOT_ASSESSED, unshaken)
+    if "liquefaction" not in cells:
+        return
+    degrees = cells["liquefaction"].dropna()
+    run.total(outputs.LIQUEFACTION_TOTAL, (degrees == "total").mean())
+    run.total(outputs.LIQUEFACTION_PARTIAL, (degrees == "partial").mean())
+    if len(degrees) < len(cells):
+        run.total(outputs.LIQUEFACTION_NOT_ASSESSED, len(cells) - len(degrees))
+
+
+def _add_stations(run: Run) -> None:
+    correction = run.event.correction
+    recordings = run.city.inputs.recordings
+    if correction is None or recordings is None:
+        return
+    run.layers["stations"] = recordings.layer.with_results(correction.columns, run.city.crs)
+    for name, value, *_ in station_totals(correction):
+        run.total(run.city.quantities[name], value)
+
+
+def _add_boreholes(run: Run, logs: Logs) -> None:
+    shaking = presented(run.shaking_of("boreholes"))
+    columns = {name: shaking[name].array for name in ("base_map", "pga_gal") if name in shaking}
+    figures = {
+        "pl": logs.pl(floats(shaking["pga_gal"])[:, np.newaxis], run.ledger)[:, 0],
+        "partial_pga_gal": logs.pga_at_pl(logs.settings.partial_pl, run.ledger),
+        "total_pga_gal": logs.pga_at_pl(logs.settings.total_pl, run.ledger),
+    }
+    # A fault in the log comes before any lack of shaking.
+    status = logs.holes["status"].where(logs.holes["status"] != "ok", shaking["status"])
+    run.layers["boreholes"] = borehole_layer(logs, {**columns, **figures, "status": status}, run.city.crs)
+    run.layers["soil_names"] = logs.soil_names.copy()
+    if run.city.inputs.thresholds is not None:
+        run.layers["thresholds"] = run.city.inputs.thresholds
+
+
+def add_shaking(run: Run, elsewhere: Sequence[pd.DataFrame] = ()) -> None:
+    """``elsewhere`` are the `shaking_extremes` at places that the run lacks, such as buildings on Dask."""
+    run.layers["shaking"] = _cell_layer(run)
+    if run.city.zones is not None:
+        _add_zone_means(run)
+    _add_totals(run, elsewhere)
+    _add_stations(run)
+    if run.city.inputs.logs is not None:
+        _add_boreholes(run, run.city.inputs.logs)
+
+
+class ShakingSubject(Subject[Inputs]):
+    """Every study has it. It has nothing to prepare, so its state is the study's inputs."""
+
+    name = "shaking"
+    layers = declared(outputs, LayerSpec)
+    quantities = declared(outputs, Quantity)
+
+    def prepare(self, district: District, ledger: Ledger) -> Inputs:
+        return district.inputs
+
+    def placement(self, state: Inputs, district: District) -> Placement:
+        if state.logs is None:
+            return Placement()
+        return Placement({"boreholes": district.plane.xy(*state.logs.positions())})
+
+    def assess(self, state: Inputs, run: Run) -> None:
+        add_shaking(run)
+
+
+SHAKING = ShakingSubject()

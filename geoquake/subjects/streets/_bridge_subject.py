@@ -1,0 +1,130 @@
+"""Bridges, as a subject. It follows streets and highways in the list, since it needs the links of both."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from geoquake._arrays import FloatArray, floats, known_sum
+from geoquake._ledger import Ledger
+from geoquake.geo._coordinates.projection import centres
+from geoquake.hazard._field import presented
+from geoquake.subjects._core.city import XY, City, District, Placement
+from geoquake.subjects._core.outputs import Columns, LayerSpec, Quantity, Total, declared
+from geoquake.subjects._core.reports import Update
+from geoquake.subjects._core.run import Run, ShakingField
+from geoquake.subjects._core.subject import Subject
+from geoquake.subjects._core.works import Changes
+from geoquake.subjects.streets import _bridge_outputs as outputs
+from geoquake.subjects.streets import _columns as columns
+from geoquake.subjects.streets._bridge_damage import bridge_damage, p_closed_by_bridges
+from geoquake.subjects.streets._bridges import BridgeLayer, Bridges
+from geoquake.subjects.streets._reports import standing
+from geoquake.subjects.streets._road import Road
+from geoquake.subjects.streets._sections import StreetSections
+
+_SHOWN_SHAKING = ("pga_gal", "pgv_cms", "jma_intensity", "liquefaction")
+
+
+@dataclass(frozen=True)
+class BridgeStock:
+    """The state of the bridges. ``interpolate`` is as under ``[bridges]``."""
+
+    bridges: Bridges
+    interpolate: bool
+
+    @cached_property
+    def position(self) -> XY:
+        """The middle of each bridge."""
+        return centres(self.bridges.shapes)
+
+    def damage(self, field: ShakingField, ledger: Ledger) -> Columns:
+        """Each bridge's probabilities of damage."""
+        return bridge_damage(self.bridges.values, field.at("bridges"), self.interpolate, ledger)
+
+    def p_closed(self, road: Road, p_major: FloatArray) -> FloatArray:
+        """For each link of a road, the chance that a bridge on or over it has fallen."""
+        bridge, link = self.bridges.on(road.name)
+        return p_closed_by_bridges(link, p_major[bridge], len(road.network.rows))
+
+
+def _totals(layer: pd.DataFrame) -> list[Total]:
+    p_major = floats(layer["p_major"])
+    return [
+        outputs.BRIDGES.total(len(layer)),
+        outputs.NOT_ASSESSED.total(np.isnan(p_major).sum()),
+        outputs.CLOSED.total(known_sum(p_major)),
+    ]
+
+
+def _link_table(bridges: Bridges, city: City) -> pd.DataFrame:
+    pairs = bridges.links
+    networks = {road.name: road.network for road in city.states_of_kind(Road)}
+    link_id = [networks[name].link_id[link] for name, link in zip(pairs["layer"], pairs["link"], strict=True)]
+    bridge_id = bridges.values["bridge_id"].to_numpy()[pairs["bridge"]]
+    return pd.DataFrame({"bridge_id": bridge_id, "network": pairs["layer"], "link_id": link_id, "role": pairs["role"]})
+
+
+class BridgeSubject(Subject[BridgeStock]):
+    """The bridges that are listed, and those that highways have by their own account."""
+
+    name = "bridges"
+    sections = StreetSections
+    schemas = (columns.BRIDGES,)
+    layers = declared(outputs, LayerSpec)
+    quantities = declared(outputs, Quantity)
+
+    def prepare(self, district: District, ledger: Ledger) -> BridgeStock | None:
+        # With no [bridges], those of the highways have the defaults of that section.
+        settings = district.sections.of(StreetSections).bridges or BridgeLayer.model_construct()
+        networks = {road.name: road.network for road in district.states_of_kind(Road)}
+        bridges = Bridges.of(district.inputs.layers.get("bridges"), networks, district.plane, settings.reach_m, ledger)
+        return None if bridges is None else BridgeStock(bridges, settings.interpolate)
+
+    def placement(self, state: BridgeStock, district: District) -> Placement:
+        return Placement({"bridges": state.position}, [state.position])
+
+    def assess(self, state: BridgeStock, run: Run) -> None:
+        bridges = state.bridges
+        shaking = presented(run.shaking_of("bridges"))
+        damage = state.damage(run.shaking_field, run.ledger)
+        results = {
+            **{name: shaking[name] for name in _SHOWN_SHAKING if name in shaking},
+            **damage,
+            # A field report changes p_major, and leaves the estimate beside it.
+            "p_major_estimate": damage["p_major"],
+            "reported": pd.Series(np.nan, shaking.index, "str"),
+            "status": shaking["status"].where(bridges.status == "ok", bridges.status),
+        }
+        run.layers["bridges"] = bridges.to_frame(results, run.city.plane, run.city.crs)
+        if len(bridges.links):
+            run.layers["bridge_links"] = _link_table(bridges, run.city)
+        run.totals += _totals(run.layers["bridges"])
+
+    def improved(self, state: BridgeStock, city: City, changes: Changes) -> BridgeStock:
+        return state
+
+    def enter_reports(self, update: Update) -> None:
+        layer = update.layers.get("bridges")
+        if layer is not None and update.is_new:
+            reports = standing(update.layers["reports"], "bridges", layer)
+            seen = reports["state"].map({"open": 0.0, "closed": 1.0}).astype(float)
+            update.layers["bridges"] = layer.assign(
+                p_major=seen.fillna(layer["p_major_estimate"]), reported=reports["state"], reported_at=reports["time"]
+            )
+
+    def follow_reports(self, update: Update) -> None:
+        if "bridges" in update.layers:
+            update.totals += _totals(update.layers["bridges"])
+
+
+BRIDGES = BridgeSubject()
+
+
+def p_bridge_closed(road: Road, run: Run) -> FloatArray | None:
+    """For each link of a road, the chance that a bridge closes it; None in a study with no bridges."""
+    stock = run.city.state(BRIDGES)
+    if stock is None:
+        return None
+    return stock.p_closed(road, stock.damage(run.shaking_field, run.ledger)["p_major"])

@@ -1,0 +1,83 @@
+"""The layer of crossings, and the totals and warnings of an evacuation."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geoquake._arrays import FloatArray
+from geoquake._ledger import Ledger
+from geoquake._notes import Count
+from geoquake.subjects._core.outputs import Columns, Total
+from geoquake.subjects._core.run import Run
+from geoquake.subjects.streets import _messages as messages
+from geoquake.subjects.streets import _outputs as outputs
+from geoquake.subjects.streets._evacuation import (
+    NO_CROSSING_ASSESSED,
+    EvacuationSettings,
+    no_crossing_assessed,
+    zone_difficulty,
+)
+from geoquake.subjects.streets._network import Network
+from geoquake.subjects.streets._streets import Streets
+
+# With more than this share of crossings shut in by narrow streets, the data probably has footpaths in it.
+_MANY_TOO_NARROW = 0.25
+_UNEVEN_SHARE = 0.05
+
+
+def crossing_layer(network: Network, columns: Columns) -> gpd.GeoDataFrame:
+    """Columns per node, as points."""
+    table = {name: getattr(column, "array", column) for name, column in columns.items()}
+    return gpd.GeoDataFrame(table, geometry=network.points.copy())
+
+
+def evacuation_totals(crossings: Columns, route: str) -> list[Total]:
+    """The figures that a zone has, for the whole study."""
+    one_zone = np.zeros(len(crossings["node_id"]), dtype=np.int64)
+    overall = zone_difficulty(one_zone, 1, crossings, route)
+    quantities = (
+        outputs.CROSSINGS,
+        outputs.CROSSINGS_NOT_ASSESSED,
+        outputs.CROSSINGS_AT_EDGE,
+        outputs.DIFFICULTY,
+        outputs.DIFFICULTY_BEFORE,
+    )
+    return [quantity.total(overall[quantity.name][0], route=route) for quantity in quantities]
+
+
+def _warn_of_access(crossings: Columns, settings: EvacuationSettings, ledger: Ledger) -> None:
+    access = crossings["access"]
+    too_narrow = (access == "too_narrow").mean()
+    if too_narrow > _MANY_TOO_NARROW:
+        ledger.warn(messages.MANY_TOO_NARROW(share=too_narrow, width_m=settings.required_width_m))
+
+    # A crossing that is shut already has a result even beyond the building data, so these can fill the mean.
+    assessed = ~np.isnan(crossings[f"p_reach_{settings.route}"])
+    is_shut = access != "open"
+    if assessed.any() and is_shut[assessed].mean() - is_shut.mean() > _UNEVEN_SHARE:
+        ledger.warn(messages.UNEVEN_COVER(assessed=is_shut[assessed].mean(), overall=is_shut.mean()))
+
+    disconnected = (access == "disconnected").sum()
+    if disconnected:
+        ledger.warn(messages.DISCONNECTED(crossings=Count(disconnected, messages.CROSSING)))
+
+
+def add_evacuation(streets: Streets, p_passable: FloatArray, run: Run) -> None:
+    """Add the crossings, the sites and each zone's difficulty. ``p_passable`` is per link."""
+    exits = streets.exits
+    zones = run.city.zones
+    crossings = exits.reach(p_passable)
+    zone_id = np.full(len(streets.node_zone), None) if zones is None else zones.ids_of(streets.node_zone)
+    # node_id is named here only so that it comes first.
+    run.layers["crossings"] = crossing_layer(exits.network, {"node_id": None, "zone_id": zone_id, **crossings})
+    run.totals += evacuation_totals(crossings, exits.settings.route)
+    _warn_of_access(crossings, exits.settings, run.ledger)
+
+    if exits.sites is not None:
+        run.layers["sites"] = run.city.inputs.layers["sites"].with_results(exits.sites, run.city.crs)
+        run.total(outputs.SITES_JOINED, pd.notna(exits.sites["node_id"]).sum())
+    if zones is not None:
+        difficulty = zone_difficulty(streets.node_zone, len(zones), crossings, exits.settings.route)
+        run.zones |= difficulty
+        run.zone_gaps["no streets in the data"] = difficulty["crossings"] == 0
+        run.zone_gaps[NO_CROSSING_ASSESSED] = no_crossing_assessed(difficulty)
