@@ -1,41 +1,68 @@
-"""FL and PL of many boreholes, as one array computation."""
+"""The liquefaction of many boreholes, as one array computation.
+
+FL is a layer's factor of safety against liquefaction. PL, the liquefaction potential index, sums over the top 20 m how
+far FL falls below 1, giving more weight to shallow layers.
+"""
 
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from functools import partial
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from geoquake._arrays import FloatArray, IntArray, ObjectArray, floats, group_count, group_first, ints
-from geoquake._ledger import Ledger, counted
+from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, floats, group_count, group_first, ints
+from geoquake._ledger import Ledger
+from geoquake._notes import Count, Listed, term
 from geoquake._settings import Fraction, NonNegative, Number
 from geoquake.errors import InputError
 from geoquake.geo._coordinates.projection import LONLAT, centres, move
+from geoquake.hazard import _messages as messages
+from geoquake.hazard._borehole_layers import (
+    DEEPEST_WATER_M,
+    DEPTH_TOLERANCE_M,
+    JUDGED_DEPTH_M,
+    critical_pga_gal,
+    layer_status,
+    stacked_layers,
+    with_stresses,
+)
 from geoquake.hazard._soil_names import soil_names, warn_of_unknown_soils
 from geoquake.io._layers.layer import Loaded
 from geoquake.io._layers.source import Layer
 from geoquake.io.formats._boreholes.table import read_boreholes
 from geoquake.models import soil
 
-_DEPTH_M = 20.0
-_WATER_KN_M3 = 9.8
-# Stand-ins: soil above the water is this much lighter, and soil of no known name weighs this much.
-_DRY_LESS_KN_M3, _UNNAMED_KN_M3 = 2.0, 18.0
+# Positions that agree to this many decimals of a degree, about a metre, are the same.
+_POSITION_DECIMALS = 5
+# A borehole with more than this of its wet depth not assessed gets a warning.
+_NOTABLE_GAP_M = 0.5
+# Keeps a borehole that has no wet depth from getting the status "no layer assessed".
+_LEAST_WET_M = 1e-3
+_FEW_BOREHOLES = 5
+_QUARTILES = {"low": 0.25, "high": 0.75}
 
 
 class BoreholeSettings(Layer):
-    """The ``[boreholes]`` section: a CSV, or the XML logs in a file, folder or zip.
+    """The ``[boreholes]`` section: a table with a row per layer or test, or XML logs in a file, folder or zip.
 
-    Attributes
+    Each layer gets a factor of safety against liquefaction (FL), and each borehole a liquefaction potential index (PL).
+
+    Parameters
     ----------
-    edition, motion_type
-        The Road Association's method of 2017 or 2012, for plate-boundary (1) or inland (2) motion.
+    edition
+        The year of the Japan Road Association's method for FL: 2017 (the default) or 2012.
+    motion_type
+        1 (the default) for the motion of a plate-boundary earthquake, or 2 for that of an inland one.
     groundwater_depth_m
-        For a log with no water level. Without it, such a log is not assessed.
-    partial_pl, total_pl, quantile
-        A class's thresholds are the accelerations at which this share of its boreholes reach those PL values.
+        The depth of the groundwater, in m, in a log that has no water level. By default such a log is not assessed.
+    partial_pl, total_pl
+        The PL from which the ground liquefies in part, and in total; 5 and 15 by default.
+    quantile
+        The share of the boreholes in a class of the base map that must reach such a PL. The acceleration at which they
+        do is the class's threshold. 0.5 by default.
     """
 
     edition: Literal[2012, 2017] = 2017
@@ -52,200 +79,232 @@ class BoreholeSettings(Layer):
         return self
 
 
-def _stacked(values: pd.DataFrame, origin: str) -> pd.DataFrame:
-    """The layers from the top down. A test with no top and bottom stands for half the way to its neighbours."""
-    rows = values.assign(
-        order=values["depth_m"].fillna((values["top_m"].fillna(values["bottom_m"]) + values["bottom_m"]) / 2)
-    )
-    rows = rows.dropna(subset="order").sort_values(["hole", "order"], kind="stable")
-    holes = rows.groupby("hole")
-    halfway = (rows["order"] + holes["order"].shift(-1)) / 2
-    bottom = rows["bottom_m"].fillna(holes["top_m"].shift(-1)).fillna(halfway).fillna(rows["order"] + 0.5)
-    above = bottom.groupby(rows["hole"]).shift().fillna(0)
-    rows = rows.assign(top_m=rows["top_m"].fillna(above), bottom_m=bottom, above_m=above)
-    if (overlap := rows["top_m"] < above - 1e-6).any():
-        first = rows[overlap].iloc[0]
-        raise InputError(f'{origin}: two layers of "{first["borehole_id"]}" overlap at {first["top_m"]:g} m.')
-    return rows
+def _check_positions(layer: Loaded, hole_of_row: IntArray, ids: pd.Index) -> None:
+    """Refuse a borehole whose rows are not all at one place."""
+    lon, lat = centres(move(layer.geometry, layer.frame.crs, LONLAT))
+    positions = pd.DataFrame(np.round(np.column_stack([lon, lat]), _POSITION_DECIMALS))
+    has_several = positions.groupby(hole_of_row).nunique().max(axis="columns") > 1
+    if has_several.any():
+        first_id = ids[int(has_several.argmax())]
+        raise InputError(f'{layer.raw.origin}: the rows of "{first_id}" are at different positions.')
 
 
-def _with_stresses(rows: pd.DataFrame, water_m: FloatArray, ledger: Ledger) -> pd.DataFrame:
-    """The layers with their gaps filled, the depth at which each is judged, and the stresses there."""
-    typical = ledger.use(soil.typical_properties) if rows["soil"].notna().any() else soil.typical_properties
-    usual = pd.DataFrame(typical(soil=rows["soil"].to_numpy()), rows.index)
-    usual = usual.fillna({"d50_mm": 0.25, "unit_weight_kn_m3": _UNNAMED_KN_M3})
-    for name in usual:
-        if gaps := rows[name].isna().sum():
-            ledger.assume(f"{name} of {counted(gaps, 'borehole layer')}: a stand-in, by the soil's name if it has one.")
-    wet = floats(rows["unit_weight_kn_m3"].fillna(usual["unit_weight_kn_m3"]))
-    lighter = _DRY_LESS_KN_M3 * floats(rows["unit_weight_kn_m3"].isna())
-    # A gap between two layers weighs what the lower one does.
-    above, top, bottom = (floats(rows[name]) for name in ("above_m", "top_m", "bottom_m"))
-    judged_top, judged_bottom = np.clip(np.maximum(top, water_m), 0, _DEPTH_M), np.minimum(bottom, _DEPTH_M)
-    depth = floats(rows["depth_m"].fillna(pd.Series((judged_top + judged_bottom) / 2, rows.index)))
-    depth = np.where(judged_bottom > judged_top, np.clip(depth, judged_top, judged_bottom), np.nan)
-
-    def weight_to(level: FloatArray) -> FloatArray:
-        return floats(wet * (level - above) - lighter * np.clip(np.minimum(level, water_m) - above, 0, None))
-
-    whole = pd.Series(weight_to(bottom), rows.index)
-    total = floats(whole.groupby(rows["hole"]).cumsum() - whole) + weight_to(depth)
-    return rows.fillna(usual).assign(
-        judged_top_m=judged_top,
-        judged_m=np.maximum(judged_bottom - judged_top, 0),
-        judged_at_m=depth,
-        total_stress_kpa=total,
-        effective_stress_kpa=np.maximum(total - _WATER_KN_M3 * (depth - water_m), 1e-3),
-    )
+def _fill_water_levels(holes: pd.DataFrame, is_readable: pd.Series, default_m: float | None, ledger: Ledger) -> None:
+    """Put the default depth of the groundwater, if there is one, in the logs that have none."""
+    without_level = holes["groundwater_depth_m"].isna() & is_readable
+    if default_m is not None and without_level.any():
+        count = Count(without_level.sum(), messages.BOREHOLE)
+        ledger.assume(messages.DEFAULT_GROUNDWATER(boreholes=count, depth_m=default_m))
+        holes.loc[without_level, "groundwater_depth_m"] = default_m
 
 
-def _why_not(rows: pd.DataFrame, water_m: FloatArray) -> ObjectArray:
-    """Why each layer has no FL; ok for those that have one."""
+def _wet_depth_m(holes: pd.DataFrame) -> pd.Series:
+    """How much of each borehole's top 20 m the method should judge; NaN with no water level."""
+    water_m = holes["groundwater_depth_m"]
+    return (JUDGED_DEPTH_M - water_m).mask(water_m > DEEPEST_WATER_M, 0)
+
+
+def _not_assessed_m(wet_m: pd.Series, layers: pd.DataFrame) -> pd.Series:
+    """How much of each borehole's wet depth has no log, soil or N value."""
+    # A layer that is known not to liquefy, such as a clay, counts as assessed.
+    lacks_data = layers["status"].isin(["soil unknown", "no N value"])
+    assessed_by_layer = layers["judged_m"].mask(lacks_data, 0).fillna(0)
+    assessed_m = np.bincount(layers["hole"], assessed_by_layer, len(wet_m))
+    return (wet_m - assessed_m).clip(0).round(6)
+
+
+def _hole_status(
+    log_status: pd.Series, wet_m: pd.Series, not_assessed_m: pd.Series, layers: pd.DataFrame
+) -> ObjectArray:
+    """The first reason for which each borehole has no PL, or ok."""
     reasons = {
-        "no water level": np.isnan(water_m),
-        "below 20 m": rows["top_m"] >= _DEPTH_M,
-        "above the water": rows["judged_m"] <= 0,
-        "water below 10 m": water_m > 10,
-        "not alluvium": rows["alluvium"] == 0,
-        "too fine": (rows["fines_pct"] > 35) & ~(rows["plasticity_index"] <= 15),
-        "too coarse": (rows["d50_mm"] > 10) | (rows["d10_mm"] > 1),
-        "soil unknown": rows["fines_pct"].isna(),
-        "no N value": rows["n_value"].isna(),
+        "no layers": group_count(ints(layers["hole"]), len(wet_m)) == 0,
+        "no water level": wet_m.isna().to_numpy(),
+        "no layer assessed": (not_assessed_m >= wet_m.clip(_LEAST_WET_M) - DEPTH_TOLERANCE_M).to_numpy(),
     }
-    return np.select(list(reasons.values()), list(reasons), "ok").astype(object)
+    status = np.array(log_status, dtype=object)
+    for reason, applies in reasons.items():
+        status[applies & (status == "ok")] = reason
+    return status
+
+
+def _warn_of_gaps(holes: pd.DataFrame, lacks_position: BoolArray, ledger: Ledger) -> None:
+    """Warn of the boreholes that are not assessed, have no position, or are assessed only in part."""
+    is_assessed = holes["status"] == "ok"
+    for status, count in holes["status"][~is_assessed].value_counts().items():
+        boreholes = Count(count, messages.BOREHOLE)
+        ledger.warn(messages.BOREHOLES_NOT_ASSESSED(boreholes=boreholes, status=term(str(status))))
+    if lacks_position.any():
+        ledger.warn(messages.BOREHOLES_WITHOUT_POSITION(boreholes=Count(lacks_position.sum(), messages.BOREHOLE)))
+    has_gap = is_assessed & (holes["not_assessed_m"] > _NOTABLE_GAP_M)
+    if has_gap.any():
+        ledger.warn(messages.PL_IS_A_LOWER_BOUND(boreholes=Count(has_gap.sum(), messages.BOREHOLE)))
+
+
+class _Liquefiable(NamedTuple):
+    """The judged parts of the layers that can liquefy."""
+
+    hole: IntArray
+    critical_pga_gal: FloatArray
+    top_m: FloatArray
+    bottom_m: FloatArray
 
 
 @dataclass(frozen=True)
 class Logs:
-    """Boreholes and their layers. FL falls as one over the acceleration, so each layer is one number."""
+    """Boreholes and their layers, ready for any acceleration.
+
+    FL is inversely proportional to the acceleration, so one number says all about a layer: the critical acceleration,
+    at which its FL is 1.
+    """
 
     settings: BoreholeSettings
     layer: Loaded
+    """The input as it was read, with a row per layer or test."""
     first: IntArray
-    """For each borehole, its first row in the input."""
+    """For each borehole, its first row in the input; one with a position, if any has."""
     holes: pd.DataFrame
+    """A row per borehole, in the order of their ids."""
     layers: pd.DataFrame
-    """With ``hole``, and in ``critical_pga_gal`` the acceleration at which FL is 1."""
+    """A row per layer, with ``critical_pga_gal``, and in ``hole`` the position of its borehole."""
     soil_names: pd.DataFrame
 
     @classmethod
     def open(cls, settings: BoreholeSettings, ledger: Ledger) -> Self:
+        """Read the logs, and judge every layer."""
         layer = read_boreholes(settings, ledger)
-        hole, ids = pd.factorize(layer.values["borehole_id"], sort=True)
-        first = group_first(ints(hole), len(ids), layer.status != "ok")
-        places = pd.DataFrame(np.round(np.column_stack(centres(move(layer.geometry, layer.frame.crs, LONLAT))), 5))
-        if (moved := places.groupby(hole).nunique().max(axis="columns") > 1).any():
-            raise InputError(f'{layer.raw.origin}: the rows of "{ids[moved.argmax()]}" are at different positions.')
-        of_hole = layer.values.filter(["borehole_id", "name", "groundwater_depth_m", "log_status", "note"])
-        holes = of_hole.groupby(hole).first()
+        origin = layer.raw.origin
+
+        # 1. A row per borehole.
+        codes, ids = pd.factorize(layer.values["borehole_id"], sort=True)
+        hole_of_row = ints(codes)
+        first = group_first(hole_of_row, len(ids), layer.status != "ok")
+        _check_positions(layer, hole_of_row, ids)
+        hole_columns = layer.values.filter(["borehole_id", "name", "groundwater_depth_m", "log_status", "note"])
+        holes = hole_columns.groupby(hole_of_row).first()
         log_status = holes.pop("log_status")
-        default = settings.groundwater_depth_m
-        dry = holes["groundwater_depth_m"].isna() & (log_status == "ok")
-        if default is not None and dry.any():
-            ledger.assume(f"Groundwater in {counted(dry.sum(), 'borehole')} with no level: {default:g} m down.")
-            holes.loc[dry, "groundwater_depth_m"] = default
-        rows = _stacked(layer.values.assign(hole=hole), layer.raw.origin)
-        names = soil_names(rows)
-        warn_of_unknown_soils(names, layer.raw.origin, ledger)
-        water = floats(holes["groundwater_depth_m"])[rows["hole"]]
-        rows = _with_stresses(rows, water, ledger)
-        rows["status"] = status = _why_not(rows, water)
-        terms = {
-            name: floats(rows[name])
-            for name in ("total_stress_kpa", "effective_stress_kpa", "n_value", "fines_pct", "d50_mm")
-        }
-        at_one_gal = ledger.use(getattr(soil, f"road_association_{settings.edition}"))(
-            pga_gal=1.0, depth_m=floats(rows["judged_at_m"]), motion_type=settings.motion_type, **terms
-        )
-        rows["critical_pga_gal"] = np.where(status == "ok", at_one_gal, np.nan)
-        if rows["alluvium"].isna().any():
-            ledger.assume("A borehole layer of unknown age is alluvium.")
-        cleared = rows["judged_m"].where(~np.isin(status, ["soil unknown", "no N value"]), 0).fillna(0)
-        saturated = (_DEPTH_M - holes["groundwater_depth_m"]).where(~(holes["groundwater_depth_m"] > 10), 0)
-        holes["not_assessed_m"] = (saturated - np.bincount(rows["hole"], cleared, len(ids))).clip(0).round(6)
-        holes["status"] = np.select(
-            [
-                log_status != "ok",
-                group_count(ints(rows["hole"]), len(ids)) == 0,
-                saturated.isna(),
-                holes["not_assessed_m"] >= saturated.clip(1e-3) - 1e-6,
-            ],
-            [log_status, "no layers", "no water level", "no layer assessed"],
-            "ok",
-        ).astype(object)
-        for reason, count in holes["status"][holes["status"] != "ok"].value_counts().items():
-            ledger.warn(f"{counted(count, 'borehole')} not assessed: {reason}.")
-        unplaced = ((layer.status[first] != "ok") & (log_status == "ok")).sum()
-        if unplaced:
-            ledger.warn(f"There is no position for {counted(unplaced, 'borehole')}.")
-        if short := ((holes["not_assessed_m"] > 0.5) & (holes["status"] == "ok")).sum():
-            ledger.warn(
-                f"PL is a lower bound in {counted(short, 'borehole')}: part of the top 20 m has no log, soil or N "
-                f"value "
-                "(not_assessed_m)."
-            )
-        return cls(settings, layer, first, holes, rows.reset_index(drop=True), names)
+        is_readable = log_status == "ok"
+        _fill_water_levels(holes, is_readable, settings.groundwater_depth_m, ledger)
+
+        # 2. A row per layer.
+        layers = stacked_layers(layer.values.assign(hole=hole_of_row), origin)
+        names = soil_names(layers)
+        warn_of_unknown_soils(names, origin, ledger)
+        water_m = floats(holes["groundwater_depth_m"])[layers["hole"]]
+        layers = with_stresses(layers, water_m, ledger)
+        layers["status"] = layer_status(layers, water_m)
+        layers["critical_pga_gal"] = critical_pga_gal(layers, settings.edition, settings.motion_type, ledger)
+
+        # 3. What the layers leave unknown of each borehole.
+        wet_m = _wet_depth_m(holes)
+        holes["not_assessed_m"] = _not_assessed_m(wet_m, layers)
+        holes["status"] = _hole_status(log_status, wet_m, holes["not_assessed_m"], layers)
+        lacks_position = (layer.status[first] != "ok") & is_readable.to_numpy()
+        _warn_of_gaps(holes, lacks_position, ledger)
+        return cls(settings, layer, first, holes, layers.reset_index(drop=True), names)
 
     def positions(self) -> tuple[FloatArray, FloatArray]:
+        """The longitude and latitude of each borehole."""
         return centres(move(self.layer.geometry[self.first], self.layer.frame.crs, LONLAT))
 
-    def _judged(self) -> tuple[IntArray, FloatArray, FloatArray, FloatArray]:
-        """Hole, critical acceleration, top and bottom of the layers that can liquefy."""
-        rows = self.layers[self.layers["status"] == "ok"]
-        top = floats(rows["judged_top_m"])
-        return ints(rows["hole"]), floats(rows["critical_pga_gal"]), top, top + floats(rows["judged_m"])
+    def _liquefiable(self) -> _Liquefiable:
+        layers = self.layers[self.layers["status"] == "ok"]
+        top_m = floats(layers["judged_top_m"])
+        bottom_m = top_m + floats(layers["judged_m"])
+        return _Liquefiable(ints(layers["hole"]), floats(layers["critical_pga_gal"]), top_m, bottom_m)
 
     def pl(self, pga_gal: ArrayLike, ledger: Ledger) -> FloatArray:
-        """PL with a row per borehole, for accelerations with a row per borehole or one for all."""
+        """PL, with a row per borehole and a column per acceleration; NaN for a borehole that is not assessed.
+
+        ``pga_gal`` is one row of accelerations for all the boreholes, or a row for each.
+        """
+        # Imported here, since it is slow to import and few studies have boreholes.
         from scipy.sparse import csr_array
 
-        hole, critical, top, bottom = self._judged()
-        pga = np.broadcast_to(floats(pga_gal), (len(self.holes), np.shape(pga_gal)[-1]))
+        hole_count = len(self.holes)
+        pga = np.broadcast_to(floats(pga_gal), (hole_count, np.shape(pga_gal)[-1]))
         if (pga < 0).any():
             raise InputError("pga_gal cannot be negative.")
-        fl = critical[:, np.newaxis] / np.maximum(pga[hole], 1e-300 + critical[:, np.newaxis] * 1e-12)
-        parts = ledger.use(soil.iwasaki_1980)(fl=fl, top_m=top[:, np.newaxis], bottom_m=bottom[:, np.newaxis])
-        summing = csr_array((np.ones(len(hole)), (hole, np.arange(len(hole)))), shape=(len(self.holes), len(hole)))
-        return floats(
-            np.where((self.holes["status"] == "ok").to_numpy()[:, np.newaxis], summing @ parts + 0 * pga, np.nan)
+        layers = self._liquefiable()
+        critical = layers.critical_pga_gal[:, np.newaxis]
+        # With no shaking at all, FL is then very large, and not a division by zero.
+        least_pga = 1e-300 + critical * 1e-12
+        fl = critical / np.maximum(pga[layers.hole], least_pga)
+        pl_by_layer = ledger.use(soil.iwasaki_1980)(
+            fl=fl, top_m=layers.top_m[:, np.newaxis], bottom_m=layers.bottom_m[:, np.newaxis]
         )
+
+        # A matrix with a 1 for each borehole and layer of its own sums the layers at every acceleration at once.
+        layer_count = len(layers.hole)
+        entries = (layers.hole, np.arange(layer_count))
+        membership = csr_array((np.ones(layer_count), entries), shape=(hole_count, layer_count))
+        pl = np.asarray(membership @ pl_by_layer)
+
+        # An unknown acceleration gives an unknown PL, even in a borehole where nothing can liquefy.
+        is_assessed = (self.holes["status"] == "ok").to_numpy()
+        is_known = is_assessed[:, np.newaxis] & np.isfinite(pga)
+        return floats(np.where(is_known, pl, np.nan))
 
     def pga_at_pl(self, pl: float, ledger: Ledger) -> FloatArray:
         """The acceleration at which each borehole reaches a PL; infinite for one that never does.
 
-        With the k weakest layers liquefied, PL is ``W - S / a`` for the sums W of their weights and S of weight times
-        critical acceleration. The true PL is the largest of these, so the answer is the least ``S / (W - PL)``.
+        At an acceleration ``a``, a liquefied layer adds ``weight * (1 - critical / a)`` to PL. With the k weakest
+        layers liquefied, PL is therefore ``W - S / a``, for the sums W of their weights and S of weight times critical
+        acceleration. The true PL is the largest of these over k, so the answer is the least ``S / (W - PL)``.
         """
         if not 0 <= pl <= 100:
             raise InputError(f"PL runs from 0 to 100, and cannot be {pl}.")
-        hole, critical, top, bottom = self._judged()
-        weight = ledger.use(soil.iwasaki_1980)(fl=0.0, top_m=top, bottom_m=bottom)
-        table = pd.DataFrame({"hole": hole, "critical": critical, "w": weight, "s": weight * critical})
-        table = table.sort_values(["hole", "critical"])
-        sums = table.groupby("hole")[["w", "s"]].cumsum()
-        least = (sums["s"] / (sums["w"] - pl).where(sums["w"] > pl)).groupby(table["hole"]).min()
-        return floats(least.reindex(self.holes.index).fillna(np.inf).where(self.holes["status"] == "ok"))
+        hole, critical, top_m, bottom_m = self._liquefiable()
+        # A layer's weight is all that it can add to PL, which it does at an FL of 0.
+        weight = ledger.use(soil.iwasaki_1980)(fl=0.0, top_m=top_m, bottom_m=bottom_m)
+        layers = pd.DataFrame({"hole": hole, "critical": critical, "weight": weight, "strength": weight * critical})
+        weakest_first = layers.sort_values(["hole", "critical"])
+        sums = weakest_first.groupby("hole")[["weight", "strength"]].cumsum()
 
-    def thresholds(self, classes: Any, ledger: Ledger) -> pd.DataFrame:
-        """The table of thresholds, from each borehole's class on the base map."""
+        spare_weight = (sums["weight"] - pl).where(sums["weight"] > pl)
+        candidates = sums["strength"] / spare_weight
+        least = candidates.groupby(weakest_first["hole"]).min()
+        by_hole = least.reindex(self.holes.index).fillna(np.inf)
+        return floats(by_hole.where(self.holes["status"] == "ok"))
+
+    def thresholds(self, classes: ArrayLike, ledger: Ledger) -> pd.DataFrame:
+        """The table of liquefaction thresholds, given each borehole's class on the base map.
+
+        It has a row per class, with its two thresholds, how many boreholes they rest on, and their quartiles.
+        """
         settings = self.settings
-        reached = {
-            f"{degree}_pga_gal": self.pga_at_pl(getattr(settings, f"{degree}_pl"), ledger)
-            for degree in ("partial", "total")
-        }
-        groups = pd.DataFrame({"class": np.asarray(classes, dtype=object), **reached}).dropna().groupby("class")
-        if not len(groups):
-            raise InputError(f"{self.layer.raw.origin}: no borehole that could be assessed lies on the base map.")
-        table = groups.agg(lambda values: np.quantile(values, settings.quantile, method="inverted_cdf"))
-        table["boreholes"] = groups.size()
-        for name, share in (("low", 0.25), ("high", 0.75)):
-            quartile = groups.agg(lambda values, share=share: np.quantile(values, share, method="inverted_cdf"))
-            table = table.join(quartile.add_suffix(f"_{name}"))
-        ledger.assume(
-            f"A class of the base map liquefies in part where {settings.quantile:.0%} of its boreholes reach PL "
-            f"{settings.partial_pl:g}, and in total at PL {settings.total_pl:g}, under type {settings.motion_type} "
-            f"motion."
+        by_hole = pd.DataFrame(
+            {
+                "class": np.asarray(classes, dtype=object),
+                "partial_pga_gal": self.pga_at_pl(settings.partial_pl, ledger),
+                "total_pga_gal": self.pga_at_pl(settings.total_pl, ledger),
+            }
         )
-        if len(few := table.index[table["boreholes"] < 5]):
-            ledger.warn(f"The thresholds of {', '.join(few)} rest on fewer than 5 boreholes.")
+        by_class = by_hole.dropna().groupby("class")
+        if not len(by_class):
+            raise InputError(f"{self.layer.raw.origin}: no borehole that could be assessed lies on the base map.")
+
+        table = by_class.agg(partial(_reached_by_share, share=settings.quantile))
+        table["boreholes"] = by_class.size()
+        for suffix, share in _QUARTILES.items():
+            quartile = by_class.agg(partial(_reached_by_share, share=share))
+            table = table.join(quartile.add_suffix(f"_{suffix}"))
+
+        ledger.assume(
+            messages.THRESHOLDS_FROM_BOREHOLES(
+                quantile=settings.quantile,
+                partial_pl=settings.partial_pl,
+                total_pl=settings.total_pl,
+                motion_type=settings.motion_type,
+            )
+        )
+        poorly_known = tuple(table.index[table["boreholes"] < _FEW_BOREHOLES])
+        if poorly_known:
+            ledger.warn(messages.FEW_BOREHOLES(classes=Listed(poorly_known), least=_FEW_BOREHOLES))
         return table.reset_index()
+
+
+def _reached_by_share(pga_gal: pd.Series, share: float) -> float:
+    """The least of some boreholes' accelerations by which a share of them have reached a PL."""
+    # Not interpolated, since the acceleration is infinite for a borehole that never gets there.
+    return float(np.quantile(pga_gal, share, method="inverted_cdf"))

@@ -1,28 +1,52 @@
-"""The earthquake: where it is, how large, and the motion it brings to bedrock."""
+"""The earthquake: where it is, and how large."""
 
 import math
 import os
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, field_validator, model_validator
 
-from geoquake._arrays import BoolArray, FloatArray, floats
+from geoquake._arrays import FloatArray, floats
 from geoquake._ledger import Ledger
 from geoquake._settings import Latitude, Longitude, Number, PathOrData, Positive, Settings, parse_settings
-from geoquake.geo._coordinates import distance as _distance
+from geoquake.geo._coordinates.distance import rectangle_corners, to_outline_km, to_point_km, to_quadrilateral_km
+from geoquake.hazard import _messages as messages
 from geoquake.io.formats._jma import find_event
 from geoquake.io.formats._usgs import read_rupture
-from geoquake.models import amplification, ground_motion, magnitude, rupture
+from geoquake.models.magnitude import subduction, takemura_1990
+
+LARGE_MAGNITUDE = 6.5
+"""From this magnitude a rupture is tens of km long, and a point is a poor model of it."""
+_SCALE_SYMBOLS = {"moment": "Mw", "jma": "MJ"}
 
 
 class Fault(Settings):
-    """A rectangular fault segment.
+    """A rectangular segment of a fault.
 
-    ``lon`` and ``lat`` are the start of its top edge. The edge runs along ``strike_deg``, clockwise from
-    north, and the plane dips to the right of it.
+    Parameters
+    ----------
+    lon, lat
+        The start of the top edge, in degrees.
+    strike_deg
+        The direction in which the top edge runs from its start, in degrees clockwise from north.
+    dip_deg
+        The angle of the plane below the horizontal, in degrees; 90 is vertical. The plane dips to the right, looking
+        along the strike.
+    length_km
+        The length along the strike, in km.
+    width_km
+        The width down the dip, in km.
+    top_depth_km
+        The depth of the top edge, in km.
+
+    Examples
+    --------
+    >>> fault = Fault(lon=139.7, lat=35.5, strike_deg=0, dip_deg=90, length_km=28, width_km=14, top_depth_km=5)
+    >>> fault.corners()[:, 2].round(1).tolist()
+    [5.0, 5.0, 19.0, 19.0]
     """
 
     lon: Longitude
@@ -34,8 +58,14 @@ class Fault(Settings):
     top_depth_km: Number = Field(ge=0, le=800)
 
     def corners(self) -> FloatArray:
-        """Longitude, latitude and depth in km of the four corners, top edge first."""
-        return _distance.rectangle_corners(
+        """The four corners of the segment.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row per corner, those of the top edge first: longitude and latitude in degrees, and depth in km.
+        """
+        return rectangle_corners(
             self.lon, self.lat, self.strike_deg, self.dip_deg, self.length_km, self.width_km, self.top_depth_km
         )
 
@@ -43,27 +73,40 @@ class Fault(Settings):
 class Earthquake(Settings):
     """A scenario earthquake: a hypocentre, or a fault of one or more segments.
 
-    Attributes
+    Parameters
     ----------
-    magnitude, scale
-        Moment magnitude, or JMA magnitude with ``scale="jma"``. Each model gets the scale it was fitted on.
-    lon, lat, depth_km
-        The hypocentre. With a fault they may be left out, and the depth is then the fault's mean depth.
+    magnitude
+        From 3 to 10, on ``scale``. It is required, unless ``rupture`` gives it.
+    lon, lat
+        The epicentre, in degrees. With a fault they can be left out.
+    depth_km
+        The depth of the hypocentre, in km. With a fault it can be left out, and is then the fault's mean depth.
+    scale
+        ``"moment"`` (the default) or ``"jma"``. The magnitude is converted for a model that was fitted on the other.
     kind
-        crustal, interface or intraslab.
+        ``"crustal"`` (the default), ``"interface"`` (on a plate boundary) or ``"intraslab"`` (inside a subducting
+        plate).
     model
-        si_midorikawa_1999 or molas_yamazaki_1995.
+        The ground-motion equation: ``"si_midorikawa_1999"`` (the default) or ``"molas_yamazaki_1995"``.
     fault
-        A `Fault` or several. Distances are then to the nearest segment.
+        A `Fault`, or several. Distances are then to the nearest segment.
     rupture
-        A USGS ``rupture.json``. It gives the fault, and those of the four numbers that are not given here.
+        In place of ``fault``: the path of a USGS ``rupture.json``. It also gives whichever of ``magnitude``, ``lon``,
+        ``lat`` and ``depth_km`` are left out.
     point_source
-        With no fault: whether all shaking comes from the hypocentre. By default it comes from a rupture of the usual
-        size for the magnitude, whose direction is not known.
+        With no fault: whether all shaking comes from the hypocentre. False by default: it comes from a rupture of the
+        usual size for the magnitude, and distances are averaged over every direction that the rupture could have.
     min_distance_km
-        Molas & Yamazaki only: places nearer than this are treated as this far, and marked ``near_source``.
+        For Molas & Yamazaki's equation only: a place nearer than this, in km, is treated as this far, and is marked
+        ``near_source``. 10 by default.
     intensity_model
-        How JMA intensity follows from PGV.
+        How JMA intensity follows from PGV: ``"fujimoto_midorikawa_2005"`` (the default) or ``"midorikawa_1999"``.
+
+    Examples
+    --------
+    >>> quake = Earthquake(magnitude=7.3, lon=139.74, lat=35.6, depth_km=49, kind="intraslab")
+    >>> quake.distance_km([139.74], [35.6]).round(1).tolist()
+    [49.0]
     """
 
     magnitude: Number = Field(default=math.nan, ge=3, le=10)
@@ -78,18 +121,37 @@ class Earthquake(Settings):
     point_source: bool = False
     min_distance_km: Positive = 10.0
     intensity_model: Literal["fujimoto_midorikawa_2005", "midorikawa_1999"] = "fujimoto_midorikawa_2005"
+    # The corners from the rupture file. They are tuples so that two earthquakes can be compared.
     _rupture_planes: tuple[tuple[tuple[float, ...], ...], ...] = ()
 
     @classmethod
     def from_jma(cls, path: str | os.PathLike[str], event: str, **settings: Any) -> Self:
-        """An earthquake of a JMA intensity bulletin, by its time in JST. The bulletin does not give its ``kind``."""
-        found = find_event(Path(path), event)[0]
-        return cls(**({key: found[key] for key in ("magnitude", "scale", "lon", "lat", "depth_km")} | settings))
+        """An earthquake from a bulletin of seismic intensities by the Japan Meteorological Agency (JMA).
+
+        Parameters
+        ----------
+        path
+            The bulletin, such as ``i2001.dat``.
+        event
+            The origin time in Japan Standard Time, or enough of it to tell one earthquake: ``"2001-03-24 15:27"``.
+        **settings
+            Any other parameters of `Earthquake`, which take precedence. The bulletin does not give ``kind``.
+
+        Returns
+        -------
+        Earthquake
+            With the bulletin's magnitude and hypocentre.
+        """
+        hypocentre, _ = find_event(Path(path), event)
+        stated = {key: hypocentre[key] for key in ("magnitude", "scale", "lon", "lat", "depth_km")}
+        return cls(**(stated | settings))
 
     @field_validator("fault", mode="before")
     @classmethod
     def _one_or_several(cls, given: Any) -> Any:
-        return given if isinstance(given, list | tuple) else () if given is None else (given,)
+        if given is None:
+            return ()
+        return given if isinstance(given, list | tuple) else (given,)
 
     @model_validator(mode="after")
     def _has_a_place(self) -> Self:
@@ -98,7 +160,7 @@ class Earthquake(Settings):
         if math.isnan(self.magnitude):
             raise ValueError("magnitude is required.")
         absent = [name for name in ("lon", "lat", "depth_km") if getattr(self, name) is None]
-        if absent and not self._planes():
+        if absent and not fault_planes(self):
             raise ValueError(f"give {', '.join(absent)} for the hypocentre, or else a fault.")
         return self
 
@@ -106,100 +168,104 @@ class Earthquake(Settings):
         if self.fault or not isinstance(self.rupture, Path):
             raise ValueError("rupture is the path of a file, and takes the place of fault.")
         stated, planes = read_rupture(self.rupture)
-        origin = {name: value for name, value in stated.items() if name not in self.model_fields_set}
-        parse_settings(Earthquake, {"magnitude": 7, "lon": 0, "lat": 0, "depth_km": 0} | origin, self.rupture.name)
+        from_file = {name: value for name, value in stated.items() if name not in self.model_fields_set}
+        # The file's numbers are checked as a user's would be, in an earthquake that is otherwise valid.
+        valid_keys = {"magnitude": 7, "lon": 0, "lat": 0, "depth_km": 0}
+        parse_settings(Earthquake, valid_keys | from_file, self.rupture.name)
         # Not marked as set, so that a copy with another rupture takes that file's numbers.
-        self.__dict__.update(origin)
-        self._rupture_planes = tuple(tuple(map(tuple, plane.tolist())) for plane in planes)
-
-    def _planes(self) -> list[FloatArray]:
-        return [segment.corners() for segment in self.fault] or list(floats(self._rupture_planes))
-
-    def _outlines(self) -> list[FloatArray]:
-        """Corners of each segment, or the hypocentre as the only corner."""
-        return self._planes() or [np.array([[self.lon, self.lat, self.depth_km]], dtype=float)]
+        self.__dict__.update(from_file)
+        self._rupture_planes = tuple(_as_tuples(plane) for plane in planes)
 
     def distance_km(self, lon: ArrayLike, lat: ArrayLike) -> FloatArray:
-        """Shortest distance from points on the surface to the fault, or to the hypocentre if there is none."""
-        if planes := self._planes():
-            return floats(np.min([_distance.to_quadrilateral_km(lon, lat, plane) for plane in planes], axis=0))
-        return _distance.to_point_km(lon, lat, tuple(self._outlines()[0][0]))
+        """Shortest distance from points on the surface to the fault, or to the hypocentre if there is no fault.
+
+        Parameters
+        ----------
+        lon, lat
+            The points, in degrees.
+
+        Returns
+        -------
+        numpy.ndarray
+            The distance of each point, in km.
+        """
+        planes = fault_planes(self)
+        if not planes:
+            hypocentre = tuple(source_outlines(self)[0][0])
+            return to_point_km(lon, lat, hypocentre)
+        to_each_segment = [to_quadrilateral_km(lon, lat, plane) for plane in planes]
+        return floats(np.min(to_each_segment, axis=0))
 
     def surface_distance_km(self, lon: ArrayLike, lat: ArrayLike) -> FloatArray:
-        """Distance to the ground above the fault (Joyner-Boore), or to the epicentre if there is none."""
-        return floats(np.min([_distance.to_outline_km(lon, lat, part) for part in self._outlines()], axis=0))
+        """Distance to the ground above the fault (Joyner-Boore), or to the epicentre if there is no fault.
 
-    def _depth_km(self, ledger: Ledger) -> float:
-        if self.depth_km is not None:
-            return self.depth_km
-        areas = [segment.length_km * segment.width_km for segment in self.fault] or None
-        depth = float(np.average([plane[:, 2].mean() for plane in self._planes()], weights=areas))
-        ledger.assume(f"The earthquake's depth is the mean depth of its fault, {depth:.1f} km.")
-        return depth
+        Parameters
+        ----------
+        lon, lat
+            The points, in degrees.
+
+        Returns
+        -------
+        numpy.ndarray
+            The distance of each point along the surface, in km; 0 above the fault.
+        """
+        to_each_segment = [to_outline_km(lon, lat, outline) for outline in source_outlines(self)]
+        return floats(np.min(to_each_segment, axis=0))
+
+    def _planes(self) -> list[FloatArray]:
+        return fault_planes(self)
+
+    def _outlines(self) -> list[FloatArray]:
+        return source_outlines(self)
 
     def _magnitude_on(self, scale: Literal["moment", "jma"], ledger: Ledger) -> float:
-        if scale == self.scale:
-            return self.magnitude
-        convert = magnitude.takemura_1990 if self.kind == "crustal" else magnitude.subduction
-        converted = float(ledger.use(convert)(magnitude=self.magnitude, to=scale))
-        symbol = {"moment": "Mw", "jma": "MJ"}
-        ledger.assume(f"{symbol[self.scale]} {self.magnitude:g} is taken as {symbol[scale]} {converted:.2f}.")
-        return converted
+        return magnitude_on(self, scale, ledger)
 
 
-class Bedrock(NamedTuple):
-    """Motion on 600 m/s ground."""
-
-    pga_gal: FloatArray
-    pgv_cms: FloatArray
-    distance_km: FloatArray
-    sigma: FloatArray
-    """Total standard deviation of log10 PGV."""
-    near_source: BoolArray | None
+def _as_tuples(corners: FloatArray) -> tuple[tuple[float, ...], ...]:
+    return tuple(tuple(corner) for corner in corners.tolist())
 
 
-def _rupture_distance_km(quake: Earthquake, lon: FloatArray, lat: FloatArray, ledger: Ledger) -> FloatArray:
-    """Distance to the fault; or with none, the mean distance to the ruptures that could hold the hypocentre."""
-    distance = quake.distance_km(lon, lat)
-    if quake._planes():
-        return distance
-    if quake.point_source:
-        if quake.magnitude >= 6.5:
-            ledger.assume(
-                f"The earthquake is a point. A magnitude {quake.magnitude:g} rupture is tens of km long or more, and "
-                "shakes places along it harder: give [earthquake.fault] if you can."
-            )
-        return distance
-    size = ledger.use(rupture.typical_size)(magnitude=quake._magnitude_on("moment", ledger), kind=quake.kind)
-    length, width, dip = map(float, size)
+def fault_planes(quake: Earthquake) -> list[FloatArray]:
+    """The corners of each segment of the fault, as `Fault.corners` gives them. Empty if there is no fault."""
+    if quake.fault:
+        return [segment.corners() for segment in quake.fault]
+    # pydantic keeps whatever is no setting under a private name. This is the one place that reads it.
+    return list(floats(quake._rupture_planes))
+
+
+def source_outlines(quake: Earthquake) -> list[FloatArray]:
+    """The corners of each segment of the fault; or with no fault, one outline whose only corner is the hypocentre."""
+    planes = fault_planes(quake)
+    if planes:
+        return planes
+    return [np.array([[quake.lon, quake.lat, quake.depth_km]], dtype=float)]
+
+
+def focal_depth_km(quake: Earthquake, ledger: Ledger) -> float:
+    """The depth of the hypocentre if it is given, or else the mean depth of the fault."""
+    if quake.depth_km is not None:
+        return quake.depth_km
+    segment_depths = [plane[:, 2].mean() for plane in fault_planes(quake)]
+    # The planes of a rupture file are not among these segments, and count equally.
+    areas = [segment.length_km * segment.width_km for segment in quake.fault]
+    depth_km = float(np.average(segment_depths, weights=areas or None))
+    ledger.assume(messages.DEPTH_OF_FAULT(depth_km=depth_km))
+    return depth_km
+
+
+def magnitude_on(quake: Earthquake, scale: Literal["moment", "jma"], ledger: Ledger) -> float:
+    """The magnitude on the scale that a model was fitted on, converted if it is given on the other."""
+    if scale == quake.scale:
+        return quake.magnitude
+    convert = ledger.use(takemura_1990 if quake.kind == "crustal" else subduction)
+    converted = float(convert(magnitude=quake.magnitude, to=scale))
     ledger.assume(
-        f"No fault was given. Distances are the mean over every direction of a rupture of {length:.0f} by "
-        f"{width:.0f} km. The real one shakes places along it harder: give [earthquake.fault] if you can."
+        messages.MAGNITUDE_CONVERTED(
+            given_scale=_SCALE_SYMBOLS[quake.scale],
+            given=quake.magnitude,
+            scale=_SCALE_SYMBOLS[scale],
+            converted=converted,
+        )
     )
-    return _distance.to_any_rectangle_km(distance, quake._depth_km(ledger), length, width, dip)
-
-
-def bedrock_motion(quake: Earthquake, lon: FloatArray, lat: FloatArray, ledger: Ledger) -> Bedrock:
-    distance = _rupture_distance_km(quake, lon, lat, ledger)
-    depth = quake._depth_km(ledger)
-    if quake.model == "si_midorikawa_1999":
-        pga, pgv = ledger.use(ground_motion.si_midorikawa_1999)(
-            magnitude=quake._magnitude_on("moment", ledger), distance_km=distance, depth_km=depth, kind=quake.kind
-        )
-        sigma = ledger.use(ground_motion.si_midorikawa_1999_sigma)(distance_km=distance, pgv_cms=pgv, kind=quake.kind)
-        return Bedrock(
-            *ledger.use(amplification.si_midorikawa_bedrock)(pga_gal=pga, pgv_cms=pgv), distance, sigma, None
-        )
-    pga, pgv = ledger.use(ground_motion.molas_yamazaki_1995)(
-        magnitude=quake._magnitude_on("jma", ledger),
-        distance_km=distance,
-        depth_km=depth,
-        min_distance_km=quake.min_distance_km,
-    )
-    if (near := distance < quake.min_distance_km).any():
-        ledger.warn(
-            f"Molas & Yamazaki's equation has no limit near the source. Places within {quake.min_distance_km:g} km "
-            "of it are treated as that far away, and marked near_source."
-        )
-    sigma = ledger.use(ground_motion.molas_yamazaki_1995_sigma)(pgv_cms=pgv)
-    return Bedrock(*ledger.use(amplification.molas_yamazaki_bedrock)(pga_gal=pga, pgv_cms=pgv), distance, sigma, near)
+    return converted

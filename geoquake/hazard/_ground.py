@@ -10,9 +10,10 @@ from pydantic import Field, model_validator
 from geoquake._arrays import BoolArray, FloatArray, floats
 from geoquake._ledger import Ledger
 from geoquake._settings import Number, Settings
+from geoquake.hazard import _messages as messages
 from geoquake.hazard._classes import rows_by_class, warn_of_other_classes
 from geoquake.hazard._terrain import Terrain, TerrainMaps
-from geoquake.io._columns import quantities as _quantities
+from geoquake.io._columns.quantities import AMPLIFICATION, GROUND_TYPE, LANDFORM, MICROZONE, PGA_AMPLIFICATION, VS30
 from geoquake.io._layers.source import Layer
 from geoquake.io._maps.class_tables import read_factors
 from geoquake.io._maps.composite import ClassSource, read_class_map
@@ -20,35 +21,54 @@ from geoquake.io._maps.maps import Map, MapSource, read_map
 from geoquake.models import amplification
 
 DEFAULT_VS30 = 250.0
-_NUMBERS = (_quantities.VS30, _quantities.AMPLIFICATION, _quantities.PGA_AMPLIFICATION)
-_CLASSES = (_quantities.MICROZONE, _quantities.LANDFORM, _quantities.GROUND_TYPE)
-GROUND_CLASSES = tuple(column.name for column in _CLASSES)
+_NUMBER_COLUMNS = (VS30, AMPLIFICATION, PGA_AMPLIFICATION)
+_CLASS_COLUMNS = (MICROZONE, LANDFORM, GROUND_TYPE)
+GROUND_CLASSES = tuple(column.name for column in _CLASS_COLUMNS)
+# Keeps the logarithm of no motion at all finite.
+_LEAST_MOTION = 1e-9
 
 
 class Ground(Settings):
     """What is known of the ground. With nothing given, Vs30 is 250 m/s everywhere.
 
-    Each map is a number, the path of a raster, polygons or points, a GeoDataFrame, or a dict of `Layer` keys. A map
-    of classes can also be one class, or a `Composite`.
+    Each map is a number for everywhere; the path of a raster, polygons or points; a GeoDataFrame; or a dict of
+    `Layer` keys. A map of classes can also be one class for everywhere, or a `Composite`.
 
-    Attributes
+    Give at most one of ``vs30``, ``amplification`` and ``microzone``. Where it has no value, ``terrain`` is used,
+    then ``landform``, and last ``fallback_vs30``.
+
+    Parameters
     ----------
     vs30
-        Mean S-wave velocity of the top 30 m, in m/s.
-    amplification, pga_amplification, reference_vs30
-        In place of ``vs30``: ratios of surface motion to that on ground of ``reference_vs30``. The first is
-        for PGV. Without the second, PGA is amplified as on the Vs30 that the first implies.
-    microzone, factors
-        In place of either: a map of your own classes, and a table of those ratios for each class.
+        A map of the mean S-wave velocity of the top 30 m, in m/s.
+    amplification
+        A map of the ratio of PGV at the surface to PGV on ground of ``reference_vs30``.
+    pga_amplification
+        The same for PGA, beside ``amplification``. By default PGA is amplified as on the Vs30 that the ratio for PGV
+        implies.
+    microzone
+        A map of your own classes of ground. It needs ``factors``.
+    factors
+        A table of those ratios for each microzone, with the columns ``class``, ``pgv_factor`` and optionally
+        ``pga_factor``. For a ratio that depends on the motion, give a class several rows, each with its
+        ``bedrock_pgv_cms`` or ``bedrock_pga_gal``.
     terrain
-        ``{"landform": ..., "elevation": ...}``: maps of GSI's landform codes and of metres above the sea, or one of
-        them. Vs30 is estimated from them wherever none of the above has a value.
+        Maps from which Vs30 is estimated: ``{"landform": ..., "elevation": ...}``, or one of the two. The first holds
+        the landform codes of the Geospatial Information Authority of Japan (GSI), and the second metres above the sea.
     landform
-        A map of the 24 landforms. It amplifies wherever none of the above has a value.
+        A map of the 24 landforms of J-SHIS, by code or by name, each of which has its own amplification.
     ground_type
-        A map of the ground classes that pipe damage depends on.
+        A map of the ground classes of the Japan Water Works Association: ``alluvial_plain``, ``terrace``, ``valley``,
+        ``disturbed_hill`` or ``stiff``. It plays no part in the shaking.
+    reference_vs30
+        The Vs30 of the ground that the ratios are relative to, in m/s; 400 by default, as in J-SHIS.
     fallback_vs30
-        Vs30 where no map has a value. Without it, such places are not assessed.
+        The Vs30 where no map has a value, in m/s. By default such places are not assessed.
+
+    Examples
+    --------
+    >>> soft = Ground(vs30=180)
+    >>> mapped = Ground(vs30="vs30.tif", fallback_vs30=300)
     """
 
     vs30: MapSource = None
@@ -64,10 +84,8 @@ class Ground(Settings):
 
     @model_validator(mode="after")
     def _amplified_once(self) -> Self:
-        if (
-            len(given := [name for name in ("vs30", "amplification", "microzone") if getattr(self, name) is not None])
-            > 1
-        ):
+        given = [name for name in ("vs30", "amplification", "microzone") if getattr(self, name) is not None]
+        if len(given) > 1:
             raise ValueError(f"give {given[0]} or {given[1]}, not both: the ground would be counted twice.")
         if self.pga_amplification is not None and self.amplification is None:
             raise ValueError("pga_amplification needs amplification, the factor for PGV, beside it.")
@@ -76,8 +94,13 @@ class Ground(Settings):
         return self
 
     def _is_unknown(self) -> bool:
-        sources = (self.vs30, self.amplification, self.microzone, self.terrain, self.landform)
-        return all(source is None for source in sources)
+        return ground_is_unknown(self)
+
+
+def ground_is_unknown(ground: Ground) -> bool:
+    """Whether nothing that amplifies motion was given, so that `DEFAULT_VS30` holds everywhere."""
+    sources = (ground.vs30, ground.amplification, ground.microzone, ground.terrain, ground.landform)
+    return all(source is None for source in sources)
 
 
 @dataclass(frozen=True)
@@ -86,49 +109,62 @@ class GroundMaps:
 
     ground: Ground
     maps: dict[str, Map]
-    """Every map, with those of the terrain."""
+    """Every map by its key, with those of the terrain."""
     factors: pd.DataFrame | None = None
     terrain: TerrainMaps | None = None
 
     @classmethod
     def open(cls, ground: Ground, ledger: Ledger) -> Self:
-        maps = {
-            column.name: (read_map if column.limits else read_class_map)(
-                source, column, f"ground.{column.name}", ledger
-            )
-            for column in (*_NUMBERS, *_CLASSES)
-            if (source := getattr(ground, column.name)) is not None
-        }
+        """Open each map and table that the settings give."""
+        maps: dict[str, Map] = {}
+        for column in (*_NUMBER_COLUMNS, *_CLASS_COLUMNS):
+            source = getattr(ground, column.name)
+            if source is not None:
+                read = read_class_map if column.name in GROUND_CLASSES else read_map
+                maps[column.name] = read(source, column, f"ground.{column.name}", ledger)
+        # A file of landforms may give Vs30 too, as that of J-SHIS does.
         if "landform" in maps and maps["landform"].vs30 is not None:
             maps.setdefault("vs30", maps["landform"].vs30)
-        factors = None if ground.factors is None else read_factors(ground.factors, ledger)
-        if factors is not None:
-            rows_by_class(pd.Categorical(maps["microzone"].classes), factors)
-            warn_of_other_classes(_classes_on(ground.microzone, maps["microzone"]), factors, ledger)
-        if ground.terrain is None:
-            return cls(ground, maps, factors)
-        terrain = TerrainMaps.open(ground.terrain, ledger)
-        return cls(ground, maps | terrain.maps, factors, terrain)
+
+        factors = None
+        if ground.factors is not None:
+            factors = read_factors(ground.factors, ledger)
+            _check_factors(factors, ground, maps["microzone"], ledger)
+
+        terrain = None
+        if ground.terrain is not None:
+            terrain = TerrainMaps.open(ground.terrain, ledger)
+            maps |= terrain.maps
+        return cls(ground, maps, factors, terrain)
 
     def at(self, lon: FloatArray, lat: FloatArray, ledger: Ledger) -> "SiteConditions":
-        of_terrain = {} if self.terrain is None else self.terrain.maps
-        given = {name: found for name, found in self.maps.items() if name not in of_terrain}
-        values: dict[str, Any] = {name: found.at(lon, lat, ledger) for name, found in given.items()}
-        values |= {name: pd.Categorical(values[name]) for name in GROUND_CLASSES if name in values}
-        if self.ground._is_unknown():
+        """Read every map at some places."""
+        terrain_maps = {} if self.terrain is None else self.terrain.maps
+        values: dict[str, Any] = {}
+        for name, ground_map in self.maps.items():
+            if name not in terrain_maps:
+                sampled = ground_map.at(lon, lat, ledger)
+                values[name] = pd.Categorical(sampled) if name in GROUND_CLASSES else sampled
+        if ground_is_unknown(self.ground):
             values["vs30"] = np.full(len(lon), DEFAULT_VS30)
         if self.terrain is not None:
-            values |= _behind(values.get("vs30"), self.terrain.at(lon, lat, ledger))
+            from_terrain = self.terrain.at(lon, lat, ledger)
+            values |= _preferring_given(values.get("vs30"), from_terrain)
         return SiteConditions(self.ground, values, self.factors)
 
 
-def _classes_on(source: Any, found: Map) -> tuple[str, ...]:
-    """Every class of a map, if they are known without reading all its pixels."""
-    return (source,) if isinstance(source, str) else found.classes or found.drawn_classes
+def _check_factors(factors: pd.DataFrame, ground: Ground, microzones: Map, ledger: Ledger) -> None:
+    """Refuse a table that lacks a class of the map, and warn of one that has other classes."""
+    rows_by_class(pd.Categorical(microzones.classes), factors, complete=True)
+    # A raster's classes are not known without reading all its pixels, and are then empty here.
+    on_map = microzones.classes or microzones.drawn_classes
+    if isinstance(ground.microzone, str):
+        on_map = (ground.microzone,)
+    warn_of_other_classes(on_map, factors, ledger)
 
 
-def _behind(given_vs30: FloatArray | None, from_terrain: dict[str, Any]) -> dict[str, Any]:
-    """The terrain's values, with a given Vs30 in front of its estimate. Only an estimate has an error."""
+def _preferring_given(given_vs30: FloatArray | None, from_terrain: dict[str, Any]) -> dict[str, Any]:
+    """The terrain's values, with its estimate of Vs30 only where none is given. Only an estimate has an error."""
     if given_vs30 is None:
         return from_terrain
     gap = np.isnan(given_vs30)
@@ -144,75 +180,106 @@ class SiteConditions:
 
     ground: Ground
     values: dict[str, Any]
+    """An array or a Categorical for each map that is given, and all that `TerrainMaps.at` gives."""
     factors: pd.DataFrame | None = None
 
-    def _by_class(self, measure: str, level: str, on_reference: FloatArray) -> FloatArray:
-        """Each place's factor, straight in log motion between its class's rows and constant beyond them."""
+    def _microzone_factors(self, factor_column: str, motion_column: str, reference_motion: FloatArray) -> FloatArray:
+        """Each place's factor, linear in log motion between the rows of its class and constant beyond them."""
         assert self.factors is not None
-        factor, zones = np.full(len(on_reference), np.nan), self.values["microzone"]
-        for code, rows in enumerate(rows_by_class(zones, self.factors)):
-            rows, here = rows.dropna(subset=f"{measure}_factor").sort_values(level), zones.codes == code
-            if rows[f"{measure}_factor"].nunique() > 1:
-                motion = np.log(np.maximum(on_reference[here], 1e-9))
-                factor[here] = np.interp(motion, np.log(rows[level]), rows[f"{measure}_factor"])
+        microzones = self.values["microzone"]
+        factor = np.full(len(reference_motion), np.nan)
+        for code, class_rows in enumerate(rows_by_class(microzones, self.factors)):
+            rows = class_rows.dropna(subset=factor_column).sort_values(motion_column)
+            in_class = microzones.codes == code
+            if rows[factor_column].nunique() > 1:
+                log_motion = np.log(np.maximum(reference_motion[in_class], _LEAST_MOTION))
+                factor[in_class] = np.interp(log_motion, np.log(rows[motion_column]), rows[factor_column])
             elif len(rows):
-                factor[here] = rows[f"{measure}_factor"].iloc[0]
+                factor[in_class] = rows[factor_column].iloc[0]
         return factor
 
-    def _from_factors(self, pga_gal: FloatArray, pgv_cms: FloatArray, ledger: Ledger) -> tuple[FloatArray, FloatArray]:
-        reference = self.ground.reference_vs30
-        ledger.assume(f"The amplification factors are relative to ground of {reference:g} m/s (reference_vs30).")
-        to_pga, to_pgv = on_vs30(reference, ledger)
-        if self.factors is None:
-            for_pgv = floats(self.values["amplification"])
-            for_pga = floats(self.values.get("pga_amplification", np.nan * for_pgv))
+    def _ratios_from_factors(
+        self, pga_gal: FloatArray, pgv_cms: FloatArray, ledger: Ledger
+    ) -> tuple[FloatArray, FloatArray]:
+        """Ratios of surface PGA and PGV to those on bedrock: first up to the reference ground, then by the factors."""
+        reference_vs30 = self.ground.reference_vs30
+        ledger.assume(messages.REFERENCE_VS30(vs30=reference_vs30))
+        pga_to_reference, pgv_to_reference = ratios_on_vs30(reference_vs30, ledger)
+        if self.factors is not None:
+            pgv_factor = self._microzone_factors("pgv_factor", "bedrock_pgv_cms", pgv_cms * pgv_to_reference)
+            pga_factor = self._microzone_factors("pga_factor", "bedrock_pga_gal", pga_gal * pga_to_reference)
         else:
-            for_pgv = self._by_class("pgv", "bedrock_pgv_cms", pgv_cms * to_pgv)
-            for_pga = self._by_class("pga", "bedrock_pga_gal", pga_gal * to_pga)
-        on_pga = to_pga * for_pga
-        if (implied := np.isnan(for_pga) & ~np.isnan(for_pgv)).any():
-            ledger.assume("PGA is amplified as on the Vs30 that each PGV factor implies.")
-            on_pga[implied] = on_vs30(amplification._vs30_of_factor(for_pgv[implied], reference), ledger)[0]
-        return on_pga, to_pgv * for_pgv
+            pgv_factor = floats(self.values["amplification"])
+            pga_factor = np.full(len(pgv_factor), np.nan)
+            if "pga_amplification" in self.values:
+                pga_factor = floats(self.values["pga_amplification"])
+
+        pga_ratio = pga_to_reference * pga_factor
+        only_for_pgv = np.isnan(pga_factor) & ~np.isnan(pgv_factor)
+        if only_for_pgv.any():
+            ledger.assume(messages.PGA_FACTOR_IMPLIED())
+            implied_vs30 = amplification._vs30_of_factor(pgv_factor[only_for_pgv], reference_vs30)
+            pga_ratio[only_for_pgv], _ = ratios_on_vs30(implied_vs30, ledger)
+        return pga_ratio, pgv_to_reference * pgv_factor
 
     def note_estimated_vs30(self, used: BoolArray, ledger: Ledger) -> None:
-        """Say so, with its error, if the Vs30 of any of the ``used`` places comes from the terrain."""
+        """Record that Vs30 is estimated from the terrain, and with what error, if it is at any ``used`` place."""
         if "sigma_log10_vs30" not in self.values:
             return
-        sigma = np.where(used, self.values["sigma_log10_vs30"], np.nan)
+        sigma = self.values["sigma_log10_vs30"]
+        estimated = used & ~np.isnan(sigma)
         by_landform = self.values["vs30_by_landform"]
-        notes = {
-            "Vs30 is estimated from the terrain": ~by_landform,
-            "Where the terrain has no elevation, Vs30 is estimated from the landform alone": by_landform,
+        places_of_message = {
+            messages.VS30_FROM_TERRAIN: estimated & ~by_landform,
+            messages.VS30_FROM_LANDFORM: estimated & by_landform,
         }
-        for note, here in notes.items():
-            # A note for each error, not for their range, reads the same however the places are partitioned.
-            for error in np.sort(pd.unique(sigma[here & ~np.isnan(sigma)])):
-                ledger.assume(f"{note}, with an error of {error:.2f} in log10 (sigma_log10_vs30).")
+        for message, places in places_of_message.items():
+            # A note for each error, and no Span of them all, reads the same however the places are partitioned.
+            for error in np.sort(pd.unique(sigma[places])):
+                ledger.assume(message(sigma=float(error)))
 
     def amplify(self, pga_gal: FloatArray, pgv_cms: FloatArray, ledger: Ledger) -> dict[str, FloatArray]:
-        """Surface motion from motion on 600 m/s ground, with the Vs30 where that was what was used."""
-        ground, values = self.ground, self.values
-        on_pga, on_pgv, vs30 = np.full((3, len(pgv_cms)), np.nan)
-        if ground._is_unknown():
-            ledger.assume(f"No ground was given: Vs30 is {DEFAULT_VS30:g} m/s everywhere. Set [ground] vs30.")
+        """Surface ``pga_gal`` and ``pgv_cms`` from those on bedrock, and the ``vs30`` wherever one was used.
+
+        Each source of amplification fills the gaps that those before it leave. What none reaches is NaN.
+        """
+        values = self.values
+        has_motion = ~np.isnan(pgv_cms)
+        pga_ratio, pgv_ratio, vs30 = np.full((3, len(pgv_cms)), np.nan)
+        if ground_is_unknown(self.ground):
+            ledger.assume(messages.NO_GROUND(vs30=DEFAULT_VS30))
+
+        # 1. The user's own factors.
         if "amplification" in values or self.factors is not None:
-            on_pga, on_pgv = self._from_factors(pga_gal, pgv_cms, ledger)
+            pga_ratio, pgv_ratio = self._ratios_from_factors(pga_gal, pgv_cms, ledger)
+
+        # 2. Vs30, given or estimated from the terrain.
         if "vs30" in values:
-            gap = np.isnan(on_pgv)
+            gap = np.isnan(pgv_ratio)
             vs30[gap] = values["vs30"][gap]
-            self.note_estimated_vs30(gap & ~np.isnan(pgv_cms), ledger)
-            on_pga[gap], on_pgv[gap] = on_vs30(vs30[gap], ledger)
-        if "landform" in values and (gap := np.isnan(on_pgv) & pd.notna(values["landform"])).any():
-            on_pga[gap], on_pgv[gap] = ledger.use(amplification.yamazaki_2000)(landform=values["landform"][gap])
-        if ground.fallback_vs30 is not None and (gap := np.isnan(on_pgv) & ~np.isnan(pgv_cms)).any():
-            ledger.assume(f"Where the ground map has no value, Vs30 is {ground.fallback_vs30:g} m/s (fallback_vs30).")
-            vs30[gap] = ground.fallback_vs30
-            on_pga[gap], on_pgv[gap] = on_vs30(ground.fallback_vs30, ledger)
-        return {"pga_gal": pga_gal * on_pga, "pgv_cms": pgv_cms * on_pgv, "vs30": vs30}
+            self.note_estimated_vs30(gap & has_motion, ledger)
+            pga_ratio[gap], pgv_ratio[gap] = ratios_on_vs30(vs30[gap], ledger)
+
+        # 3. The landform.
+        if "landform" in values:
+            gap = np.isnan(pgv_ratio) & pd.notna(values["landform"])
+            if gap.any():
+                ratios_on_landform = ledger.use(amplification.yamazaki_2000)
+                pga_ratio[gap], pgv_ratio[gap] = ratios_on_landform(landform=values["landform"][gap])
+
+        # 4. One Vs30 for all that is left.
+        fallback_vs30 = self.ground.fallback_vs30
+        if fallback_vs30 is not None:
+            gap = np.isnan(pgv_ratio) & has_motion
+            if gap.any():
+                ledger.assume(messages.FALLBACK_VS30(vs30=fallback_vs30))
+                vs30[gap] = fallback_vs30
+                pga_ratio[gap], pgv_ratio[gap] = ratios_on_vs30(fallback_vs30, ledger)
+        return {"pga_gal": pga_gal * pga_ratio, "pgv_cms": pgv_cms * pgv_ratio, "vs30": vs30}
 
 
-def on_vs30(vs30: FloatArray | float, ledger: Ledger) -> tuple[FloatArray, FloatArray]:
-    """Ratios of surface PGA and PGV to those on 600 m/s ground."""
-    use = ledger.use
-    return use(amplification.midorikawa_1994)(vs30=vs30), use(amplification.fujimoto_midorikawa_2006)(vs30=vs30)
+def ratios_on_vs30(vs30: FloatArray | float, ledger: Ledger) -> tuple[FloatArray, FloatArray]:
+    """Ratios of PGA and of PGV on ground of some Vs30, in m/s, to those on bedrock of 600 m/s."""
+    pga_ratio = ledger.use(amplification.midorikawa_1994)(vs30=vs30)
+    pgv_ratio = ledger.use(amplification.fujimoto_midorikawa_2006)(vs30=vs30)
+    return pga_ratio, pgv_ratio

@@ -4,8 +4,10 @@ import numpy as np
 
 from geoquake._arrays import FloatArray
 from geoquake._ledger import Ledger
+from geoquake._notes import Note, Span, Words, term
 from geoquake.geo._coordinates.distance import to_point_km
-from geoquake.hazard._earthquake import Earthquake
+from geoquake.hazard import _messages as messages
+from geoquake.hazard._earthquake import Earthquake, fault_planes
 from geoquake.models.property_loss import damage_radius_km
 
 # The ground-motion equations hold this far, so a nearer earthquake is never queried, however small.
@@ -13,45 +15,61 @@ _FAR_KM = 300
 _OFF_FAULT_KM = 50
 _DEEPEST_KM = {"crustal": 50, "interface": 80}
 _MOST_PLACES = 5000
+_NO_HINT = Words("", "")
 
 
-def _likely_slip(quake: Earthquake, lon: FloatArray, lat: FloatArray) -> str:
-    """A sentence on the slip that would put the epicentre near the places, if there is one."""
+def _likely_slip(quake: Earthquake, lon: FloatArray, lat: FloatArray) -> Words:
+    """A hint at the typing slip whose correction would put the epicentre near the places, if there is one."""
     if quake.lon is None or quake.lat is None:
-        return ""
-    slips = {
-        " They look swapped.": (quake.lat, quake.lon),
-        " West is negative.": (-quake.lon, quake.lat),
-        " South is negative.": (quake.lon, -quake.lat),
+        return _NO_HINT
+    corrected_epicentres = {
+        messages.LOOK_SWAPPED: (quake.lat, quake.lon, 0.0),
+        messages.WEST_IS_NEGATIVE: (-quake.lon, quake.lat, 0.0),
+        messages.SOUTH_IS_NEGATIVE: (quake.lon, -quake.lat, 0.0),
     }
-    near = (slip for slip, place in slips.items() if np.nanmin(to_point_km(lon, lat, (*place, 0.0))) < _FAR_KM)
-    return next(near, "")
+    for hint, epicentre in corrected_epicentres.items():
+        if np.nanmin(to_point_km(lon, lat, epicentre)) < _FAR_KM:
+            return hint
+    return _NO_HINT
+
+
+def _far_from_places(quake: Earthquake, lon: FloatArray, lat: FloatArray) -> Note | None:
+    nearest_km = quake.surface_distance_km(lon, lat).min()
+    is_far = nearest_km > max(_FAR_KM, damage_radius_km(quake.magnitude))
+    if not is_far:
+        return None
+    distance_km = Span.of(nearest_km, ",.0f")
+    if fault_planes(quake):
+        return messages.FAR_FROM_DATA(source=messages.FAULT, distance_km=distance_km, hint=_NO_HINT)
+    hint = _likely_slip(quake, lon, lat)
+    return messages.FAR_FROM_DATA(source=messages.EPICENTRE, distance_km=distance_km, hint=hint)
+
+
+def _off_its_fault(quake: Earthquake) -> Note | None:
+    if quake.lon is None or quake.lat is None or not fault_planes(quake):
+        return None
+    distance_km = quake.surface_distance_km([quake.lon], [quake.lat])[0]
+    if distance_km > _OFF_FAULT_KM:
+        return messages.EPICENTRE_OFF_FAULT(distance_km=distance_km)
+    return None
+
+
+def _too_deep_for_its_kind(quake: Earthquake) -> Note | None:
+    deepest_km = _DEEPEST_KM.get(quake.kind, np.inf)
+    if quake.depth_km is not None and quake.depth_km > deepest_km:
+        return messages.TOO_DEEP_FOR_KIND(depth_km=quake.depth_km, kind=term(quake.kind))
+    return None
 
 
 def warn_of_slips(quake: Earthquake, lon: FloatArray, lat: FloatArray, ledger: Ledger) -> None:
-    """Hold an earthquake against the places that it is to shake, and against itself."""
+    """Warn of an earthquake that is far from the places that it is to shake, off its own fault, or oddly deep."""
     placed = np.flatnonzero(~np.isnan(lon))
     if not len(placed):
         return
-    some = placed[:: len(placed) // _MOST_PLACES + 1]
-    has_fault = bool(quake._planes())
-    texts = []
-
-    nearest_km = quake.surface_distance_km(lon[some], lat[some]).min()
-    if nearest_km > max(_FAR_KM, damage_radius_km(quake.magnitude)):
-        source = "fault" if has_fault else "epicentre"
-        slip = "" if has_fault else _likely_slip(quake, lon[some], lat[some])
-        texts.append(f"The {source} is {nearest_km:,.0f} km from your data. Check lon and lat.{slip}")
-
-    if has_fault and quake.lon is not None and quake.lat is not None:
-        off_km = quake.surface_distance_km([quake.lon], [quake.lat])[0]
-        if off_km > _OFF_FAULT_KM:
-            texts.append(f"The epicentre is {off_km:,.0f} km from its fault. Check lon and lat of both.")
-
-    if quake.depth_km is not None and quake.depth_km > _DEEPEST_KM.get(quake.kind, np.inf):
-        texts.append(
-            f"An earthquake {quake.depth_km:g} km deep is seldom {quake.kind}. Check depth_km, or set "
-            'kind = "intraslab".'
-        )
-    for text in texts:
-        ledger.doubt("earthquake", "earthquake", text)
+    # An even sample of the places is enough to tell that they are hundreds of km away.
+    step = len(placed) // _MOST_PLACES + 1
+    sample = placed[::step]
+    doubts = (_far_from_places(quake, lon[sample], lat[sample]), _off_its_fault(quake), _too_deep_for_its_kind(quake))
+    for note in doubts:
+        if note is not None:
+            ledger.doubt("earthquake", "earthquake", note)

@@ -1,40 +1,59 @@
 """Correcting predicted motion by what instruments recorded."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from geoquake._arrays import FloatArray, floats, take
-from geoquake._ledger import Ledger, counted
+from geoquake._arrays import BoolArray, FloatArray, ObjectArray, floats
+from geoquake._ledger import Ledger
+from geoquake._notes import Count
 from geoquake._settings import Fraction, Number, Positive
 from geoquake.errors import InputError
 from geoquake.geo._coordinates.projection import LONLAT, centres, move
 from geoquake.geo._fields.kriging import Correlation, Kriging
-from geoquake.hazard._earthquake import Earthquake, bedrock_motion
-from geoquake.hazard._ground import GroundMaps, SiteConditions, on_vs30
+from geoquake.hazard import _messages as messages
+from geoquake.hazard._bedrock import bedrock_motion
+from geoquake.hazard._earthquake import Earthquake
+from geoquake.hazard._ground import GroundMaps, SiteConditions, ratios_on_vs30
 from geoquake.io._layers.layer import Loaded
 from geoquake.io._maps.stations import CLASS_RANGES, StationLayer, read_stations
 from geoquake.models import ground_motion, intensity
 
 MAX_STATIONS = 5000
+# The measure of each peak, by the short name that its columns and totals carry.
+_PEAKS = {"pgv": "pgv_cms", "pga": "pga_gal"}
+_LARGEST_PGA_IN_G = 3
+# An intensity model is inverted by interpolating between its values at these log10 PGV.
+_TRIAL_LOG_PGV = np.linspace(-3, 3.5, 1301)
 
 
 class Stations(StationLayer):
-    """Recordings of the earthquake: a USGS ``stationlist.json``, a JMA bulletin, or any table of points.
+    """Recordings of the earthquake, by which its predicted shaking is corrected.
 
-    Attributes
+    The file is a USGS ``stationlist.json``, a bulletin of the Japan Meteorological Agency (JMA), or any table of points
+    with ``pgv_cms``, ``pga_gal``, ``jma_intensity`` or ``jma_class``, and optionally ``vs30``. It is given by the keys
+    of a `Layer`. For a bulletin, ``event`` is the earthquake's time in Japan Standard Time, and ``station_list`` is the
+    list of stations if that is not beside the bulletin.
+
+    Parameters
     ----------
-    event, station_list
-        For a JMA bulletin: the earthquake's time in JST, and the list of stations if it is not beside the bulletin.
     max_distance_km
-        Stations further than this from the source are not used.
-    range_km, nugget
-        Residuals at two places correlate as ``(1 - nugget) exp(-3 h / range_km)``.
+        Stations further than this from the source, in km, are not used; 200 by default.
+    range_km
+        The distance over which the errors of the prediction are correlated, in km; 60 by default, a stand-in. At two
+        places ``h`` km apart they correlate as ``(1 - nugget) exp(-3 h / range_km)``.
+    nugget
+        The share of their variance within an earthquake that belongs to each place alone; 0.3 by default, a stand-in.
     fallback_vs30
-        For a station that has no Vs30 and is beyond the study's ground. Without it, such a station is not used.
+        The Vs30, in m/s, of a station that has none and is beyond the study's map of the ground. By default such a
+        station is not used.
+
+    Examples
+    --------
+    >>> recorded = Stations(path="stationlist.json", max_distance_km=100, fallback_vs30=400)
     """
 
     max_distance_km: Positive = 200.0
@@ -45,15 +64,12 @@ class Stations(StationLayer):
 
 @dataclass(frozen=True)
 class Correction:
-    """The kriged residuals of log10 PGV and PGA, and each station's part in them."""
+    """The kriged residuals of log10 PGV and log10 PGA. A residual is the recorded value less the predicted one."""
 
     pgv: Kriging
     pga: Kriging
     columns: dict[str, Any]
-
-
-def _rms(values: FloatArray) -> float:
-    return float(np.sqrt(np.nanmean(values**2)))
+    """The columns of the result's layer of stations."""
 
 
 @dataclass(frozen=True)
@@ -68,113 +84,183 @@ class Recordings:
 
     @classmethod
     def open(cls, settings: Stations, ground: GroundMaps, ledger: Ledger) -> Self:
+        """Read the stations, and the ground under them."""
         layer = read_stations(settings, ledger)
         lon, lat = centres(move(layer.geometry, layer.frame.crs, LONLAT))
         unit_is_stated = "pga_gal" in settings.units or layer.sources["pga_gal"] == ["pga_gal"]
-        if 0 < layer.values["pga_gal"].max() <= 3 and not unit_is_stated:
+        largest_pga = layer.values["pga_gal"].max()
+        if 0 < largest_pga <= _LARGEST_PGA_IN_G and not unit_is_stated:
             raise InputError(
-                f"{layer.raw.origin}: PGA is at most {layer.values['pga_gal'].max():.3g}, which looks like g rather "
+                f"{layer.raw.origin}: PGA is at most {largest_pga:.3g}, which looks like g rather "
                 'than gal. Say which under [stations]: units = { pga_gal = "g" }, or "gal".'
             )
         # A station far from the study is no fault of the ground map, so what that map says of it is not kept.
-        return cls(settings, layer, lon, lat, ground.at(lon, lat, ledger.fork()))
+        site = ground.at(lon, lat, ledger.fork())
+        return cls(settings, layer, lon, lat, site)
+
+    def _intensity_range(self) -> tuple[FloatArray, FloatArray]:
+        """The lowest and highest JMA intensity that each station may have had: as measured, or its class's limits."""
+        values = self.layer.values
+        measured = floats(values["jma_intensity"])
+        class_limits = floats([CLASS_RANGES.get(name, (np.nan, np.nan)) for name in values["jma_class"]])
+        class_low, class_high = class_limits.T
+        only_class = np.isnan(measured)
+        return np.where(only_class, class_low, measured), np.where(only_class, class_high, measured)
 
     def _observed_pgv(self, quake: Earthquake, ledger: Ledger) -> tuple[FloatArray, FloatArray]:
-        """PGV as recorded or as the intensity implies, and the variance of its log that a class alone leaves."""
-        values = self.layer.values
-        pgv, measured = floats(values["pgv_cms"]), floats(values["jma_intensity"])
-        low, high = floats([CLASS_RANGES.get(name, (np.nan, np.nan)) for name in values["jma_class"]]).T
-        low, high = (np.where(np.isnan(measured), end, measured) for end in (low, high))
-        if not (implied := np.isnan(pgv) & ~np.isnan(low)).any():
-            return pgv, np.zeros(len(pgv))
-        ledger.assume("A station with an intensity and no PGV takes the PGV that it implies; a class, its middle.")
-        trial = np.linspace(-3, 3.5, 1301)
-        curve = ledger.use(getattr(intensity, quake.intensity_model))(pgv_cms=10**trial)
-        low, high = (np.interp(end, curve, trial) for end in (low, high))
-        return floats(np.where(implied, 10 ** ((low + high) / 2), pgv)), np.where(implied, (high - low) ** 2 / 12, 0)
+        """PGV as recorded or as the intensity implies, and the variance of its log10 that a class alone leaves."""
+        recorded = floats(self.layer.values["pgv_cms"])
+        low, high = self._intensity_range()
+        from_intensity = np.isnan(recorded) & ~np.isnan(low)
+        if not from_intensity.any():
+            return recorded, np.zeros(len(recorded))
 
-    def _predicted(self, quake: Earthquake, ledger: Ledger) -> dict[str, FloatArray]:
-        bedrock = bedrock_motion(quake, self.lon, self.lat, ledger)
+        ledger.assume(messages.PGV_FROM_INTENSITY())
+        intensity_of = ledger.use(getattr(intensity, quake.intensity_model))
+        trial_intensities = intensity_of(pgv_cms=10**_TRIAL_LOG_PGV)
+        log_low = np.interp(low, trial_intensities, _TRIAL_LOG_PGV)
+        log_high = np.interp(high, trial_intensities, _TRIAL_LOG_PGV)
+        # The mean and the variance of a uniform distribution between the two.
+        log_middle = (log_low + log_high) / 2
+        variance = (log_high - log_low) ** 2 / 12
+        return floats(np.where(from_intensity, 10**log_middle, recorded)), np.where(from_intensity, variance, 0)
+
+    def _predicted(self, quake: Earthquake, in_range: BoolArray, ledger: Ledger) -> dict[str, FloatArray]:
+        """``pga_gal``, ``pgv_cms``, ``vs30`` and ``sigma`` at the stations that are in range; NaN at the others."""
+        # The others get no position, so that the equation does not warn of their distance.
+        lon = np.where(in_range, self.lon, np.nan)
+        lat = np.where(in_range, self.lat, np.nan)
+        bedrock = bedrock_motion(quake, lon, lat, ledger)
         near = bedrock.distance_km <= self.settings.max_distance_km
+
+        # If every station has its own Vs30, nothing that is assumed about the study's ground applies to them.
         vs30 = floats(self.layer.values["vs30"])
-        surface = self.site.amplify(bedrock.pga_gal, bedrock.pgv_cms, ledger if np.isnan(vs30).any() else Ledger())
-        if self.settings.fallback_vs30 is not None and (bare := np.isnan(vs30) & np.isnan(surface["pgv_cms"])).any():
-            ledger.assume(f"A station beyond the ground map stands on {self.settings.fallback_vs30:g} m/s.")
-            vs30 = np.where(bare, self.settings.fallback_vs30, vs30)
-        own = ~np.isnan(vs30) & near
-        on_pga, on_pgv = on_vs30(vs30[own], ledger)
-        surface["pga_gal"][own], surface["pgv_cms"][own] = bedrock.pga_gal[own] * on_pga, bedrock.pgv_cms[own] * on_pgv
-        surface["vs30"][own] = vs30[own]
-        return {name: np.where(near, values, np.nan) for name, values in surface.items()} | {"sigma": bedrock.sigma}
+        ground_ledger = ledger if np.isnan(vs30).any() else Ledger()
+        surface = self.site.amplify(bedrock.pga_gal, bedrock.pgv_cms, ground_ledger)
+
+        fallback_vs30 = self.settings.fallback_vs30
+        without_ground = np.isnan(vs30) & np.isnan(surface["pgv_cms"])
+        if fallback_vs30 is not None and without_ground.any():
+            ledger.assume(messages.STATION_FALLBACK_VS30(vs30=fallback_vs30))
+            vs30 = np.where(without_ground, fallback_vs30, vs30)
+
+        # A station's own Vs30 comes before the map's.
+        on_vs30 = near & ~np.isnan(vs30)
+        pga_ratio, pgv_ratio = ratios_on_vs30(vs30[on_vs30], ledger)
+        surface["pga_gal"][on_vs30] = bedrock.pga_gal[on_vs30] * pga_ratio
+        surface["pgv_cms"][on_vs30] = bedrock.pgv_cms[on_vs30] * pgv_ratio
+        surface["vs30"][on_vs30] = vs30[on_vs30]
+        predicted = {name: np.where(near, values, np.nan) for name, values in surface.items()}
+        return predicted | {"sigma": bedrock.sigma}
+
+    def _status(self, in_range: BoolArray, predicted_pgv: FloatArray, residuals: dict[str, FloatArray]) -> ObjectArray:
+        """The first reason for which each station is not used, or ok."""
+        reasons = {
+            "too far from the source": ~in_range,
+            "no ground data": np.isnan(predicted_pgv),
+            "no recording": np.isnan(residuals["pgv"]) & np.isnan(residuals["pga"]),
+        }
+        status = np.array(self.layer.status, dtype=object)
+        for reason, applies in reasons.items():
+            status[applies & (status == "ok")] = reason
+        return status
+
+    def _check_usable(self, status: ObjectArray, ledger: Ledger) -> None:
+        usable = (status == "ok").sum()
+        if not 0 < usable <= MAX_STATIONS:
+            counts = pd.Series(status).value_counts()
+            reasons = ", ".join(f"{count:,} {name}" for name, count in counts.items())
+            raise InputError(
+                f"{self.layer.raw.origin}: 1 to {MAX_STATIONS:,} stations must be usable, and {usable:,} are "
+                f"({reasons}). Are they from this earthquake? See max_distance_km and fallback_vs30 under [stations]."
+            )
+        without_ground = (status == "no ground data").sum()
+        if without_ground:
+            ledger.warn(messages.STATIONS_BEYOND_GROUND(stations=Count(without_ground, messages.STATION)))
+
+    def _fits(
+        self, residuals: dict[str, FloatArray], pgv_noise: FloatArray, usable: int, ledger: Ledger
+    ) -> dict[str, Kriging]:
+        """The kriging of each peak that has any residual. ``pgv_noise`` is a share of the variance of the field."""
+        settings = self.settings
+        between_events = ledger.use(ground_motion.between_event_share)() ** 2
+        correlation = Correlation(between_events, settings.range_km, settings.nugget)
+        noises = {"pgv": pgv_noise, "pga": np.zeros(len(pgv_noise))}
+        fits = {}
+        for peak, residual in residuals.items():
+            known = ~np.isnan(residual)
+            if known.any():
+                noise = noises[peak][known]
+                fits[peak] = Kriging(correlation, self.lon[known], self.lat[known], residual[known], noise)
+
+        stations = Count(usable, messages.STATION)
+        ledger.assume(messages.CONDITIONED(stations=stations, range_km=settings.range_km, nugget=settings.nugget))
+        if len(fits) == 1:
+            (only_peak,) = fits
+            ledger.assume(messages.ONE_PEAK_RECORDED(peak=only_peak.upper()))
+        return fits
 
     def correction(self, quake: Earthquake, ledger: Ledger) -> Correction:
-        settings, origin = self.settings, self.layer.raw.origin
-        distance = quake.distance_km(self.lon, self.lat)
-        near = distance <= settings.max_distance_km
-        within = replace(self, lon=np.where(near, self.lon, np.nan), lat=np.where(near, self.lat, np.nan))
-        predicted = within._predicted(quake, ledger)
-        pgv, noise = self._observed_pgv(quake, ledger)
-        observed = {"pgv_cms": pgv, "pga_gal": floats(self.layer.values["pga_gal"])}
-        residual = {
-            name: np.log10(np.where(seen > 0, seen, np.nan) / predicted[name]) for name, seen in observed.items()
-        }
-        status = np.select(
-            [self.layer.status != "ok", ~near, np.isnan(predicted["pgv_cms"]), np.isnan(np.fmax(*residual.values()))],
-            [self.layer.status, "too far from the source", "no ground data", "no recording"],
-            "ok",
-        )
-        if not 0 < (used := (status == "ok").sum()) <= MAX_STATIONS:
-            reasons = ", ".join(f"{count:,} {name}" for name, count in pd.Series(status).value_counts().items())
-            raise InputError(
-                f"{origin}: 1 to {MAX_STATIONS:,} stations must be usable, and {used:,} are ({reasons}). Are they "
-                "from this earthquake? See max_distance_km and fallback_vs30 under [stations]."
-            )
-        if bare := (status == "no ground data").sum():
-            ledger.warn(f"{counted(bare, 'station')} beyond the ground map not used. Set [stations] fallback_vs30.")
-        common = ledger.use(ground_motion.between_event_share)() ** 2
-        correlation = Correlation(common, settings.range_km, settings.nugget)
-        noises = {"pgv_cms": noise / np.nanmean(predicted["sigma"]) ** 2, "pga_gal": 0 * noise}
-        columns: dict[str, Any] = {**self.layer.values, **observed, "vs30": predicted["vs30"], "distance_km": distance}
-        fits = {}
-        for name, values in residual.items():
-            short, rows = name[:3], np.flatnonzero(~np.isnan(values))
-            left_out = np.full(len(values), np.nan)
-            if len(rows):
-                fits[short] = Kriging(correlation, self.lon[rows], self.lat[rows], values[rows], noises[name][rows])
-                left_out[rows] = fits[short].left_out()
-            columns |= {
-                f"predicted_{name}": predicted[name],
-                f"residual_{short}": values,
-                f"left_out_{short}": left_out,
-            }
-        ledger.assume(
-            f"Shaking is conditioned on {counted(used, 'station')}, whose residuals correlate over "
-            f"{settings.range_km:g} km with a nugget of {settings.nugget:.0%}. Both are stand-ins."
-        )
-        if len(fits) == 1:
-            ledger.assume(
-                f"The stations give {next(iter(fits)).upper()} alone. Its correction is applied to both peaks."
-            )
-        estimated = take(["pgv_cms"], np.where(self.layer.values["pgv_cms"].isna() & ~np.isnan(pgv), 0, -1), "")
-        columns |= {"estimated": estimated.astype(object), "status": status.astype(object)}
+        """Compare the recordings with what an earthquake predicts, and fit a correction to the differences."""
+        values = self.layer.values
+        distance_km = quake.distance_km(self.lon, self.lat)
+        in_range = distance_km <= self.settings.max_distance_km
+        predicted = self._predicted(quake, in_range, ledger)
+        pgv, class_variance = self._observed_pgv(quake, ledger)
+        observed = {"pgv_cms": pgv, "pga_gal": floats(values["pga_gal"])}
+        residuals = {peak: _log_ratio(observed[measure], predicted[measure]) for peak, measure in _PEAKS.items()}
+
+        status = self._status(in_range, predicted["pgv_cms"], residuals)
+        self._check_usable(status, ledger)
+        pgv_noise = class_variance / np.nanmean(predicted["sigma"]) ** 2
+        fits = self._fits(residuals, pgv_noise, int((status == "ok").sum()), ledger)
+
+        columns: dict[str, Any] = {**values, **observed, "vs30": predicted["vs30"], "distance_km": distance_km}
+        for peak, measure in _PEAKS.items():
+            columns[f"predicted_{measure}"] = predicted[measure]
+            columns[f"residual_{peak}"] = residuals[peak]
+            columns[f"left_out_{peak}"] = _left_out(residuals[peak], fits.get(peak))
+        pgv_is_estimated = values["pgv_cms"].isna() & ~np.isnan(pgv)
+        columns["estimated"] = np.where(pgv_is_estimated, "pgv_cms", "").astype(object)
+        columns["status"] = status
+
+        # If only one peak was recorded, its correction serves for both.
         either = next(iter(fits.values()))
         return Correction(fits.get("pgv", either), fits.get("pga", either), columns)
 
 
+def _log_ratio(observed: FloatArray, predicted: FloatArray) -> FloatArray:
+    """log10 of the observed over the predicted. A reading of 0 is no recording."""
+    recorded = np.where(observed > 0, observed, np.nan)
+    return floats(np.log10(recorded / predicted))
+
+
+def _left_out(residual: FloatArray, fit: Kriging | None) -> FloatArray:
+    """The residual that remains at each station when all the others correct the prediction there."""
+    remaining = np.full(len(residual), np.nan)
+    if fit is not None:
+        remaining[~np.isnan(residual)] = fit.left_out()
+    return remaining
+
+
+def _rms(values: FloatArray) -> float:
+    return float(np.sqrt(np.nanmean(values**2)))
+
+
 def station_totals(correction: Correction) -> list[tuple[str, float, str, str]]:
+    """The name, value, unit and label of each total that says how well the prediction fits the stations."""
     columns = correction.columns
-    totals = [("stations_used", float((columns["status"] == "ok").sum()), "stations", "Stations used")]
-    for short, fit in (("pgv", correction.pgv), ("pga", correction.pga)):
-        if not np.isnan(columns[f"residual_{short}"]).all():
-            peak = f"log10 {short.upper()}"
-            totals += [
-                (f"bias_{short}", fit.bias, "log10", f"The earthquake's bias in {peak}"),
-                (f"rms_{short}", _rms(columns[f"residual_{short}"]), "log10", f"RMS error of {peak}, unconditioned"),
-                (
-                    f"rms_left_out_{short}",
-                    _rms(columns[f"left_out_{short}"]),
-                    "log10",
-                    "The same, each station left out",
-                ),
-            ]
+    used = float((columns["status"] == "ok").sum())
+    totals = [("stations_used", used, "stations", "Stations used")]
+    for peak, fit in (("pgv", correction.pgv), ("pga", correction.pga)):
+        residual = columns[f"residual_{peak}"]
+        if np.isnan(residual).all():
+            continue
+        left_out = columns[f"left_out_{peak}"]
+        measure = f"log10 {peak.upper()}"
+        totals += [
+            (f"bias_{peak}", fit.bias, "log10", f"The earthquake's bias in {measure}"),
+            (f"rms_{peak}", _rms(residual), "log10", f"RMS error of {measure}, unconditioned"),
+            (f"rms_left_out_{peak}", _rms(left_out), "log10", "The same, each station left out"),
+        ]
     return totals

@@ -277,10 +277,10 @@ def test_plain_at_the_foot_of_a_terrace_is_no_valley():
 def test_labels_differ_wherever_the_estimated_ground_does(hilly):
     # The plain narrows to a valley in the north.
     plain = layer([shapely.Polygon([(-2500, -2500), (2500, -2500), (0, 2500)]), shapely.box(*AREA)], code=[51, 41])
-    land = SiteModel(GroundMaps.open(gq.Ground(terrain={"landform": plain, "elevation": hilly}), gq.Ledger()))
+    site_model = SiteModel(GroundMaps.open(gq.Ground(terrain={"landform": plain, "elevation": hilly}), gq.Ledger()))
     lon, lat = TO_LONLAT.transform(*np.random.default_rng(0).uniform(-1500, 2500, (2, 3000)))
-    ground = pd.DataFrame(land.ground.at(lon, lat, gq.Ledger()).values)
-    labels = land.labels(lon, lat, Grid.standard(1000), gq.Ledger())
+    ground = pd.DataFrame(site_model.ground.at(lon, lat, gq.Ledger()).values)
+    labels = site_model.labels(lon, lat, Grid.standard(1000), gq.Ledger())
     assert set(ground.terrain_ground_type) == {"terrace", "valley", "alluvial_plain"}
     assert ground.groupby(labels).nunique().max().max() == 1
 
