@@ -7,26 +7,41 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from geoquake._arrays import FloatArray, floats, ints
-from geoquake.models._catalogue import columns, lookup, model, rows_of
+from geoquake.models._catalogue import columns, model
+from geoquake.models._lookup import lookup, rows_of
+from geoquake.models._missing import where_known
 
 __all__ = ["at_least_one", "first_aid", "kato_2006", "night_factor", "ogawa_2013", "tokyo_fire_department_2007"]
 
 _OGAWA = "Ogawa, Akiyama, Sengoku & Shibasaki (2013)"
 _COUNCIL = "Central Disaster Management Council (2013), Tokyo inland earthquake method"
 _CLASSES = ("5_lower", "5_upper", "6_lower", "6_upper", "7")
+# A curve has a value for anything below 5-lower, and then one for each of those classes.
+_POINTS = 1 + len(_CLASSES)
+
+
+def _position_on_curve(intensity: FloatArray, interpolate: bool) -> FloatArray:
+    """An intensity as a position among a curve's points: 0 below 5-lower, 1 at 5-lower, and so on to 5 at 7."""
+    if interpolate:
+        # The points stand in the middles of the classes, half a unit apart from 4.75 on. Nothing happens below 4.5,
+        # where 5-lower starts, so the first step is a quarter of a unit.
+        position = np.minimum((intensity - 4.5) * 4, (intensity - 4.25) * 2)
+    else:
+        position = np.floor((intensity - 4) * 2)
+    return np.clip(position, 0, _POINTS - 1)
 
 
 def _by_class(curves: FloatArray, row: ArrayLike, jma_intensity: ArrayLike, interpolate: bool) -> FloatArray:
-    """Values from rows that run from below 5-lower to 7. Interpolation is between the middles of the classes."""
+    """The value of each building's curve at its intensity. ``row`` picks the curve, and -1 gives NaN."""
     intensity = floats(jma_intensity)
-    known = np.nan_to_num(intensity)
-    if interpolate:
-        place = np.clip(np.minimum((known - 4.5) * 4, (known - 4.25) * 2), 0, 5)
-    else:
-        place = np.clip(np.floor((known - 4) * 2), 0, 5)
-    lower, flat = np.minimum(ints(place), 4), np.vstack([curves, np.full(6, np.nan)]).ravel()
-    start = ints(row) * 6 + lower
-    return floats(flat[start] + (place - lower) * (flat[start + 1] - flat[start]) + 0 * intensity)
+    position = _position_on_curve(np.nan_to_num(intensity), interpolate)
+    point_below = np.minimum(ints(position), _POINTS - 2)
+    # One index into the curves laid end to end is quicker than two. Row -1 lands on the NaN at the end.
+    points = np.vstack([curves, np.full(_POINTS, np.nan)]).ravel()
+    index = ints(row) * _POINTS + point_below
+    below = points[index]
+    value = below + (position - point_below) * (points[index + 1] - below)
+    return floats(where_known(value, intensity))
 
 
 @model(
@@ -45,32 +60,93 @@ def tokyo_fire_department_2007(
 ) -> FloatArray:
     """Probability that a fire breaks out in a building. It is zero below intensity 5-lower.
 
-    The table is in per cent. Its classes are joined by straight lines that never fall, or with
-    ``interpolate=False`` kept as the printed steps.
+    Tokyo Fire Department (2007), as Table 6 of Ogawa, Akiyama, Sengoku & Shibasaki (2013). It has a rate for each use
+    and class of intensity, for Tokyo on a summer day and on a winter evening.
 
+    Parameters
+    ----------
+    use
+        house, apartment, dormitory, hotel, shop, department_store, restaurant, bar, cabaret, theater, public_bath,
+        office, factory, hospital, clinic, nursery_school, kindergarten, school or university.
+    jma_intensity
+        JMA intensity at the building.
+    season
+        ``"winter"``, the default, or ``"summer"``.
+    interpolate
+        By default the middles of the classes are joined by straight lines that never fall. If false, the rates are
+        kept as the printed steps.
+    table
+        Rates in place of the built-in ones, in per cent as printed.
+
+    Returns
+    -------
+    A probability from 0 to 1, before anyone puts the fire out.
+
+    Examples
+    --------
     >>> round(float(tokyo_fire_department_2007("house", 6.25)), 6)
     0.000505
     """
-    rows = columns(tokyo_fire_department_2007, table)
-    curves = np.column_stack([np.zeros(len(rows["use"])), *(rows[f"{season}_{name}"] for name in _CLASSES)]) / 100
-    curves = np.maximum.accumulate(curves, axis=1) if interpolate else curves
-    return _by_class(curves, rows_of(rows, "use", use), jma_intensity, interpolate)
+    rates = columns(tokyo_fire_department_2007, table)
+    below_5_lower = np.zeros(len(rates["use"]))
+    per_cent = [rates[f"{season}_{name}"] for name in _CLASSES]
+    curves = np.column_stack([below_5_lower, *per_cent]) / 100
+    if interpolate:
+        curves = np.maximum.accumulate(curves, axis=1)
+    return _by_class(curves, rows_of(rates, "use", use), jma_intensity, interpolate)
 
 
 @model(_COUNCIL, "stand-in", "Japan", note="The Council's ratios are for collapsed buildings, and are applied to all.")
 def night_factor(season: Literal["summer", "winter"] = "winter") -> float:
-    """Outbreaks at night over those on a winter evening or a summer day."""
-    return 0.0449 / (0.153 if season == "winter" else 0.0629)
+    """Outbreaks at night over those on a winter evening or a summer day.
+
+    `tokyo_fire_department_2007` has no rates for the night, so this stands in. The Central Disaster Management Council
+    (2013) gives rates for collapsed buildings in Japan, in the proportions 0.0449 at night, 0.0629 on a summer day and
+    0.153 on a winter evening.
+
+    Parameters
+    ----------
+    season
+        Whose rates are to be scaled: ``"winter"``, the default, or ``"summer"``.
+
+    Returns
+    -------
+    A factor on the probability of an outbreak.
+
+    Examples
+    --------
+    >>> round(night_factor("winter"), 2)
+    0.29
+    """
+    at_night = 0.0449
+    in_season = 0.153 if season == "winter" else 0.0629
+    return at_night / in_season
 
 
 @model(_COUNCIL, "published", "Japan")
 def first_aid(jma_intensity: ArrayLike, interpolate: bool = True) -> FloatArray:
     """Share of outbreaks that the people on the spot put out: 67 % to 6-lower, 30 % at 6-upper and 15 % at 7.
 
+    This is first-aid firefighting (初期消火) in Japan, by the Central Disaster Management Council (2013).
+
+    Parameters
+    ----------
+    jma_intensity
+        JMA intensity at the building.
+    interpolate
+        By default the middles of the classes are joined by straight lines. If false, they are kept as steps.
+
+    Returns
+    -------
+    A share from 0 to 1.
+
+    Examples
+    --------
     >>> first_aid([5.0, 6.25, 7.0]).round(2).tolist()
     [0.67, 0.3, 0.15]
     """
-    return _by_class(floats([[0.67, 0.67, 0.67, 0.67, 0.30, 0.15]]), 0, jma_intensity, interpolate)
+    put_out = floats([[0.67, 0.67, 0.67, 0.67, 0.30, 0.15]])
+    return _by_class(put_out, 0, jma_intensity, interpolate)
 
 
 @model(
@@ -79,20 +155,53 @@ def first_aid(jma_intensity: ArrayLike, interpolate: bool = True) -> FloatArray:
 def ogawa_2013(p_outbreak: ArrayLike, fire_resistance: ArrayLike, *, table: pd.DataFrame | None = None) -> FloatArray:
     """Probability that one building burns: ``p (1 + f)``, with f the chance that a fire in its class spreads.
 
+    Ogawa, Akiyama, Sengoku & Shibasaki (2013), Eq. 3.1.1. f comes from everyday fires in Japan, so the model knows
+    nothing of a fire that runs through a whole block.
+
+    Parameters
+    ----------
+    p_outbreak
+        p: the probability that a fire breaks out in the building.
+    fire_resistance
+        fire_proof, semi_fire_proof, fire_preventive or bare_wood. The last two have the same f.
+    table
+        Each class's f, in place of the built-in ones.
+
+    Returns
+    -------
+    A probability, held to 1 at most.
+
+    Examples
+    --------
     >>> round(float(ogawa_2013(0.001, "fire_preventive")), 6)
     0.001218
     """
-    spread = lookup(columns(ogawa_2013, table), "fire_resistance", fire_resistance)["p_spread"]
-    return floats(np.minimum(floats(p_outbreak) * (1 + spread), 1))
+    p_spread = lookup(columns(ogawa_2013, table), "fire_resistance", fire_resistance)["p_spread"]
+    return floats(np.minimum(floats(p_outbreak) * (1 + p_spread), 1))
 
 
 def at_least_one(p_burn: ArrayLike) -> FloatArray:
-    """Eq. 3.1.1 for a group, along the last axis: the chance of any fire in it, not the share that burns.
+    """Probability that any building of a group burns, which is not the share of them that burn.
 
+    Ogawa, Akiyama, Sengoku & Shibasaki (2013), Eq. 3.1.1: ``P = 1 - prod(1 - p)``, for buildings that burn
+    independently.
+
+    Parameters
+    ----------
+    p_burn
+        Each building's probability of burning. The buildings of a group are along the last axis.
+
+    Returns
+    -------
+    A probability for each group.
+
+    Examples
+    --------
     >>> float(at_least_one([0.5, 0.5]))
     0.75
     """
-    return floats(1 - np.prod(1 - floats(p_burn), axis=-1))
+    p_none_burns = np.prod(1 - floats(p_burn), axis=-1)
+    return floats(1 - p_none_burns)
 
 
 @model(
@@ -104,10 +213,27 @@ def at_least_one(p_burn: ArrayLike) -> FloatArray:
 def kato_2006(fire_resistance: ArrayLike, footprint_m2: ArrayLike, *, table: pd.DataFrame | None = None) -> FloatArray:
     """How far fire leaps from a building, in metres: ``base (side / 10)^exponent``, with side the root of the area.
 
-    Two buildings pass on fire when the gap between their walls is within the mean of their limits.
+    Kato et al. (2006), for Japanese towns with no wind. Two buildings pass on fire when the gap between their walls is
+    within the mean of their two distances.
 
+    Parameters
+    ----------
+    fire_resistance
+        fire_proof, semi_fire_proof, fire_preventive or bare_wood.
+    footprint_m2
+        The area that the building covers, in m².
+    table
+        Each class's base and exponent, in place of the built-in ones.
+
+    Returns
+    -------
+    The distance, in m.
+
+    Examples
+    --------
     >>> kato_2006(["bare_wood", "fire_preventive", "semi_fire_proof", "fire_proof"], 100).tolist()
     [12.0, 6.0, 3.0, 0.0]
     """
-    c = lookup(columns(kato_2006, table), "fire_resistance", fire_resistance)
-    return floats(c["base_m"] * (np.sqrt(floats(footprint_m2)) / 10) ** c["exponent"])
+    of_class = lookup(columns(kato_2006, table), "fire_resistance", fire_resistance)
+    side_m = np.sqrt(floats(footprint_m2))
+    return floats(of_class["base_m"] * (side_m / 10) ** of_class["exponent"])

@@ -14,13 +14,27 @@ __all__ = ["subduction", "takemura_1990"]
 def takemura_1990(magnitude: ArrayLike, to: Literal["moment", "jma"] = "moment") -> FloatArray:
     """Moment magnitude of a crustal earthquake from its JMA magnitude, or the reverse.
 
-    ``Mw = 0.78 MJ + 1.08``.
+    Takemura (1990), for shallow inland earthquakes in Japan: ``Mw = 0.78 MJ + 1.08``.
 
+    Parameters
+    ----------
+    magnitude
+        The magnitude to convert.
+    to
+        The scale to convert it to: ``"moment"``, the default, or ``"jma"``.
+
+    Returns
+    -------
+    The magnitude on that scale.
+
+    Examples
+    --------
     >>> round(float(takemura_1990(7.3)), 3)
     6.774
     """
-    given = floats(magnitude)
-    return 0.78 * given + 1.08 if to == "moment" else (given - 1.08) / 0.78
+    if to == "moment":
+        return 0.78 * floats(magnitude) + 1.08
+    return (floats(magnitude) - 1.08) / 0.78
 
 
 @model(
@@ -31,5 +45,24 @@ def takemura_1990(magnitude: ArrayLike, to: Literal["moment", "jma"] = "moment")
     note="JMA magnitude saturates in great earthquakes.",
 )
 def subduction(magnitude: ArrayLike, to: Literal["moment", "jma"] = "moment") -> FloatArray:
-    """Moment and JMA magnitude of a subduction earthquake, taken as equal whichever way ``to`` points."""
+    """Moment and JMA magnitude of a subduction earthquake, taken as equal whichever way ``to`` points.
+
+    ``Mw = MJ`` is the practice of Japan's national hazard maps for interface and intraslab earthquakes.
+
+    Parameters
+    ----------
+    magnitude
+        The magnitude to convert. The two agree from 4 to 8.4; JMA magnitude saturates in greater earthquakes.
+    to
+        ``"moment"``, the default, or ``"jma"``. It matters only to a function that replaces this one.
+
+    Returns
+    -------
+    The same magnitude.
+
+    Examples
+    --------
+    >>> float(subduction(7.9))
+    7.9
+    """
     return floats(magnitude)

@@ -12,13 +12,16 @@ __all__ = ["count_range", "errors", "log_error"]
 
 FITTED_TO = "geoquake; fitted to 16 Japanese earthquakes of 1995 to 2026 by benchmarks/refit.py"
 RANGED = ("collapsed", "half_collapsed", "deaths", "injured")
-"""The totals that have a record."""
+"""The totals that have been compared with real earthquakes, and so are given with a range."""
+# What `log_error` adds to both the estimate and the count.
 _OFFSETS = {"collapsed": 10, "half_collapsed": 10, "deaths": 2, "injured": 10}
 
 
 @model(FITTED_TO, "fitted", "Totals of whole earthquakes in Japan", note="A part of the shaken area errs more.")
 def errors(*, table: pd.DataFrame | None = None) -> dict[str, float]:
     """The root mean squares of `log_error` that remain with each earthquake left out of the fit.
+
+    They hold for the totals of whole earthquakes in Japan. A part of the shaken area errs more.
 
     Parameters
     ----------
@@ -27,10 +30,16 @@ def errors(*, table: pd.DataFrame | None = None) -> dict[str, float]:
 
     Returns
     -------
-    For each of collapsed, half_collapsed, deaths and injured, the error of the total as ``<total>_recorded``, where
-    stations corrected the shaking, and as ``<total>_predicted``, where none did. And the terms that an ensemble draws
-    once for each earthquake: ``damaging_pgv``, the error of the curves as a factor on PGV, and ``death_rate`` and
-    ``injury_rate``, the errors of casualties for a given damage. ``earthquakes`` is how many these rest on.
+    The errors by name, in log10.
+        For each of collapsed, half_collapsed, deaths and injured, ``<total>_recorded`` is the error of the total where
+        stations corrected the shaking, and ``<total>_predicted`` where none did. An ensemble draws three terms once for
+        each earthquake: ``damaging_pgv``, the error of the curves as a factor on PGV, and ``death_rate`` and
+        ``injury_rate``, the errors of casualties for a given damage. ``earthquakes`` is how many all these rest on.
+
+    Examples
+    --------
+    >>> errors()["collapsed_recorded"] < errors()["collapsed_predicted"]
+    True
     """
     return named_values(errors, table)
 
@@ -45,7 +54,7 @@ def log_error(estimate: ArrayLike, observed: ArrayLike, total: str = "collapsed"
     estimate, observed
         In homes or people.
     total
-        collapsed, half_collapsed, deaths or injured.
+        What is counted: collapsed (the default), half_collapsed, deaths or injured.
 
     Returns
     -------
@@ -56,7 +65,8 @@ def log_error(estimate: ArrayLike, observed: ArrayLike, total: str = "collapsed"
     >>> float(log_error(990, 90))
     1.0
     """
-    return floats(np.log10((floats(estimate) + _OFFSETS[total]) / (floats(observed) + _OFFSETS[total])))
+    offset = _OFFSETS[total]
+    return floats(np.log10((floats(estimate) + offset) / (floats(observed) + offset)))
 
 
 def count_range(
@@ -64,7 +74,8 @@ def count_range(
 ) -> tuple[FloatArray, FloatArray]:
     """The 5 % and 95 % values of a count whose `log_error` is normal.
 
-    A deviation that was measured on a few earthquakes is itself uncertain, so the ends are those of Student's t.
+    The ends are ``(estimate + offset) 10^(±t sigma) - offset``, and never below 0. A deviation that was measured on a
+    few earthquakes is itself uncertain, so t is the 95 % value of Student's t distribution.
     Below an estimate of 1 the offset shrinks with it, so that shaking which does nothing has no range.
 
     Parameters
@@ -74,9 +85,9 @@ def count_range(
     sigma_log10
         The standard deviation of its `log_error`.
     total
-        collapsed, half_collapsed, deaths or injured.
+        What is counted: collapsed (the default), half_collapsed, deaths or injured.
     earthquakes
-        The number of errors that ``sigma_log10`` was measured on.
+        The number of errors that ``sigma_log10`` was measured on. By default it is infinite: the deviation is exact.
 
     Returns
     -------
@@ -90,4 +101,6 @@ def count_range(
     offset = _OFFSETS[total] * np.minimum(floats(estimate), 1)
     factor = 10 ** (stdtrit(earthquakes, 0.95) * floats(sigma_log10))
     middle = floats(estimate) + offset
-    return floats(np.maximum(middle / factor - offset, 0)), floats(middle * factor - offset)
+    low = np.maximum(middle / factor - offset, 0)
+    high = middle * factor - offset
+    return floats(low), floats(high)

@@ -6,13 +6,24 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from geoquake._arrays import FloatArray, floats
-from geoquake.models._catalogue import coefficients, lookup, model
+from geoquake.models._catalogue import coefficients, model
+from geoquake.models._lookup import lookup
 
 __all__ = ["RuptureSize", "typical_size"]
 
 
 class RuptureSize(NamedTuple):
-    """A rectangle: along the strike, down the dip, and its slope."""
+    """The rectangle of a fault that breaks.
+
+    Attributes
+    ----------
+    length_km
+        Its length along the strike, in km.
+    width_km
+        Its width down the dip, in km.
+    dip_deg
+        Its slope from the horizontal, in degrees.
+    """
 
     length_km: FloatArray
     width_km: FloatArray
@@ -30,12 +41,15 @@ def typical_size(
 ) -> RuptureSize:
     """Length and width of a rupture: ``log10 km = a + b Mw``.
 
+    Wells & Coppersmith (1994) for the crust, and Strasser, Arango & Bommer (2010) for subduction zones. The sizes are
+    those of the rupture at depth, of any mechanism. The dips are stand-ins.
+
     Parameters
     ----------
     magnitude
         Moment magnitude.
     kind
-        crustal, interface or intraslab.
+        crustal (the default), interface or intraslab.
     table
         Coefficients in place of the built-in ones.
 
@@ -48,7 +62,7 @@ def typical_size(
     >>> round(float(typical_size(7.0).length_km))
     49
     """
-    c = lookup(coefficients(typical_size, table), "kind", kind)
-    length = 10 ** (c["length_a"] + c["length_b"] * floats(magnitude))
-    width = 10 ** (c["width_a"] + c["width_b"] * floats(magnitude))
-    return RuptureSize(floats(length), floats(width), c["dip_deg"])
+    of_kind = lookup(coefficients(typical_size, table), "kind", kind)
+    length = 10 ** (of_kind["length_a"] + of_kind["length_b"] * floats(magnitude))
+    width = 10 ** (of_kind["width_a"] + of_kind["width_b"] * floats(magnitude))
+    return RuptureSize(floats(length), floats(width), of_kind["dip_deg"])

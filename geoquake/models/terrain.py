@@ -1,13 +1,17 @@
-"""Vs30 and ground classes from the shape of the land."""
+"""Vs30 and ground classes from the shape of the land.
 
-from typing import Any, NamedTuple
+GSI is the Geospatial Information Authority of Japan (国土地理院), which maps the country's elevation and landforms.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from geoquake._arrays import FloatArray, ObjectArray, floats, take
-from geoquake.models._catalogue import coefficients, lookup, model, rows_of
+from geoquake.models._catalogue import coefficients, model
+from geoquake.models._lookup import lookup, rows_of
 
 __all__ = ["Classes", "Estimate", "gsi_classes", "vs30_from_landform", "vs30_from_relief"]
 
@@ -19,21 +23,39 @@ _NOT_MEASURED = "Most of the stations' Vs30 was probably read from a map of land
 
 
 class Estimate(NamedTuple):
-    """Vs30 in m/s, and the standard deviation of its log10."""
+    """An estimate of Vs30.
+
+    Attributes
+    ----------
+    vs30
+        The median, in m/s.
+    sigma_log10
+        The standard deviation of its log10.
+    """
 
     vs30: FloatArray
     sigma_log10: FloatArray
 
 
 class Classes(NamedTuple):
-    """What a GSI landform stands for. ``lowland`` is 1 for young, loose ground and 0 for any other."""
+    """What one of GSI's landforms stands for in the other models.
+
+    Attributes
+    ----------
+    lowland
+        1 for young, loose ground, and 0 for any other.
+    landform
+        A name in `geoquake.models.amplification.LANDFORMS`.
+    ground_type
+        The type of ground for `geoquake.models.pipes.jwwa_1998_factors`.
+    """
 
     lowland: FloatArray
     landform: ObjectArray
     ground_type: ObjectArray
 
 
-def _terms(elevation_m: ArrayLike, local_relief_m: ArrayLike, wide_relief_m: ArrayLike) -> dict[str, FloatArray]:
+def relief_terms(elevation_m: ArrayLike, local_relief_m: ArrayLike, wide_relief_m: ArrayLike) -> dict[str, FloatArray]:
     """What each coefficient of `vs30_from_relief` multiplies."""
     # Under about 1 m of elevation and 3 m of relief, an elevation model shows little but its own noise.
     return {
@@ -41,6 +63,9 @@ def _terms(elevation_m: ArrayLike, local_relief_m: ArrayLike, wide_relief_m: Arr
         "local_relief": np.log10(1 + floats(local_relief_m) / 3),
         "wide_relief": np.log10(1 + floats(wide_relief_m) / 3),
     }
+
+
+_terms = relief_terms
 
 
 @model(_FITTED, "fitted", "Japan", note=_NOT_MEASURED)
@@ -55,7 +80,7 @@ def vs30_from_relief(
 
     ``log10 Vs30 = a + b log10(1 + E) + c log10(1 + L / 3) + d log10(1 + W / 3)``, up to the Vs30 of the stiffest
     station. Rivers leave coarser sediment the higher they are, eroded ground is old, and near mountains the rock
-    is shallow.
+    is shallow. The coefficients are fitted to Japan's strong-motion stations.
 
     Parameters
     ----------
@@ -79,11 +104,13 @@ def vs30_from_relief(
     >>> vs30_from_relief([0, 40, 1500], [0, 2, 80], [0, 10, 250]).vs30.round(-1).tolist()
     [160.0, 290.0, 780.0]
     """
-    c = {name: float(column.iloc[0]) for name, column in coefficients(vs30_from_relief, table).items()}
-    terms = _terms(elevation_m, local_relief_m, wide_relief_m)
-    log_vs30 = c["intercept"] + sum(c[name] * term for name, term in terms.items())
-    vs30 = floats(np.minimum(10**log_vs30, c["max_vs30"]))
-    return Estimate(vs30, floats(np.where(np.isnan(vs30), np.nan, c["sigma_log10"])))
+    one_row = coefficients(vs30_from_relief, table)
+    coefficient = {name: float(column.iloc[0]) for name, column in one_row.items()}
+    terms = relief_terms(elevation_m, local_relief_m, wide_relief_m)
+    log_vs30 = coefficient["intercept"] + sum(coefficient[name] * term for name, term in terms.items())
+    vs30 = floats(np.minimum(10**log_vs30, coefficient["max_vs30"]))
+    sigma_log10 = np.where(np.isnan(vs30), np.nan, coefficient["sigma_log10"])
+    return Estimate(vs30, sigma_log10)
 
 
 @model(
@@ -95,8 +122,8 @@ def vs30_from_relief(
 def vs30_from_landform(group: ArrayLike, *, table: pd.DataFrame | None = None) -> Estimate:
     """Vs30 from GSI's landform alone, for places with no elevation.
 
-    Each group has the geometric mean of its stations, drawn towards that of all lowlands, or of all other ground,
-    where it has few.
+    Each group has the geometric mean of the Japanese strong-motion stations on it. Where it has few, that is drawn
+    towards the mean of all lowlands, or of all other ground.
 
     Parameters
     ----------
@@ -114,8 +141,8 @@ def vs30_from_landform(group: ArrayLike, *, table: pd.DataFrame | None = None) -
     >>> vs30_from_landform(["former_water", "terrace"]).vs30.round(-1).tolist()
     [220.0, 340.0]
     """
-    c = lookup(coefficients(vs30_from_landform, table), "group", group)
-    return Estimate(c["vs30"], c["sigma_log10"])
+    of_group = lookup(coefficients(vs30_from_landform, table), "group", group)
+    return Estimate(of_group["vs30"], of_group["sigma_log10"])
 
 
 @model(
@@ -126,6 +153,8 @@ def vs30_from_landform(group: ArrayLike, *, table: pd.DataFrame | None = None) -
 )
 def gsi_classes(group: ArrayLike, *, table: pd.DataFrame | None = None) -> Classes:
     """Which of the 24 landforms, and which ground type for pipes, each group of GSI's codes stands for.
+
+    The correspondence is a stand-in. GSI does not tell loam from gravel terraces, nor deltas from back marshes.
 
     Parameters
     ----------
@@ -146,7 +175,8 @@ def gsi_classes(group: ArrayLike, *, table: pd.DataFrame | None = None) -> Class
     classes = coefficients(gsi_classes, table)
     rows = rows_of(classes, "group", group)
 
-    def names(column: str) -> Any:
+    def names(column: str) -> ObjectArray:
         return take(classes[column].to_numpy(dtype=object), rows, None)
 
-    return Classes(floats(take(floats(classes["lowland"]), rows)), names("landform"), names("ground_type"))
+    lowland = floats(take(floats(classes["lowland"]), rows))
+    return Classes(lowland, names("landform"), names("ground_type"))
