@@ -19,8 +19,7 @@ def write_table(model: str, table: pd.DataFrame) -> None:
 
 def reload_tables() -> None:
     """Have the models of this process read their tables again."""
-    _catalogue._built_in.cache_clear()
-    _catalogue._built_in_columns.cache_clear()
+    _catalogue.forget_tables()
 
 
 def markdown_table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

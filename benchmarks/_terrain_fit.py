@@ -92,7 +92,7 @@ def other_stations(shakemap: Path, fitted: pd.DataFrame) -> pd.DataFrame:
 
 def fit_relief(stations: pd.DataFrame) -> pd.DataFrame:
     """The table of `vs30_from_relief` by least squares, with its error still to be measured."""
-    terms = pd.DataFrame({"intercept": 1.0, **terrain._terms(*(stations[name] for name in MEASURES))})
+    terms = pd.DataFrame({"intercept": 1.0, **terrain.relief_terms(*(stations[name] for name in MEASURES))})
     fitted = np.linalg.lstsq(terms, stations["log_vs30"], rcond=None)[0]
     return pd.DataFrame([fitted], columns=terms.columns).assign(max_vs30=stations["vs30"].max(), sigma_log10=np.nan)
 
@@ -183,8 +183,7 @@ def write_tables(stations: pd.DataFrame, estimates: pd.DataFrame) -> None:
     landform.to_csv(TABLES / "terrain.vs30_from_landform.csv", index=False, lineterminator="\n")
 
     # Whatever is fitted next in this process must stand on the new ground.
-    _catalogue._built_in.cache_clear()
-    _catalogue._built_in_columns.cache_clear()
+    _catalogue.forget_tables()
 
 
 def _row(title: str, places: pd.DataFrame, estimates: pd.DataFrame) -> str:

@@ -212,15 +212,6 @@ class Earthquake(Settings):
         to_each_segment = [to_outline_km(lon, lat, outline) for outline in source_outlines(self)]
         return floats(np.min(to_each_segment, axis=0))
 
-    def _planes(self) -> list[FloatArray]:
-        return fault_planes(self)
-
-    def _outlines(self) -> list[FloatArray]:
-        return source_outlines(self)
-
-    def _magnitude_on(self, scale: Literal["moment", "jma"], ledger: Ledger) -> float:
-        return magnitude_on(self, scale, ledger)
-
 
 def _as_tuples(corners: FloatArray) -> tuple[tuple[float, ...], ...]:
     return tuple(tuple(corner) for corner in corners.tolist())

@@ -93,9 +93,6 @@ class Ground(Settings):
             raise ValueError("microzone, a map of classes, and factors, their table, go together.")
         return self
 
-    def _is_unknown(self) -> bool:
-        return ground_is_unknown(self)
-
 
 def ground_is_unknown(ground: Ground) -> bool:
     """Whether nothing that amplifies motion was given, so that `DEFAULT_VS30` holds everywhere."""
@@ -218,7 +215,7 @@ class SiteConditions:
         only_for_pgv = np.isnan(pga_factor) & ~np.isnan(pgv_factor)
         if only_for_pgv.any():
             ledger.assume(messages.PGA_FACTOR_IMPLIED())
-            implied_vs30 = amplification._vs30_of_factor(pgv_factor[only_for_pgv], reference_vs30)
+            implied_vs30 = amplification.vs30_of_factor(pgv_factor[only_for_pgv], reference_vs30)
             pga_ratio[only_for_pgv], _ = ratios_on_vs30(implied_vs30, ledger)
         return pga_ratio, pgv_to_reference * pgv_factor
 

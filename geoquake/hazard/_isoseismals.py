@@ -112,9 +112,6 @@ class Scenario(Settings):
             _as_earthquake(self)
         return self
 
-    def _mmi_at(self, lon: FloatArray, lat: FloatArray, ledger: Ledger) -> FloatArray:
-        return scenario_mmi(self, lon, lat, ledger)
-
 
 def _as_earthquake(scenario: Scenario) -> Earthquake:
     keys = {key: getattr(scenario, key) for key in ("magnitude", "lon", "lat", "depth_km", "fault")}

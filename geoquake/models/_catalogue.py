@@ -14,7 +14,6 @@ import pandas as pd
 from geoquake._folding import key, plain
 from geoquake.errors import InputError
 from geoquake.models._lookup import Columns
-from geoquake.models._lookup import rows_of as rows_of
 
 Standing = Literal["published", "fitted", "unconfirmed", "stand-in", "user"]
 F = TypeVar("F", bound=Callable[..., Any])

@@ -63,9 +63,6 @@ def vs30_of_factor(factor: ArrayLike, reference_vs30: float) -> FloatArray:
     return floats(reference_vs30 * floats(factor) ** (-1 / _PGV_SLOPE))
 
 
-_vs30_of_factor = vs30_of_factor
-
-
 @model(
     "Midorikawa, Matsuoka & Sakugawa (1994), 9th Japan Earthq. Eng. Symp.",
     "published",

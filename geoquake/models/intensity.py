@@ -24,7 +24,6 @@ JMA_CLASSES = ("0", "1", "2", "3", "4", "5-lower", "5-upper", "6-lower", "6-uppe
 """The ten classes of JMA's intensity scale (震度階級), from the weakest to the strongest."""
 JMA_BOUNDS = (0.5, 1.5, 2.5, 3.5, 4.5, 5.0, 5.5, 6.0, 6.5)
 """The instrumental intensity at which each class but the first starts."""
-_JMA_BOUNDS = JMA_BOUNDS
 
 _FUJIMOTO = "Fujimoto & Midorikawa (2005), J. Social Safety Science 7"
 _TONG = "Tong & Yamazaki (1996), Seisan Kenkyu 48(11)"

@@ -65,9 +65,6 @@ def relief_terms(elevation_m: ArrayLike, local_relief_m: ArrayLike, wide_relief_
     }
 
 
-_terms = relief_terms
-
-
 @model(_FITTED, "fitted", "Japan", note=_NOT_MEASURED)
 def vs30_from_relief(
     elevation_m: ArrayLike,

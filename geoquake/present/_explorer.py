@@ -13,7 +13,7 @@ from pyproj import Geod
 from geoquake._arrays import ObjectArray
 from geoquake.errors import GeoquakeError
 from geoquake.geo._coordinates.projection import LONLAT, move, move_points
-from geoquake.hazard._earthquake import Earthquake, Fault
+from geoquake.hazard._earthquake import Earthquake, Fault, source_outlines
 from geoquake.present._maps import main_maps, paint_classes, view_of
 from geoquake.present._styles import classes_of
 from geoquake.present._summary import figure_text
@@ -35,7 +35,7 @@ class Explorer:
             raise GeoquakeError('explore() needs the extra: pip install ".[notebook]" in geoquake\'s folder.') from None
         self.earthquake, self.result, self._run = quake, run(quake), run
         self._drawn: dict[str, ObjectArray] = {}
-        outline = quake._outlines()[0]
+        outline = source_outlines(quake)[0]
         middle = [float(outline[:, 1].mean()), float(outline[:, 0].mean())]
         ends = (
             outline[:2, 1::-1].tolist() if len(outline) > 1 else [[middle[0] + side, middle[1]] for side in (-0.1, 0.1)]

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from geoquake._arrays import IntArray, ints
 from geoquake.errors import InputError
-from geoquake.models.intensity import _JMA_BOUNDS, JMA_CLASSES
+from geoquake.models.intensity import JMA_BOUNDS, JMA_CLASSES
 
 NOT_ASSESSED = "#b4b4b4"
 _JMA_COLOURS = (
@@ -115,7 +115,7 @@ def classify(values: pd.Series) -> Classes:
     """Fixed classes for intensities and probabilities, so that two scenarios can be compared."""
     name = str(values.name)
     if name == "jma_intensity":
-        return _graded(values, tuple(_JMA_BOUNDS), JMA_CLASSES, _JMA_COLOURS)
+        return _graded(values, tuple(JMA_BOUNDS), JMA_CLASSES, _JMA_COLOURS)
     if name == "jma_class":
         return _named(values, JMA_CLASSES, _JMA_COLOURS)
     if name == "liquefaction":

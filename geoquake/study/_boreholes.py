@@ -1,6 +1,6 @@
 """Boreholes on their own, outside a study."""
 
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 import numpy as np
@@ -11,6 +11,7 @@ from geoquake._arrays import FloatArray, floats
 from geoquake._ledger import Ledger, ensure_ledger
 from geoquake._settings import parse_settings, suggestion
 from geoquake.errors import InputError
+from geoquake.hazard._borehole_points import borehole_layer
 from geoquake.hazard._boreholes import BoreholeSettings, Logs
 from geoquake.hazard._steps import values_at
 
@@ -25,23 +26,6 @@ _MOST_IDS_SUGGESTED = 50
 # A plot's curve of PL runs at least to this acceleration, in this many points.
 _CURVE_END_GAL = 800
 _CURVE_POINTS = 41
-
-
-def borehole_layer(logs: Logs, columns: dict[str, Any], crs: Any = None) -> gpd.GeoDataFrame:
-    """A point for each borehole, in ``crs`` or else in that of the input.
-
-    It has the logs' own columns, and then ``columns``. A ``status`` among those takes the place of the logs' own.
-    """
-    has_position = logs.layer.status[logs.first] == "ok"
-    first_rows = cast(gpd.GeoSeries, logs.layer.frame.geometry.iloc[logs.first])
-    points = first_rows.where(has_position)
-    if crs:
-        points = points.to_crs(crs)
-
-    added = dict(columns)
-    added.setdefault("status", logs.holes["status"])
-    table = logs.holes.drop(columns="status").assign(**added)
-    return gpd.GeoDataFrame(table, geometry=points.array)
 
 
 class Boreholes:

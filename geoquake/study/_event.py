@@ -4,8 +4,9 @@ import numpy as np
 
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
-from geoquake.hazard._earthquake import Earthquake
+from geoquake.hazard._earthquake import Earthquake, fault_planes
 from geoquake.hazard._given import Shaking
+from geoquake.hazard._ground import ground_is_unknown
 from geoquake.hazard._hazard import Event
 from geoquake.hazard._slips import warn_of_slips
 from geoquake.study import _messages as messages
@@ -22,7 +23,7 @@ _MODELLING_KEYS = {"model", "intensity_model", "point_source", "min_distance_km"
 
 def _is_same_earthquake(one: Earthquake, other: Earthquake) -> bool:
     keys = Earthquake.model_fields.keys() - _MODELLING_KEYS - {"fault", "rupture"}
-    same_planes = np.array_equal(one._planes(), other._planes())
+    same_planes = np.array_equal(fault_planes(one), fault_planes(other))
     return same_planes and all(getattr(one, key) == getattr(other, key) for key in keys)
 
 
@@ -37,7 +38,7 @@ def open_event(sections: StudySections, inputs: Inputs, source: Source, ledger: 
     """A source with its files open, and with the study's recordings if they are of it."""
     recordings = inputs.recordings
     if isinstance(source, Shaking):
-        if not sections.ground._is_unknown():
+        if not ground_is_unknown(sections.ground):
             ledger.assume(messages.SURFACE_SHAKING())
         if source is sections.shaking and recordings is None:
             return Event(source, inputs.shaking)

@@ -34,7 +34,8 @@ def _updated_summary(summary: pd.DataFrame, update: Update) -> pd.DataFrame:
     new_totals = totals[~totals["name"].isin(kept["name"][is_updated])]
 
     warnings = note_rows("warning", update.warnings)
-    new_warnings = warnings[~warnings["text"].isin(kept["text"])]
+    # Without its empty columns, which would turn those of the summary into objects.
+    new_warnings = warnings.loc[~warnings["text"].isin(kept["text"]), ["kind", "text", "message"]]
     return pd.concat([table for table in (kept, new_totals, new_warnings) if len(table)], ignore_index=True)
 
 

@@ -11,7 +11,9 @@ from every_figure import TOTALS, figures, village
 
 import geoquake as gq
 from builders import KOBE_CURVES, TOKYO_QUAKE, houses, layer, lines, said
+from geoquake.study._study import runner_of
 from geoquake.subjects.people._casualties import Drawn
+from geoquake.subjects.people._subject import PEOPLE
 
 DRAWS = 128
 # The only figures that need realisations, and so have no single value.
@@ -65,13 +67,13 @@ def test_over_all_outcomes_every_consequence_has_exactly_its_single_figure(setti
     """Two houses in one cluster, with each of their 64 outcomes weighed by its probability."""
     homes = houses([(0, 0), (9, 0)], structure="wood", residents=[0.5, 4])
     study = gq.Study(buildings=homes, zones=layer([shapely.box(-9, -9, 30, 9)]), casualties=settings)
-    occupancy = replace(study._prepare(SHAKING, print).chain.occupancy, count=np.full(2, count))
+    occupancy = replace(runner_of(study).prepare(SHAKING).required(PEOPLE), count=np.full(2, count))
     worse = {"p_half_or_worse": [0.7, 0.5], "p_collapse": [0.4, 0.2], "p_fall_down": [0.1, 0.05]}
     p = {name: np.array(values) for name, values in worse.items()}
     p |= {"p_outbreak": np.full(2, 0.1), "p_burn": np.full(2, 1 - 0.9**2), "p_furniture_falls": np.full(2, 0.5)}
     p_state = -np.diff([[1, 1], *worse.values(), [0, 0]], axis=0)
 
-    single = occupancy.consequences(p, gq.Ledger())
+    single = occupancy.casualties(p, gq.Ledger())
     mean = dict.fromkeys(single, 0)
     ledger = gq.Ledger()
     for states in itertools.product(range(4), repeat=2):
@@ -79,7 +81,7 @@ def test_over_all_outcomes_every_consequence_has_exactly_its_single_figure(setti
             outcome = p | {name: 1.0 * (np.array(states) > at) for at, name in enumerate(worse)}
             outcome |= {"p_outbreak": np.array(lit), "p_burn": np.full(2, max(lit))}
             weight = p_state[states, [0, 1]].prod() * np.where(lit, 0.1, 0.9).prod()
-            for name, values in occupancy.consequences(outcome, ledger, Drawn(p, None)).items():
+            for name, values in occupancy.casualties(outcome, ledger, Drawn(p, None)).items():
                 mean[name] += weight * values
     for name in single:
         np.testing.assert_allclose(mean[name], single[name], rtol=1e-9, err_msg=name)

@@ -11,8 +11,9 @@ from scipy.special import ndtr
 import geoquake as gq
 from builders import KOBE_CURVES, TOKYO_QUAKE, houses, jshis_hazard, layer, lines, points, said, town
 from geoquake.geo._fields.random_field import RandomField
-from geoquake.study._realisations import Realisations
-from geoquake.study._shaking_part import shake
+from geoquake.study._event import shake
+from geoquake.study._study import runner_of
+from geoquake.subjects._core.realisations import Realisations
 
 WOOD = {"structure": "wood", "year_built": 1975}
 MEDIAN = {"ground_motion": False, "realisations": 2000}
@@ -20,12 +21,11 @@ MEDIAN = {"ground_motion": False, "realisations": 2000}
 
 def log_motions(study, count=1500):
     """log10 of PGV over its median at each building, in each realisation."""
-    draft = shake(study._prepare(study.earthquake, print), study.earthquake)
-    draws = Realisations(draft, study._sections.uncertainty)
-    median = draft.shaking_of("buildings")
-    return np.log10(
-        [draws.part(motion, "buildings")["pgv_cms"] / median.pgv_cms for _, motion, _ in draws.motions(count)]
-    ), median
+    runner = runner_of(study)
+    run = shake(runner.prepare(study.earthquake), study.earthquake)
+    draws = Realisations(run, runner.sections.uncertainty)
+    median = run.shaking_of("buildings")
+    return np.log10([field.at("buildings")["pgv_cms"] / median.pgv_cms for _, field, _ in draws.fields(count)]), median
 
 
 @pytest.mark.parametrize("range_km", [0.5, 8, 60, 2000])

@@ -1,8 +1,10 @@
 """Fitting to a synthetic catalogue, whose counts come from whole studies under known coefficients."""
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 from matplotlib import pyplot
 
 import geoquake as gq
@@ -171,6 +173,20 @@ def test_a_count_with_a_point_for_thousands_is_named(catalogue, studies):
     with pytest.raises(gq.InputError):
         gq.refit(catalogue[:1].round().assign(total_collapse="6.500"), studies, ledger=ledger)
     assert said(ledger.warnings, "total_collapse is 6.5", "thousands")
+
+
+def test_buildings_beyond_the_map_of_shaking_are_counted_in_a_warning():
+    shaken_area = gpd.GeoDataFrame({"pgv_cms": [60]}, geometry=[shapely.box(134.9, 34.9, 135.1, 35.1)], crs=6668)
+    study = gq.Study(
+        buildings=points([(135, 35), (135.2, 35), (135.2, 35.01)], structure="wood", year_built=1975),
+        shaking={"pgv_cms": shaken_area},
+    )
+    counts = pd.DataFrame({"id": list("abc"), "total_collapse": [0, 1, 1]})
+    ledger = gq.Ledger()
+    gq.refit(counts, dict.fromkeys("abc", study), hold=["width", "short_period", "north_east"], ledger=ledger)
+    sentence = 'The study of "a" has no shaking at 2 buildings, which the fit leaves out.'
+    assert sentence in ledger.warnings
+    assert "2棟" in ledger.notes[sentence].say("ja")
 
 
 def test_noto_2007_comes_out_as_it_happened(shared):

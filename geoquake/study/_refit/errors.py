@@ -9,66 +9,88 @@ import pandas as pd
 from geoquake._arrays import FloatArray, floats
 from geoquake.models.record import RANGED, log_error
 from geoquake.study._refit.coefficients import ERRORS, FEWEST_COUNTS, Coefficients, matching_factor, with_values
-from geoquake.study._refit.past import Past, Tables
+from geoquake.study._refit.past import Past, Shaken, Tables
 
-_NOT_KNOWN = (np.nan,) * len(RANGED)
+# Where an earthquake's shaking comes from: its stations or its map, or its source alone.
+SHAKINGS = ("recorded", "predicted")
+# The step in log10 PGV, to either side, over which the steepness of collapse is measured.
 _STEP_LOG10 = 0.01
 # Some of the curves' width must be left for the differences between buildings.
 _MOST_OF_WIDTH = 0.9
 
 
 class LeftOut(NamedTuple):
-    """An earthquake under the coefficients of all the others. Each array is in the order of `RANGED`."""
+    """An earthquake under the coefficients of all the others. Each array has its totals, in the order of `RANGED`."""
 
     observed: FloatArray
     recorded: FloatArray
+    """The estimates under the shaking that was recorded; NaN if none was."""
     predicted: FloatArray
+    """The estimates under the shaking predicted from the source alone; NaN if there is no source."""
     given_collapse: FloatArray
-    """With the shaking scaled to give the collapse that was counted."""
+    """The estimates with the shaking scaled to give the collapse that was counted."""
     collapse_error: float
+    """The `log_error` of total collapse, under the best that is known of the shaking."""
     steepness: float
     """How much that error moves with log10 PGV."""
     common_scatter: float
+    """The deviation of log10 PGV averaged over the damaged area."""
+
+
+def _estimates(shaken: Shaken | None, tables: Tables) -> FloatArray:
+    if shaken is None:
+        return np.full(len(RANGED), np.nan)
+    return floats(shaken.totals(tables))
 
 
 def left_out(past: Past, tables: Tables) -> LeftOut:
-    weaker, stronger = (past.shaken.homes(tables, step)[0] for step in (-_STEP_LOG10, _STEP_LOG10))
+    """Estimate an earthquake with tables that were fitted without it."""
+    shaken = past.shaken
+    collapsed = shaken.homes(tables).collapsed
+    if_weaker = shaken.homes(tables, -_STEP_LOG10).collapsed
+    if_stronger = shaken.homes(tables, _STEP_LOG10).collapsed
+    log10_factor = matching_factor(past, tables)
     return LeftOut(
         observed=floats(past.observed),
-        recorded=floats(_NOT_KNOWN if past.recorded is None else past.recorded.totals(tables)),
-        predicted=floats(_NOT_KNOWN if past.predicted is None else past.predicted.totals(tables)),
-        given_collapse=floats(past.shaken.totals(tables, matching_factor(past, tables))),
-        collapse_error=float(log_error(past.shaken.homes(tables)[0], past.observed.collapsed)),
-        steepness=float(log_error(stronger, weaker)) / (2 * _STEP_LOG10),
-        common_scatter=past.shaken.common_scatter,
+        recorded=_estimates(past.recorded, tables),
+        predicted=_estimates(past.predicted, tables),
+        given_collapse=floats(shaken.totals(tables, log10_factor)),
+        collapse_error=float(log_error(collapsed, past.observed.collapsed)),
+        steepness=float(log_error(if_stronger, if_weaker)) / (2 * _STEP_LOG10),
+        common_scatter=shaken.common_scatter,
     )
 
 
 def _rms_error(estimates: FloatArray, observed: FloatArray, total: str) -> float:
-    """NaN if there are too few counts."""
+    """The root mean square of `log_error`, or NaN if there are too few counts."""
     errors = log_error(estimates, observed, total)
     known = errors[~np.isnan(errors)]
-    return float(np.sqrt(np.mean(known**2))) if len(known) >= FEWEST_COUNTS else np.nan
+    if len(known) < FEWEST_COUNTS:
+        return np.nan
+    return float(np.sqrt(np.mean(known**2)))
 
 
-def _curve_error(cases: Sequence[LeftOut], found: Coefficients) -> float:
+def _curve_error(cases: Sequence[LeftOut], fitted: Coefficients) -> float:
     """The scatter of log10 PGV that explains the errors of collapse, beyond what an ensemble draws anyway."""
     steepness = floats([case.steepness for case in cases])
     errors = floats([case.collapse_error for case in cases])
-    drawn = steepness * floats([case.common_scatter for case in cases])
-    variance = max(np.sum(errors**2) - np.sum(drawn**2), 0) / max(np.sum(steepness**2), 1e-9)
-    return min(float(np.sqrt(variance)), _MOST_OF_WIDTH * found.width / float(np.log(10)))
+    from_shaking = steepness * floats([case.common_scatter for case in cases])
+    unexplained = max(np.sum(errors**2) - np.sum(from_shaking**2), 0)
+    variance = unexplained / max(np.sum(steepness**2), 1e-9)
+    largest = _MOST_OF_WIDTH * fitted.width / float(np.log(10))
+    return min(float(np.sqrt(variance)), largest)
 
 
-def error_table(cases: Sequence[LeftOut], found: Coefficients, start: Tables) -> pd.DataFrame:
-    """The table of `geoquake.models.record.errors`."""
+def error_table(cases: Sequence[LeftOut], fitted: Coefficients, start: Tables) -> pd.DataFrame:
+    """The table of `geoquake.models.record.errors`. An error with too few counts stays as it is in ``start``."""
     observed = floats([case.observed for case in cases])
-    values = {"damaging_pgv": _curve_error(cases, found), "earthquakes": len(cases)}
-    for column, name in enumerate(RANGED):
-        for shaking in ("recorded", "predicted"):
-            expected = floats([getattr(case, shaking)[column] for case in cases])
-            values[f"{name}_{shaking}"] = _rms_error(expected, observed[:, column], name)
-    for name, total in (("death_rate", "deaths"), ("injury_rate", "injured")):
+    values = {"damaging_pgv": _curve_error(cases, fitted), "earthquakes": len(cases)}
+    for column, total in enumerate(RANGED):
+        for shaking in SHAKINGS:
+            estimates = floats([getattr(case, shaking)[column] for case in cases])
+            values[f"{total}_{shaking}"] = _rms_error(estimates, observed[:, column], total)
+    for rate, total in (("death_rate", "deaths"), ("injury_rate", "injured")):
         column = RANGED.index(total)
-        values[name] = _rms_error(floats([case.given_collapse[column] for case in cases]), observed[:, column], total)
+        estimates = floats([case.given_collapse[column] for case in cases])
+        values[rate] = _rms_error(estimates, observed[:, column], total)
     return with_values(start[ERRORS], **values)

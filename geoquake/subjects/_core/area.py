@@ -13,7 +13,7 @@ from geoquake.errors import InputError
 from geoquake.geo._coordinates.grid import Grid, Places, in_japan
 from geoquake.geo._coordinates.projection import Plane, wrap
 from geoquake.geo._overlay.sampling import Samples, lattice
-from geoquake.hazard._earthquake import Earthquake
+from geoquake.hazard._earthquake import Earthquake, source_outlines
 from geoquake.io._maps.maps import Map
 from geoquake.subjects._core import messages
 
@@ -45,7 +45,7 @@ def default_box(quake: Earthquake | None, shaking: Mapping[str, Map], ledger: Le
             if motion.box is not None:
                 return motion.box
         raise InputError("There is nothing to assess. Add [buildings], [zones] or [streets], or set [grid] bounds.")
-    lon, lat, _ = np.vstack(quake._outlines()).T
+    lon, lat, _ = np.vstack(source_outlines(quake)).T
     lon = wrap(lon, lon[0])
     north_south = _AROUND_SOURCE_KM / _KM_PER_DEGREE
     east_west = north_south / max(np.cos(np.radians(lat[0])), 0.1)

@@ -74,6 +74,10 @@ class District:
         """What a subject has prepared; None if the study has no input for it."""
         return cast(StateT | None, self.states.get(subject))
 
+    def required(self, subject: "Subject[StateT]") -> StateT:
+        """What a subject has prepared, where the study is known to have its input."""
+        return cast(StateT, self.states[subject])
+
     def states_of_kind(self, kind: type[StateT]) -> Iterator[StateT]:
         """The states of one class, whichever subjects they belong to."""
         return (state for state in self.states.values() if isinstance(state, kind))

@@ -16,7 +16,7 @@ from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking
 from geoquake.hazard._ground import Ground, GroundMaps
 from geoquake.hazard._hazard import Event, SiteModel
-from geoquake.models._catalogue import rows_of
+from geoquake.models._lookup import rows_of
 from geoquake.subjects.buildings._assets import read_assets, read_curves
 
 

@@ -12,7 +12,7 @@ from geoquake._notes.messages import BUILDING, PRIVATE_NUMBER
 from geoquake.geo._coordinates.grid import Places
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._field import earthquake_field
-from geoquake.hazard._ground import DEFAULT_VS30, Ground, SiteConditions
+from geoquake.hazard._ground import DEFAULT_VS30, Ground, SiteConditions, ground_is_unknown
 from geoquake.hazard._hazard import Event
 from geoquake.models import fragility
 from geoquake.subjects._core.outputs import Columns, Quantity
@@ -63,7 +63,7 @@ def gap_counts(quantities: Iterable[Quantity], buildings: Mapping[str, Any], eac
 
 def hangs_on_ground(event: Event, sections: SharedSections) -> bool:
     """Whether the shaking rests on the default ground."""
-    return isinstance(event.source, Earthquake) and sections.ground._is_unknown()
+    return isinstance(event.source, Earthquake) and ground_is_unknown(sections.ground)
 
 
 def collapsed_on_firm_ground(

@@ -14,7 +14,7 @@ from geoquake._ledger import Ledger, counted, ensure_ledger
 from geoquake._settings import Number, Positive
 from geoquake.errors import InputError
 from geoquake.geo._coordinates.projection import LONLAT
-from geoquake.hazard._isoseismals import Scenario
+from geoquake.hazard._isoseismals import Scenario, scenario_mmi
 from geoquake.io._layers.source import Layer
 from geoquake.io._tables.table import read_table
 from geoquake.models import damage_cost
@@ -154,7 +154,8 @@ class Portfolio(Priced):
         table = holdings.table
         lon, lat, step = floats(table["lon"]), floats(table["lat"]), floats(table["mmi_increment"].fillna(0))
         fields = {
-            name: event._mmi_at(lon, lat, ledger) + step for name, event in zip(self._names, self.events, strict=True)
+            name: scenario_mmi(event, lon, lat, ledger) + step
+            for name, event in zip(self._names, self.events, strict=True)
         }
         if not fields:
             if own is None:

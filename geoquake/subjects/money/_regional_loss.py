@@ -11,7 +11,7 @@ from geoquake._ledger import Ledger
 from geoquake._settings import Positive
 from geoquake.errors import InputError
 from geoquake.geo._coordinates.distance import to_outline_km
-from geoquake.hazard._earthquake import Earthquake
+from geoquake.hazard._earthquake import Earthquake, magnitude_on
 from geoquake.io._maps.maps import MapSource
 from geoquake.models import amplification, property_loss
 from geoquake.subjects._core.prices import Priced, prices_of
@@ -86,7 +86,7 @@ def regional_loss(
     if quake.lon is None or quake.lat is None:
         raise InputError("[regional_loss] needs the earthquake's epicentre, lon and lat.")
     distance = to_outline_km(lon, lat, floats([[quake.lon, quake.lat, 0]]))
-    model, magnitude = ledger.use(property_loss.kuribayashi_tazaki_1979), quake._magnitude_on("jma", ledger)
+    model, magnitude = ledger.use(property_loss.kuribayashi_tazaki_1979), magnitude_on(quake, "jma", ledger)
     share = group_mean(zone, model(magnitude=magnitude, distance_km=distance, soft_ground=soft), len(people))
     assets = people * settings._per_head(ledger)
     radius = float(property_loss.damage_radius_km(magnitude))

@@ -19,12 +19,9 @@ from geoquake.subjects.streets._subject import STREETS
 
 def _expected_deaths(city: City, field: ShakingField, ledger: Ledger) -> FloatArray:
     motion = field.at("buildings")
-    buildings = city.state(BUILDINGS)
-    fire = city.state(FIRE)
-    assert buildings is not None
-    assert fire is not None
+    hazards = city.required(BUILDINGS).damage(motion, ledger) | city.required(FIRE).burn(motion, ledger)
     occupancy = next(city.states_of_kind(Occupancy))
-    return occupancy.deaths(buildings.damage(motion, ledger) | fire.burn(motion, ledger), ledger)
+    return occupancy.deaths(hazards, ledger)
 
 
 def _narrowest_street_m(city: City, buildings: int) -> FloatArray:

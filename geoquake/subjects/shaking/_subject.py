@@ -8,10 +8,10 @@ import pandas as pd
 
 from geoquake._arrays import floats, group_mean
 from geoquake._ledger import Ledger
+from geoquake.hazard._borehole_points import borehole_layer
 from geoquake.hazard._boreholes import Logs
 from geoquake.hazard._field import MEASURES, presented
 from geoquake.hazard._stations import station_totals
-from geoquake.study._boreholes import borehole_layer
 from geoquake.subjects._core.city import District, Placement
 from geoquake.subjects._core.inputs import Inputs
 from geoquake.subjects._core.outputs import LayerSpec, Quantity, declared

@@ -32,8 +32,7 @@ def _drawn_links(
     streets: Streets, cases: list[tuple[Traveller, Frontage | None]], realisations: Realisations
 ) -> list[_DrawnLinks]:
     """Each case on the same random numbers. The bits past the last realisation are closed."""
-    buildings = realisations.city.state(BUILDINGS)
-    assert buildings is not None
+    buildings = realisations.city.required(BUILDINGS)
     count = realisations.settings.realisations
     links = LinkDraws(streets, cases, realisations)
     batch = np.zeros((len(cases), len(streets.network.rows), BATCH), dtype=bool)
