@@ -1,4 +1,4 @@
-"""The study file as text."""
+"""Reading TOML, with a hint at the cure for the slips that people make in a study file."""
 
 import re
 import tomllib
@@ -9,6 +9,8 @@ from geoquake.errors import InputError
 from geoquake.io._files.text import read_text
 from geoquake.io._layers.source import existing
 
+_LONGEST_LINE_SHOWN = 200
+# What a line that cannot be parsed may hold, and the cure. The first that fits is shown.
 _SLIPS = (
     (r'"[^"]*\\', "Inside double quotes a backslash starts an escape: write paths with / or in single quotes."),
     ("[“”‘’]", "Use straight quotes."),
@@ -18,16 +20,24 @@ _SLIPS = (
 )
 
 
+def _explained(error: tomllib.TOMLDecodeError, text: str, origin: str) -> InputError:
+    """The parser's error, with the line that it is about and the likely cure."""
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    cures = (cure for slip, cure in _SLIPS if re.search(slip, line))
+    problem = f"{origin} is not valid TOML: {error}. {next(cures, '')}".strip()
+    if line:
+        problem += f"\n    {line[:_LONGEST_LINE_SHOWN]}"
+    return InputError(problem)
+
+
 def read_toml(path: Path) -> dict[str, Any]:
-    text = read_text(existing(path))[0].replace("\r\n", "\n").replace("\r", "\n")
+    """The keys of a TOML file, whatever its encoding and line endings."""
+    text, _ = read_text(existing(path))
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     # Indentation pasted from a web page, or typed with a Japanese keyboard.
     text = re.sub("(?m)^[ \t\u3000\u00a0]+|[ \t\u3000\u00a0]+$", "", text)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        place = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(place[1]) - 1] if place else ""
-        hint = next((cure for slip, cure in _SLIPS if re.search(slip, line)), "")
-        raise InputError(
-            f"{path.name} is not valid TOML: {error}. {hint}".strip() + f"\n    {line[:200]}" * bool(line)
-        ) from None
+        raise _explained(error, text, path.name) from None
