@@ -3,10 +3,10 @@
 import re
 from dataclasses import replace
 
-from geoquake.io._columns import values as _values
 from geoquake.io._columns.schema import Column, categories, numbers
+from geoquake.io._columns.values import category, least, municipality, quantity, storeys, year
 
-# The numbers are PLATEAU's buildingStructureType codes.
+# Each structure with its other spellings. The numbers are PLATEAU's buildingStructureType codes.
 STRUCTURES = {
     "wood": "w w造 wooden timber timber_framing 木 木造 木造・土蔵造 土蔵造 防火木造 601",
     "rc": "rc造 src src造 concrete reinforced_concrete 鉄筋コンクリート 鉄筋コンクリート造 鉄骨鉄筋コンクリート造 "
@@ -19,11 +19,11 @@ STRUCTURES = {
     "unknown": "9999 611",
 }
 
-_structure_word = _values.category(STRUCTURES)
+_structure_word = category(STRUCTURES)
 
 
 def _structure(text: str) -> str | None:
-    """The land registry writes the roof and the storeys after the one structure.
+    """A structure from its name, or from the land registry's description, which goes on to the roof and the storeys.
 
     >>> _structure("木造瓦葺2階建"), _structure("鉄筋コンクリート造陸屋根5階建")
     ('wood', 'rc')
@@ -45,7 +45,7 @@ STOREYS = numbers(
     "地上階数 storeysAboveGround stories floors levels 階数 building:levels num_floors",
     0.5,
     200,
-    _values.least(_values.storeys),
+    least(storeys),
     unknown=(-1, 0, 999, 9999),
 )
 YEAR_BUILT = numbers(
@@ -53,28 +53,35 @@ YEAR_BUILT = numbers(
     "built construction_year 建築年 建築年次 建築年月 建築年月日 建設年 竣工年 yearOfConstruction start_date",
     600,
     2100,
-    _values.year,
+    year,
     unknown=(0, 1, 9999),
 )
 MUNICIPALITY = Column(
     "municipality",
     "municipality_code city_code 市区町村コード 区市町村コード 全国地方公共団体コード 行政区域コード",
-    _values.municipality,
+    municipality,
 )
 ZONE_ID = Column("zone_id", "KEY_CODE 町丁目コード 町丁字コード 地域コード zone_code zone code id")
-HEADS, HOUSEHOLDS = _values.quantity("人"), _values.quantity("世帯")
+# Parsers of a number of people and of households, which may be followed by its counter word.
+HEADS = quantity("人")
+HOUSEHOLDS = quantity("世帯")
+_MOST_PEOPLE = 2e9
+_AGES = (
+    numbers("age_0_14", "総数15歳未満 15歳未満 年少人口 0～14歳人口総数", 0, _MOST_PEOPLE, HEADS),
+    numbers("age_15_64", "総数15～64歳 15～64歳 生産年齢人口 15～64歳人口総数", 0, _MOST_PEOPLE, HEADS),
+    numbers("age_65_plus", "総数65歳以上 65歳以上 老年人口 65歳以上人口総数", 0, _MOST_PEOPLE, HEADS),
+    numbers("age_75_plus", "総数75歳以上 75歳以上 75歳以上人口総数", 0, _MOST_PEOPLE, HEADS),
+)
 PEOPLE = (
-    numbers("population", "JINKO 人口 総人口 人口総数 夜間人口 pop 総数、年齢「不詳」含む", 0, 2e9, HEADS),
-    numbers("day_population", "昼間人口", 0, 2e9, HEADS),
-    numbers("households", "SETAI 世帯数 世帯 世帯総数", 0, 2e9, HOUSEHOLDS),
-    numbers("age_0_14", "総数15歳未満 15歳未満 年少人口 0～14歳人口総数", 0, 2e9, HEADS),
-    numbers("age_15_64", "総数15～64歳 15～64歳 生産年齢人口 15～64歳人口総数", 0, 2e9, HEADS),
-    numbers("age_65_plus", "総数65歳以上 65歳以上 老年人口 65歳以上人口総数", 0, 2e9, HEADS),
-    numbers("age_75_plus", "総数75歳以上 75歳以上 75歳以上人口総数", 0, 2e9, HEADS),
+    numbers("population", "JINKO 人口 総人口 人口総数 夜間人口 pop 総数、年齢「不詳」含む", 0, _MOST_PEOPLE, HEADS),
+    numbers("day_population", "昼間人口", 0, _MOST_PEOPLE, HEADS),
+    numbers("households", "SETAI 世帯数 世帯 世帯総数", 0, _MOST_PEOPLE, HOUSEHOLDS),
+    *_AGES,
 )
 FLOOR_BANDS = ("households_floors_1_2", "households_floors_3_5", "households_floors_6_plus")
-AGE_GROUPS = tuple(column.name for column in PEOPLE[3:])
+AGE_GROUPS = tuple(column.name for column in _AGES)
 
 # Geofabrik's shapefiles write B for both ways, F for as drawn and T for against.
 GEOFABRIK_DIRECTIONS = {"f": "yes", "t": "-1"}
+# The limits of a feature's level above or below the ground, as in OpenStreetMap's tag "layer".
 LEVELS = (-20, 20)

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Protocol
 
 from geoquake._folding import key, plain
@@ -44,7 +44,7 @@ _QUALIFIERS = {
     "10進",
     "years",
 }
-# Parts of a name that hint at a column, and those that speak against it.
+# Patterns for the parts of a name that hint at a column, and for those that speak against it ("$^" for none).
 _HINTS = {
     "year_built": ("築|建設|竣工|完成|年代|built|constr|^yr|^year$|^age$|^年$", "面積|構造|area|type|用途"),
     "structure": ("構造|造$|struct|material|taxonomy|^frame", "耐火|fireproof"),
@@ -68,77 +68,127 @@ _HINTS = {
 # A shapefile has this many bytes for a column's name.
 _SHAPEFILE_BYTES = 10
 _TYPO_LIKENESS = 0.8
+# A name of up to this many letters is like too many other words.
+_SHORT_NAME = 4
+_MATCHES_NOTHING = "$^"
 
 
 class Named(Protocol):
     """One of geoquake's columns."""
 
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """geoquake's name for it."""
 
     @property
-    def names(self) -> list[str]: ...
+    def names(self) -> list[str]:
+        """All its usual names, most trusted first."""
 
 
-def _parts(name: str) -> tuple[str, str]:
+def _stem_and_ending(name: str) -> tuple[str, str]:
     """A header, and what follows it in brackets, after a separator or after Japanese.
 
-    >>> _parts("高さ（cm）"), _parts("height_ft"), _parts("延床面積㎡"), _parts("PGV [ln(cm/s)]"), _parts("use")
+    >>> tuple(map(_stem_and_ending, ["高さ（cm）", "height_ft", "延床面積㎡", "PGV [ln(cm/s)]", "use"]))
     (('高さ', 'cm'), ('height', 'ft'), ('延床面積', 'm2'), ('pgv', 'ln(cm/s)'), ('use', ''))
     """
     text = plain(name)
     for pattern in (r"(.+?) ?[(\[](.+)[)\]]", r"(.+)[ _]([^ _]+)", r"(.*[^ -~])([ -~]+)"):
-        found = re.fullmatch(pattern, text)
-        if found:
-            return found[1], found[2]
+        match = re.fullmatch(pattern, text)
+        if match:
+            return match[1], match[2]
     return text, ""
 
 
 def unit_in_name(name: str, column: str) -> str | None:
-    """The unit that a header ends in, if it is one of the column's."""
-    ending = _parts(name)[1]
+    """The unit that the header ``name`` ends in, if it is one that geoquake's ``column`` can be in."""
+    _, ending = _stem_and_ending(name)
     return ending if ending and find_unit(column, ending) else None
 
 
 def is_qualifier(text: str) -> bool:
+    """Whether a word after a header, such as 西暦 or degrees, says only what is taken for granted."""
     return plain(text) in _QUALIFIERS
 
 
 def _all_names(column: Named) -> list[str]:
+    """A column's usual names, and then its likely ones."""
     return [*column.names, *_LIKELY.get(column.name, "").split()]
 
 
-def _is_cut_from(name: str, whole: str) -> bool:
-    """Whether a shapefile would cut a name down to this one."""
+def _is_cut_from(header: str, full_name: str) -> bool:
+    """Whether a shapefile would cut a name down to this header."""
     for encoding in ("utf-8", "cp932"):
-        cut = whole.encode(encoding, "replace")[:_SHAPEFILE_BYTES].decode(encoding, "ignore")
-        if cut != whole and key(cut) == key(name):
+        kept_bytes = full_name.encode(encoding, "replace")[:_SHAPEFILE_BYTES]
+        cut_name = kept_bytes.decode(encoding, "ignore")
+        if cut_name != full_name and key(cut_name) == key(header):
             return True
     return False
 
 
-def _likely_source(name: str, column: Named, others: Sequence[Named]) -> Source | None:
+def _names_cut_to(header: str, column: Named) -> list[str]:
+    return [name for name in _all_names(column) if _is_cut_from(header, name)]
+
+
+def _likely_source(header: str, column: Named, rivals: Sequence[Named]) -> Source | None:
     """A header that is none of a column's usual names, as its source if it most likely is one."""
-    keys = {key(known) for known in _all_names(column)}
-    stem, ending = _parts(name)
-    if key(name) in keys or (key(stem) in keys and is_qualifier(ending)):
-        return Source(column.name, name, lenient=True)
-    if key(stem) in keys | {key(without_unit(column.name))} and unit_in_name(name, column.name):
-        return Source(column.name, name, lenient=True)
-    wholes = [whole for whole in _all_names(column) if _is_cut_from(name, whole)]
-    if wholes and not any(_is_cut_from(name, whole) for other in others for whole in _all_names(other)):
-        return Source(column.name, name, lenient=True, note=f"taken for a shortened {wholes[0]}")
+    keys = {key(name) for name in _all_names(column)}
+    stem, ending = _stem_and_ending(header)
+    if key(header) in keys or (key(stem) in keys and is_qualifier(ending)):
+        return Source(column.name, header, lenient=True)
+
+    stem_fits = key(stem) in keys or key(stem) == key(without_unit(column.name))
+    if stem_fits and unit_in_name(header, column.name):
+        return Source(column.name, header, lenient=True)
+
+    full_names = _names_cut_to(header, column)
+    if full_names and not any(_names_cut_to(header, rival) for rival in rivals):
+        return Source(column.name, header, lenient=True, note=f"taken for a shortened {full_names[0]}")
     return None
 
 
 def _chosen_source(raw: Raw, column: str, wanted: str) -> Source:
     """The column that the user named, read as its format has it."""
-    names = [name for name in raw.frame.columns if isinstance(name, str)]
-    found = [name for name in names if name == wanted] or [name for name in names if key(name) == key(wanted)]
-    if not found:
-        raise InputError(f'{raw.origin}: no column "{wanted}" to take {column} from. {suggestion(wanted, names)}')
-    in_format = (source for source in raw.sources if source.column == column and source.name == found[0])
-    return next((source for source in in_format if source.cells is None), Source(column, found[0]))
+    headers = [header for header in raw.frame.columns if isinstance(header, str)]
+    matches = [wanted] if wanted in headers else [header for header in headers if key(header) == key(wanted)]
+    if not matches:
+        raise InputError(f'{raw.origin}: no column "{wanted}" to take {column} from. {suggestion(wanted, headers)}')
+    header = matches[0]
+    for source in raw.sources:
+        if source.column == column and source.name == header and source.cells is None:
+            return source
+    return Source(column, header)
+
+
+def _usual_headers(column: Named, key_of_header: Mapping[str, str]) -> list[str]:
+    """The headers that are one of a column's usual names, most trusted first."""
+    # Of headers that differ only in case or punctuation, geoquake's very name comes first.
+    exact_first = sorted(key_of_header, key=lambda header: header != column.name)
+    headers: list[str] = []
+    for name_key in map(key, column.names):
+        headers += [header for header in exact_first if key_of_header[header] == name_key]
+    return list(dict.fromkeys(headers))
+
+
+def _is_share_of(header: str, column: Named) -> bool:
+    """Whether a header such as 65歳以上(%) is a percentage, where the column is not. Its key has lost the sign."""
+    _, ending = _stem_and_ending(header)
+    return ending == "%" and not find_unit(column.name, "%")
+
+
+def _likely_sources(column: Named, key_of_header: Mapping[str, str], columns: Sequence[Named]) -> list[Source]:
+    """Those of some headers that most likely hold a column, and are no usual name of another."""
+    rivals = [rival for rival in columns if rival.name != column.name]
+    rival_keys = {key(name) for rival in rivals for name in rival.names}
+    rank_of_key = {key(name): rank for rank, name in enumerate(_all_names(column))}
+    sources = []
+    # A usual name with a unit or a qualifier after it has no rank, and comes before the merely likely names.
+    for header in sorted(key_of_header, key=lambda header: rank_of_key.get(key_of_header[header], -1)):
+        if key_of_header[header] in rival_keys:
+            continue
+        source = _likely_source(header, column, rivals)
+        if source is not None:
+            sources.append(source)
+    return sources
 
 
 def sources_of(raw: Raw, spec: Layer, column: Named, columns: Sequence[Named] = ()) -> list[Source]:
@@ -155,36 +205,33 @@ def sources_of(raw: Raw, spec: Layer, column: Named, columns: Sequence[Named] = 
     """
     if column.name in spec.columns:
         return [_chosen_source(raw, column.name, spec.columns[column.name])]
-    # A cell's code can be its position and its id at once.
-    taken = {name for own, name in spec.columns.items() if own != "mesh_code"} | raw.unrelated
-    free = {name: key(name) for name in raw.frame.columns if isinstance(name, str) and name not in taken}
-    in_format = [source for source in raw.sources if source.column == column.name and source.name not in taken]
-    of_format = {source.name: source for source in in_format if source.cells is None}
 
-    own_first = sorted(free, key=lambda name: name != column.name)
-    usual = dict.fromkeys(name for known in map(key, column.names) for name in own_first if free[name] == known)
-    # A key drops the per cent sign, without which a share would pass for a count.
-    shares = [name for name in usual if _parts(name)[1] == "%" and not find_unit(column.name, "%")]
-    found = [of_format.get(name, Source(column.name, name)) for name in usual if name not in shares]
-    found += [source for source in in_format if source.cells is not None or source.name not in usual]
+    # A header that the user gave to another column is not free. A mesh code, though, can be a position and an id.
+    taken = {header for name, header in spec.columns.items() if name != "mesh_code"} | raw.unrelated
+    free = {header: key(header) for header in raw.frame.columns if isinstance(header, str) and header not in taken}
+    from_format = [source for source in raw.sources if source.column == column.name and source.name not in taken]
+    read_by_format = {source.name: source for source in from_format if source.cells is None}
 
-    others = [other for other in columns if other.name != column.name]
-    of_others = {key(name) for other in others for name in other.names}
-    trust = {key(name): rank for rank, name in enumerate(_all_names(column))}
-    for name in sorted(free, key=lambda name: trust.get(free[name], -1)):
-        if name not in usual and name not in of_format and free[name] not in of_others:
-            found += filter(None, [_likely_source(name, column, others)])
-    return found
+    # 1. The usual names, with the format's codes if it has any for them.
+    usual = _usual_headers(column, free)
+    sources = [
+        read_by_format.get(header, Source(column.name, header)) for header in usual if not _is_share_of(header, column)
+    ]
+    # 2. What else the publisher's format holds or implies.
+    sources += [source for source in from_format if source.cells is not None or source.name not in usual]
+    # 3. The likely names.
+    remaining = {header: free[header] for header in free if header not in usual and header not in read_by_format}
+    return sources + _likely_sources(column, remaining, columns)
 
 
 def near_misses(column: Named, unused: Sequence[str]) -> Iterator[str]:
     """The unused headers that look as if they might hold a column."""
-    hint, against = _HINTS.get(column.name, ("$^", "$^"))
-    long_names = [key(name) for name in _all_names(column) if len(key(name)) > 4]
-    for name in unused:
-        folded = key(name)
+    hint, against = _HINTS.get(column.name, (_MATCHES_NOTHING, _MATCHES_NOTHING))
+    long_keys = [name_key for name_key in map(key, _all_names(column)) if len(name_key) > _SHORT_NAME]
+    for header in unused:
+        header_key = key(header)
         # One letter more or less is a slip. A longer ending, as in building_id, makes another word.
-        alike = [known for known in long_names if abs(len(known) - len(folded)) <= 1]
-        mistyped = difflib.get_close_matches(folded, alike, n=1, cutoff=_TYPO_LIKENESS)
-        if (mistyped or re.search(hint, folded)) and not re.search(against, folded):
-            yield name
+        of_like_length = [name_key for name_key in long_keys if abs(len(name_key) - len(header_key)) <= 1]
+        mistyped = difflib.get_close_matches(header_key, of_like_length, n=1, cutoff=_TYPO_LIKENESS)
+        if (mistyped or re.search(hint, header_key)) and not re.search(against, header_key):
+            yield header

@@ -8,7 +8,10 @@ import numpy as np
 import pandas as pd
 
 from geoquake._arrays import BoolArray, FloatArray, ObjectArray, bools, floats
-from geoquake._ledger import counted
+from geoquake._notes import Count, Figure, Listed, Note, Words
+from geoquake._notes.figures import worded
+from geoquake._notes.messages import ROW, first_row
+from geoquake.io._columns import messages
 from geoquake.io._columns.units import find_unit, own_unit, units_of
 from geoquake.models.homes import DEFAULT_YEAR
 
@@ -71,42 +74,70 @@ USUAL = {
     "unit_weight_kn_m3": Usual(12, 24),
 }
 _HEAD_COUNTS = ("population", "day_population", "households")
-# No storey is lower or, in more than a hall, higher.
+# Each quantity, and one that it cannot be more than.
+_PARTS_AND_WHOLES = (
+    ("households", "population"),
+    ("households", "residents"),
+    ("age_65_plus", "population"),
+    ("age_75_plus", "age_65_plus"),
+    ("land_value", "capital_value"),
+)
+# The lowest and the highest that one storey is.
 _STOREY_M = (1.8, 15.0)
+# A hall, a tower or a shrine, with fewer storeys than this, may have one very tall storey.
+_HALL_STOREYS = 3
+_HALL_STOREY_M = (1, 60)
+# An ordinary storey's height in feet.
+_STOREY_IN_FEET = (8, 16)
 _PGA_OVER_PGV = (1.0, 100.0)
+# Floor area over plan area times storeys, for a plan area that is stated and for one measured from the outline.
 _FLOOR_OVER_PLAN = (0.2, 5.0)
-# A house is not this tall, but its height in feet is this number.
+_FLOOR_OVER_OUTLINE = (0.35, 5.0)
 _HOUSE_PLAN_M2 = 200
+# A house is not this many metres tall, but it is this many feet.
 HOUSE_IN_FEET = 18
+# The median of fewer rows says nothing about a unit.
+_FEWEST_ROWS = 3
+_MOST_UNITS_SUGGESTED = 2
+
+MOTIONS_DISAGREE = messages.MOTIONS_DISAGREE.en
 
 
-def _fitting_units(name: str, middle: float) -> list[str]:
-    """The units in which a number would be usual for a column."""
-    usual = USUAL.get(name)
-    if usual is None:
-        return []
+def _fitting_units(name: str, median: float) -> list[str]:
+    """The units in which a number would be usual for a column, the likeliest first."""
     units = [unit for unit in units_of(name).values() if unit.factor != 1]
     if name == "diameter_mm":
+        # Diameters are more often in inches than in any other wrong unit.
         units.sort(key=lambda unit: unit.name != "in")
-    if name in ("pga_gal", "pgv_cms") and middle < 0:
-        units = list(filter(None, [find_unit(name, "ln(g)"), find_unit(name, "ln(m/s)")]))
-    return [unit.name for unit in units if usual.low <= unit.convert(floats(middle)) <= usual.high]
+    if name in ("pga_gal", "pgv_cms") and median < 0:
+        # A negative motion can only be a logarithm.
+        logarithms = (find_unit(name, "ln(g)"), find_unit(name, "ln(m/s)"))
+        units = [unit for unit in logarithms if unit is not None]
+    usual = USUAL[name]
+    return [unit.name for unit in units if usual.low <= unit.convert(floats(median)) <= usual.high]
 
 
-def unit_hint(name: str, values: FloatArray) -> str:
-    """A sentence on the unit that some numbers look like, to follow another; empty if they are usual as they are."""
+def likely_unit(name: str, values: FloatArray) -> Figure:
+    """A sentence on the unit that a column's numbers look like, to follow another; empty if none is likely."""
     known = values[np.isfinite(values)]
     if name not in USUAL or not len(known):
         return ""
-    middle = float(np.median(known))
-    units = _fitting_units(name, middle)[:2]
-    if not units or USUAL[name].low <= middle <= USUAL[name].high:
+    median = float(np.median(known))
+    units = _fitting_units(name, median)[:_MOST_UNITS_SUGGESTED]
+    if not units or USUAL[name].low <= median <= USUAL[name].high:
         return ""
-    return f' They look like {" or ".join(units)}. If so, add units = {{ {name} = "{units[0]}" }} beside the path.'
+    alternatives = Listed(tuple(units), Words(" or ", " か "))
+    return messages.LIKELY_UNIT(units=alternatives, column=name, unit=units[0])
 
 
-def _some_rows(odd: BoolArray, rows: ObjectArray) -> str:
-    return f"{counted(odd.sum(), 'row')} (first: row {rows[np.argmax(odd)]})"
+def unit_hint(name: str, values: FloatArray) -> str:
+    """`likely_unit` in English, for an error."""
+    return worded(likely_unit(name, values), "en")
+
+
+def _count_and_first(is_odd: BoolArray, rows: ObjectArray) -> dict[str, Figure]:
+    """The figures for a message's blanks ``rows`` and ``first``."""
+    return {"rows": Count(is_odd.sum(), ROW), "first": first_row(rows[np.argmax(is_odd)])}
 
 
 def _look_grouped(counts: FloatArray) -> bool:
@@ -118,8 +149,8 @@ def _look_grouped(counts: FloatArray) -> bool:
     return bool(has_at_most_three_decimals and has_a_third_decimal and (positive < 1000).all())
 
 
-def odd_alone(name: str, values: FloatArray, rows: ObjectArray | None = None, confirmed: bool = False) -> str | None:
-    """What is odd about one quantity, if anything.
+def oddity(name: str, values: FloatArray, rows: ObjectArray | None = None, confirmed: bool = False) -> Note | None:
+    """What is odd about one quantity, if anything. The note is to follow the name of its file or column.
 
     Parameters
     ----------
@@ -133,83 +164,93 @@ def odd_alone(name: str, values: FloatArray, rows: ObjectArray | None = None, co
         Whether the user has said that the numbers are in geoquake's unit.
     """
     if name in _HEAD_COUNTS and _look_grouped(values):
-        return f"most values of {name} have three decimals. If the mark is for thousands, remove it."
+        return messages.THREE_DECIMALS(column=name)
     usual = USUAL.get(name)
     if usual is None or np.isnan(values).all():
         return None
+
     unit = f" {own_unit(name)}" if own_unit(name) else ""
-    middle = np.nanmedian(values)
-    if middle < usual.low and not confirmed:
-        return f"most values of {name} are under {usual.low:g}{unit}, which is unusual.{unit_hint(name, values)}"
-    if middle > usual.high and not confirmed:
-        return f"most values of {name} are over {usual.high:g}{unit}, which is unusual.{unit_hint(name, values)}"
-    beyond = bools(values > usual.largest)
-    if rows is not None and beyond.any():
-        return f"{name} is over {usual.largest:g}{unit} in {_some_rows(beyond, rows)}. Check it."
+    median = np.nanmedian(values)
+    if median < usual.low and not confirmed:
+        return messages.MOSTLY_LOW(column=name, limit=usual.low, unit=unit, hint=likely_unit(name, values))
+    if median > usual.high and not confirmed:
+        return messages.MOSTLY_HIGH(column=name, limit=usual.high, unit=unit, hint=likely_unit(name, values))
+    too_large = bools(values > usual.largest)
+    if rows is not None and too_large.any():
+        return messages.SOME_TOO_LARGE(column=name, limit=usual.largest, unit=unit, **_count_and_first(too_large, rows))
     return None
 
 
+def odd_alone(name: str, values: FloatArray, rows: ObjectArray | None = None, confirmed: bool = False) -> str | None:
+    """`oddity` in English."""
+    note = oddity(name, values, rows, confirmed)
+    return None if note is None else note.say("en")
+
+
 def _outside(ratio: pd.Series, bounds: tuple[float, float]) -> BoolArray:
-    return bools((ratio < bounds[0]) | (ratio > bounds[1]))
+    low, high = bounds
+    return bools((ratio < low) | (ratio > high))
 
 
-def _mostly(odd: BoolArray, ratio: pd.Series) -> bool:
-    return bool(2 * odd.sum() > ratio.notna().sum())
+def _mostly(is_odd: BoolArray, ratio: pd.Series) -> bool:
+    """Whether more than half of the rows that have a ratio are odd."""
+    return bool(2 * is_odd.sum() > ratio.notna().sum())
 
 
-def odd_together(values: pd.DataFrame, rows: ObjectArray) -> Iterator[str]:
-    """What is odd about the columns of a table beside each other."""
-    given = {name for name in values if values[name].dtype.kind == "f" and values[name].notna().any()}
-
-    if {"height_m", "storeys"} <= given:
-        storey_m = values["height_m"] / values["storeys"]
-        # A hall, a tower or a shrine may have one very tall storey.
-        odd = _outside(storey_m, _STOREY_M) & ~bools((values["storeys"] < 3) & storey_m.between(1, 60))
-        of_several = storey_m[values["storeys"] > 1]
-        if 8 < of_several.median() < 16 and of_several.count() > 2:
-            yield 'height_m is over 8 m a storey in most rows. If it is in feet, add units = { height_m = "ft" }.'
-        elif odd.any():
-            yield f"height_m and storeys do not fit each other in {_some_rows(odd, rows)}. Check them."
-
-    if {"floor_area_m2", "footprint_m2", "storeys"} <= given:
-        share = values["floor_area_m2"] / (values["footprint_m2"] * values["storeys"])
-        if _mostly(_outside(share, _FLOOR_OVER_PLAN), share):
-            yield "floor_area_m2 is far from footprint_m2 times storeys in most rows. Check their units."
-
-    if {"pga_gal", "pgv_cms"} <= given and not motions_agree(floats(values["pga_gal"]), floats(values["pgv_cms"])):
-        yield MOTIONS_DISAGREE
-
-    for part, whole in (
-        ("households", "population"),
-        ("households", "residents"),
-        ("age_65_plus", "population"),
-        ("age_75_plus", "age_65_plus"),
-        ("land_value", "capital_value"),
-    ):
-        if {part, whole} <= given:
-            share = values[part] / values[whole].where(values[whole] > 0)
-            if _mostly(bools(share > 1), share):
-                yield f"{part} is more than {whole} in most rows. Are the two swapped, or in different units?"
-
-
-MOTIONS_DISAGREE = "PGA in gal is usually 3 to 30 times PGV in cm/s, and here it is far from that. Check their units."
+def _mostly_outside(ratio: pd.Series, bounds: tuple[float, float]) -> bool:
+    return _mostly(_outside(ratio, bounds), ratio)
 
 
 def motions_agree(pga_gal: FloatArray, pgv_cms: FloatArray) -> bool:
     """Whether most pairs of peak motions could be of one shaking."""
     ratio = pd.Series(pga_gal) / pd.Series(pgv_cms).where(pgv_cms > 0)
-    return not _mostly(_outside(ratio, _PGA_OVER_PGV), ratio)
+    return not _mostly_outside(ratio, _PGA_OVER_PGV)
 
 
-def odd_beside_outlines(values: pd.DataFrame, drawn_m2: FloatArray) -> Iterator[str]:
-    """What is odd about buildings' attributes beside the areas of their outlines."""
-    plan_m2 = pd.Series(drawn_m2).where(drawn_m2 > 0)
-    of_houses = values["height_m"][(plan_m2 < _HOUSE_PLAN_M2) & values["storeys"].isna()]
-    if of_houses.count() > 2 and HOUSE_IN_FEET < of_houses.median() <= USUAL["height_m"].high:
-        yield (
-            f"most buildings with the outline of a house are over {HOUSE_IN_FEET} m tall. If height_m is in feet, "
-            'add units = { height_m = "ft" }.'
-        )
-    share = values["floor_area_m2"] / (plan_m2 * values["storeys"])
-    if _mostly(_outside(share, (0.35, _FLOOR_OVER_PLAN[1])), share):
-        yield "floor_area_m2 is far from the outline's area times storeys in most rows. Is it in ft2 or 坪?"
+def _odd_storey_heights(height_m: pd.Series, storeys: pd.Series, rows: ObjectArray) -> Iterator[Note]:
+    storey_m = height_m / storeys
+    of_multistorey = storey_m[storeys > 1]
+    low_ft, high_ft = _STOREY_IN_FEET
+    if low_ft < of_multistorey.median() < high_ft and of_multistorey.count() >= _FEWEST_ROWS:
+        yield messages.STOREYS_IN_FEET(limit=low_ft)
+        return
+    could_be_hall = bools((storeys < _HALL_STOREYS) & storey_m.between(*_HALL_STOREY_M))
+    is_odd = _outside(storey_m, _STOREY_M) & ~could_be_hall
+    if is_odd.any():
+        yield messages.HEIGHT_AGAINST_STOREYS(**_count_and_first(is_odd, rows))
+
+
+def odd_together(values: pd.DataFrame, rows: ObjectArray) -> Iterator[Note]:
+    """What is odd about the standard columns of a table beside each other. ``rows`` is how the user names each row."""
+    given = {name for name in values if values[name].dtype.kind == "f" and values[name].notna().any()}
+
+    if {"height_m", "storeys"} <= given:
+        yield from _odd_storey_heights(values["height_m"], values["storeys"], rows)
+
+    if {"floor_area_m2", "footprint_m2", "storeys"} <= given:
+        floor_over_plan = values["floor_area_m2"] / (values["footprint_m2"] * values["storeys"])
+        if _mostly_outside(floor_over_plan, _FLOOR_OVER_PLAN):
+            yield messages.FLOOR_AGAINST_FOOTPRINT()
+
+    if {"pga_gal", "pgv_cms"} <= given and not motions_agree(floats(values["pga_gal"]), floats(values["pgv_cms"])):
+        yield messages.MOTIONS_DISAGREE()
+
+    for part, whole in _PARTS_AND_WHOLES:
+        if {part, whole} <= given:
+            share = values[part] / values[whole].where(values[whole] > 0)
+            if _mostly(bools(share > 1), share):
+                yield messages.PART_OVER_WHOLE(part=part, whole=whole)
+
+
+def odd_beside_outlines(values: pd.DataFrame, outline_m2: FloatArray) -> Iterator[Note]:
+    """What is odd about buildings' standard columns beside the areas of their outlines."""
+    plan_m2 = pd.Series(outline_m2).where(outline_m2 > 0)
+    # Where the storeys are known, `odd_together` holds the height against those.
+    is_house = (plan_m2 < _HOUSE_PLAN_M2) & values["storeys"].isna()
+    house_heights = values["height_m"][is_house]
+    if house_heights.count() >= _FEWEST_ROWS and HOUSE_IN_FEET < house_heights.median() <= USUAL["height_m"].high:
+        yield messages.HOUSES_IN_FEET(limit=HOUSE_IN_FEET)
+
+    floor_over_outline = values["floor_area_m2"] / (plan_m2 * values["storeys"])
+    if _mostly_outside(floor_over_outline, _FLOOR_OVER_OUTLINE):
+        yield messages.FLOOR_AGAINST_OUTLINE()

@@ -1,4 +1,4 @@
-"""How a layer's columns are found under their many names, and turned into plain values."""
+"""geoquake's standard columns: how they are declared, and how they are read from a file's own."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -7,19 +7,37 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import BoolArray, ObjectArray, floats, take
-from geoquake._folding import plain
-from geoquake._ledger import Fact, Ledger, counted
+from geoquake._arrays import BoolArray, ObjectArray
+from geoquake._ledger import Fact, Ledger
+from geoquake._notes import Count, Figure, Listed, Note, Private
+from geoquake._notes.figures import worded
+from geoquake._notes.messages import ROW, first_row
 from geoquake.errors import InputError
-from geoquake.io._columns import values as _values
+from geoquake.io._columns import messages
+from geoquake.io._columns.conversion import as_text, convert, distinct
 from geoquake.io._columns.names import near_misses, sources_of, unit_in_name
-from geoquake.io._columns.plausible import odd_alone, odd_together, unit_hint
+from geoquake.io._columns.plausible import likely_unit, odd_together, oddity
 from geoquake.io._columns.units import Unit, find_unit, own_unit, require_unit
+from geoquake.io._columns.values import category, flag, number
 from geoquake.io._layers.source import Layer, Raw, Source
 
+__all__ = [
+    "Column",
+    "Schema",
+    "Shape",
+    "as_text",
+    "categories",
+    "distinct",
+    "find_sources",
+    "flags",
+    "numbers",
+    "read_columns",
+    "understood",
+]
+
 Shape = Literal["point", "line", "polygon"]
-# Under these, a number is a code or a date, and not itself.
-_READ_AS_WORDS = (_values.year, _values.flag, _values.direction)
+_MOST_CELLS_QUOTED = 5
+_LONGEST_QUOTE = 40
 
 
 @dataclass(frozen=True)
@@ -30,18 +48,21 @@ class Column:
     aliases: str = ""
     """Other names for it, most trusted first, separated by spaces."""
     parse: Callable[[str], Any] | None = None
-    """None keeps text as it is."""
+    """The parser of one cell, such as those in `values`. None keeps text as it is."""
     limits: tuple[float, float] | None = None
+    """The least and the most that a number can be, in the column's unit."""
     unknown: tuple[float, ...] = ()
     """Numbers that stand for unknown, besides the codes that every column has."""
     expected: str = ""
+    """A sentence for errors, on what a cell should hold."""
     dialects: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    """Translations that apply when the column holds a telltale value."""
+    """Translations of cells, each under the telltale value that shows a file to need them."""
     lenient: bool = False
     """Whether a value that is not understood is only a warning."""
 
     @property
     def names(self) -> list[str]:
+        """Its name and its aliases, most trusted first."""
         return [self.name, *self.aliases.split()]
 
     def unknown_in(self, unit: Unit | None) -> tuple[float, ...]:
@@ -54,20 +75,27 @@ def numbers(
     aliases: str,
     low: float,
     high: float,
-    parse: Callable[[str], float] = _values.number,
+    parse: Callable[[str], float] = number,
     unknown: tuple[float, ...] = (),
 ) -> Column:
+    """A column of numbers from ``low`` to ``high``. The other arguments are those of `Column`."""
     expected = f"Expected a number from {low:g} to {high:g}."
     return Column(name, aliases, parse, (low, high), unknown, expected)
 
 
-def flags(name: str, aliases: str, parse: Callable[[str], float] = _values.flag) -> Column:
+def flags(name: str, aliases: str, parse: Callable[[str], float] = flag) -> Column:
+    """A column of yes and no, which it holds as 1 and 0."""
     return Column(name, aliases, parse, (0, 1), expected="Expected yes or no, such as 1 and 0, 有 and 無, or ○ and ×.")
 
 
 def categories(name: str, aliases: str, spellings: Mapping[str, str]) -> Column:
-    expected = f"Known: {', '.join(known for known in spellings if known != 'unknown')}."
-    return Column(name, aliases, _values.category({"unknown": "9999", **spellings}), expected=expected)
+    """A column of classes. ``spellings`` has each class's other spellings, separated by spaces.
+
+    Those of the class "unknown", by default 9999, are read as null.
+    """
+    classes = [class_name for class_name in spellings if class_name != "unknown"]
+    parse = category({"unknown": "9999", **spellings})
+    return Column(name, aliases, parse, expected=f"Known: {', '.join(classes)}.")
 
 
 @dataclass(frozen=True)
@@ -87,104 +115,13 @@ class Schema:
     """Whether the layer as a whole is checked for stray rows, and for columns or rows that look misread."""
 
 
-def as_text(value: Any) -> str:
-    """A cell as the user sees it: 13101.0 is 13101, and a list is its members."""
-    if isinstance(value, list | tuple | set | np.ndarray):
-        return ";".join(map(as_text, value))
-    if isinstance(value, float | np.floating) and float(value).is_integer():
-        return str(int(value))
-    return str(value).strip()
-
-
-def distinct(series: pd.Series) -> tuple[np.typing.NDArray[np.intp], list[str]]:
-    """Each row's position among the distinct texts of a column (-1 where it is empty), and those texts."""
-    try:
-        codes, found = pd.factorize(series)
-    except (TypeError, NotImplementedError):
-        codes, found = pd.factorize(series.astype(object).map(as_text, na_action="ignore"))
-    return codes, [as_text(value) for value in found]
-
-
-def _in_other_unit(word: str, column: Column) -> float | None:
-    """A number that is followed by any unit of its column, such as 30坪, in the column's own; else None."""
-    digits, ending = _values.split_unit(word)
-    unit = find_unit(column.name, ending)
-    if unit is None:
-        return None
-    try:
-        return float(unit.convert(floats(_values.number(digits))))
-    except ValueError:
-        return None
-
-
-def _parsed(
-    series: pd.Series, column: Column, translations: Mapping[Any, Any]
-) -> tuple[ObjectArray, BoolArray, BoolArray]:
-    """Each cell's value, whether it could not be understood, and whether it states a unit of its own."""
-    codes, texts = distinct(series)
-    folded = [plain(text) for text in texts]
-    words = {old: new for mark, dialect in column.dialects.items() if mark in folded for old, new in dialect.items()}
-    words |= {plain(as_text(old)): as_text(new) for old, new in translations.items()}
-    parsed = np.full(len(texts), None, dtype=object)
-    failed = np.zeros(len(texts), dtype=bool)
-    with_unit = np.zeros(len(texts), dtype=bool)
-    for position, (text, word) in enumerate(zip(texts, folded, strict=True)):
-        if word in words:
-            text = words[word]
-            word = plain(text)
-        if column.parse is None:
-            parsed[position] = text or None
-        elif word not in _values.UNKNOWN:
-            try:
-                parsed[position] = column.parse(word)
-            except ValueError:
-                parsed[position] = _in_other_unit(word, column)
-                failed[position] = parsed[position] is None
-            with_unit[position] = _values.states_unit(word)
-    values = take(floats(parsed), codes, np.nan) if column.limits else take(parsed, codes, None)
-    return values, take(failed, codes, False), take(with_unit, codes, False)
-
-
-def convert(
-    series: pd.Series, column: Column, translations: Mapping[Any, Any], unit: Unit | None = None
-) -> tuple[ObjectArray, BoolArray]:
-    """Values, and the rows that could not be understood. A number beyond the column's limits is kept, and marked."""
-    if column.limits and not translations and series.dtype.kind in "iuf" and column.parse not in _READ_AS_WORDS:
-        values = series.to_numpy(dtype=float, na_value=np.nan)
-        if series.dtype.itemsize == 4 and series.dtype.kind == "f":
-            values = values.astype(np.float32).astype(str).astype(float)
-        bad = with_unit = np.zeros(len(values), dtype=bool)
-    else:
-        values, bad, with_unit = _parsed(series, column, translations)
-    if not column.limits:
-        return values, bad
-    values = np.where(np.isin(values, (-9999, -999, -99999, *column.unknown_in(unit))), np.nan, values)
-    if unit is not None:
-        values = np.where(with_unit, values, unit.convert(values))
-    return values, bad | (values < column.limits[0]) | (values > column.limits[1])
-
-
 def understood(values: ObjectArray, column: Column, translations: Mapping[Any, Any], origin: str) -> ObjectArray:
-    """Classes that come from no table, such as a raster's, in the column's own words."""
-    found, bad = convert(pd.Series(values, dtype=object), column, translations)
-    if bad.any():
-        raise InputError(f'{origin}: "{as_text(values[bad][0])}" is not a known {column.name}. {column.expected}')
-    return found
-
-
-def _complaint(raw: Raw, source: Source, bad: BoolArray) -> str:
-    codes, texts = distinct(_cells(raw, source)[bad])
-    counts = np.bincount(codes)
-    shown = [
-        f'"{texts[code][:40]}" in {counted(counts[code], "row")} (first: row {raw.rows[bad][np.argmax(codes == code)]})'
-        for code in np.argsort(-counts, kind="stable")[:5]
-    ]
-    more = f" and {counted(len(texts) - 5, 'other value')}" if len(texts) > 5 else ""
-    return f'{raw.origin}, column "{source.name}": cannot use {", ".join(shown)}{more}.'
-
-
-def _cells(raw: Raw, source: Source) -> pd.Series:
-    return raw.frame[source.name] if source.cells is None else source.cells
+    """Classes that come from no table, such as a raster's, in the column's own words. An unknown one is an error."""
+    classes, unusable = convert(pd.Series(values, dtype=object), column, translations)
+    if unusable.any():
+        first = as_text(values[unusable][0])
+        raise InputError(f'{origin}: "{first}" is not a known {column.name}. {column.expected}')
+    return classes
 
 
 def find_sources(raw: Raw, spec: Layer, column: Column) -> list[str]:
@@ -192,97 +129,179 @@ def find_sources(raw: Raw, spec: Layer, column: Column) -> list[str]:
     return [source.name for source in sources_of(raw, spec, column)]
 
 
-def _unit(raw: Raw, spec: Layer, section: str, source: Source) -> Unit | None:
-    """The unit that the user states, or else that of the table or of the header."""
-    if source.cells is not None:
-        return None
-    if source.column in spec.units:
-        return require_unit(source.column, spec.units[source.column], f"[{section}] units")
-    if source.name in raw.units and own_unit(source.column):
-        return require_unit(source.column, raw.units[source.name], f'{raw.origin}, column "{source.name}"')
-    stated = unit_in_name(source.name, source.column)
-    return None if stated is None else find_unit(source.column, stated)
+def _quoted_cells(cells: pd.Series, rows: ObjectArray) -> Figure:
+    """The commonest of some cells, each with how many rows have it and the first of them."""
+    codes, texts = distinct(cells)
+    counts = np.bincount(codes)
+    commonest = np.argsort(-counts, kind="stable")[:_MOST_CELLS_QUOTED]
+    quotes: list[Note] = []
+    for code in commonest:
+        first = first_row(rows[np.argmax(codes == code)])
+        cell = texts[code][:_LONGEST_QUOTE]
+        quotes.append(messages.CELL_IN_ROWS(cell=cell, rows=Count(counts[code], ROW), first=first))
+    listed = Listed(tuple(quotes))
+    if len(texts) <= _MOST_CELLS_QUOTED:
+        return listed
+    return messages.CELLS_AND_MORE(cells=listed, more=Count(len(texts) - _MOST_CELLS_QUOTED, messages.OTHER_VALUE))
 
 
-def _read_column(
-    raw: Raw, spec: Layer, section: str, column: Column, sources: list[Source], lenient: bool, ledger: Ledger
-) -> ObjectArray:
-    """One standard column. Each source fills the gaps that those before it left."""
-    values = np.full(len(raw.frame), np.nan) if column.limits else np.full(len(raw.frame), None, dtype=object)
-    problems = []
-    for source in sources:
-        unit = _unit(raw, spec, section, source)
-        translations = {**source.codes, **spec.values.get(column.name, {})} if source.cells is None else {}
-        found, bad = convert(_cells(raw, source), column, translations, unit)
-        gap = pd.isna(values)
-        if (bad & gap).any():
-            complaint = _complaint(raw, source, bad & gap)
-            hint = unit_hint(column.name, found) if column.limits and unit is None else ""
-            if lenient:
-                ledger.warn(f"{complaint} Taken as unknown.{hint}")
-            elif source.lenient or column.lenient:
-                ledger.doubt(section, raw.origin, f"{complaint} Taken as unknown.{hint}")
-            else:
-                cure = f'Correct it, or translate it (to "unknown" if need be) under [{section}.values.{column.name}].'
-                problems.append(f"{complaint} {column.expected} {cure}{hint}")
-        filled = gap & ~bad & pd.notna(found)
-        values[filled] = found[filled]
-        converted = f"converted from {unit.name}" if unit and (unit.factor != 1 or unit.log_base) else None
-        note = "; ".join(filter(None, [source.note, converted])) or None
-        ledger.record(Fact(section, raw.origin, "used", source.name, column.name, int(filled.sum()), note))
-    if problems:
-        raise InputError(*problems)
-    if sources and column.limits:
-        stated = find_unit(column.name, spec.units.get(column.name, ""))
-        odd = odd_alone(column.name, values, raw.rows, confirmed=stated is not None and stated.factor == 1)
+def _remark(source: Source, unit: Unit | None) -> str | None:
+    """What the table of how the inputs were read says of a source."""
+    remarks = [source.note] if source.note else []
+    if unit is not None and (unit.factor != 1 or unit.log_base):
+        remarks.append(f"converted from {unit.name}")
+    return "; ".join(remarks) or None
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """Reads the standard columns of one layer. The fields are the arguments of `read_columns`."""
+
+    raw: Raw
+    spec: Layer
+    section: str
+    lenient: bool
+    ledger: Ledger
+
+    def read(self, column: Column, sources: list[Source]) -> ObjectArray:
+        """One standard column. Each source fills the gaps that those before it left."""
+        size = len(self.raw.frame)
+        values = np.full(size, np.nan) if column.limits else np.full(size, None, dtype=object)
+        problems = []
+        for source in sources:
+            unit = self._unit(source)
+            offered, unusable = convert(self._cells(source), column, self._translations(source), unit)
+            is_gap = pd.isna(values)
+            # A cell does not matter where a more trusted source has the value.
+            missed = unusable & is_gap
+            if missed.any():
+                hint = likely_unit(column.name, offered) if column.limits and unit is None else ""
+                if self.lenient or source.lenient or column.lenient:
+                    self._warn_of_unusable(source, missed, hint)
+                else:
+                    problems.append(self._refusal(column, source, missed, hint))
+
+            filled = is_gap & ~unusable & pd.notna(offered)
+            values[filled] = offered[filled]
+            remark = _remark(source, unit)
+            self.ledger.record(
+                Fact(self.section, self.raw.origin, "used", source.name, column.name, int(filled.sum()), remark)
+            )
+        if problems:
+            raise InputError(*problems)
+        if sources and column.limits:
+            self._warn_if_odd(column, sources[0].name, values)
+        return values
+
+    def _cells(self, source: Source) -> pd.Series:
+        return self.raw.frame[source.name] if source.cells is None else source.cells
+
+    def _translations(self, source: Source) -> dict[Any, Any]:
+        """The format's codes, and over them the user's. What a format implies is in geoquake's words already."""
+        if source.cells is not None:
+            return {}
+        return {**source.codes, **self.spec.values.get(source.column, {})}
+
+    def _unit(self, source: Source) -> Unit | None:
+        """The unit that the user states, or else that of the table or of the header."""
+        if source.cells is not None:
+            return None
+        if source.column in self.spec.units:
+            return require_unit(source.column, self.spec.units[source.column], f"[{self.section}] units")
+        if source.name in self.raw.units and own_unit(source.column):
+            place = f'{self.raw.origin}, column "{source.name}"'
+            return require_unit(source.column, self.raw.units[source.name], place)
+        in_header = unit_in_name(source.name, source.column)
+        return None if in_header is None else find_unit(source.column, in_header)
+
+    def _quoted(self, source: Source, chosen: BoolArray) -> Figure:
+        return _quoted_cells(self._cells(source)[chosen], self.raw.rows[chosen])
+
+    def _warn_of_unusable(self, source: Source, missed: BoolArray, hint: Figure) -> None:
+        cells = Private(self._quoted(source, missed), messages.SOME_VALUES)
+        note = messages.TAKEN_AS_UNKNOWN(file=self.raw.origin, header=source.name, cells=cells, hint=hint)
+        if self.lenient:
+            # Odd cells are to be expected in such a layer, and cast no doubt on what the column means.
+            self.ledger.warn(note)
+        else:
+            self.ledger.doubt(self.section, self.raw.origin, note)
+
+    def _refusal(self, column: Column, source: Source, missed: BoolArray, hint: Figure) -> str:
+        cells = worded(self._quoted(source, missed), "en")
+        cure = f'Correct it, or translate it (to "unknown" if need be) under [{self.section}.values.{column.name}].'
+        return (
+            f'{self.raw.origin}, column "{source.name}": cannot use {cells}. {column.expected} {cure}'
+            f"{worded(hint, 'en')}"
+        )
+
+    def _warn_if_odd(self, column: Column, header: str, values: ObjectArray) -> None:
+        stated_unit = find_unit(column.name, self.spec.units.get(column.name, ""))
+        confirmed = stated_unit is not None and stated_unit.factor == 1
+        odd = oddity(column.name, values, self.raw.rows, confirmed)
         if odd is not None:
-            ledger.doubt(section, raw.origin, f'{raw.origin}, column "{sources[0].name}": {odd}')
-    return values
+            note = messages.IN_COLUMN(file=self.raw.origin, header=header, oddity=odd)
+            self.ledger.doubt(self.section, self.raw.origin, note)
 
 
 def _note_unused(raw: Raw, section: str, lacking: list[Column], used: set[str], ledger: Ledger) -> None:
     """Record the file's other columns, and warn of those that look like one that was not found."""
-    geometry = getattr(raw.frame, "active_geometry_name", None)
-    unused = [str(name) for name in raw.frame.columns if name not in used and name != geometry]
-    for name in unused:
-        ledger.record(Fact(section, raw.origin, "unused", name))
-    candidates = [name for name in unused if name in raw.frame and name not in raw.unrelated]
+    geometry_name = getattr(raw.frame, "active_geometry_name", None)
+    unused = [str(header) for header in raw.frame.columns if header not in used and header != geometry_name]
+    for header in unused:
+        ledger.record(Fact(section, raw.origin, "unused", header))
+    # A header that was no text, such as the number 3, is not in the frame under its text.
+    candidates = [header for header in unused if header in raw.frame and header not in raw.unrelated]
     for column in lacking:
-        for name in near_misses(column, candidates):
-            if raw.frame[name].notna().any():
-                ledger.record(Fact(section, raw.origin, "near_miss", name, column.name))
-                ledger.doubt(
-                    section,
-                    raw.origin,
-                    f'{raw.origin} has no {column.name}, and its column "{name}" was not used. If that holds it, add '
-                    f'columns = {{ {column.name} = "{name}" }} beside the path.',
-                )
+        for header in near_misses(column, candidates):
+            if raw.frame[header].notna().any():
+                ledger.record(Fact(section, raw.origin, "near_miss", header, column.name))
+                note = messages.NEAR_MISS(file=raw.origin, column=column.name, header=header)
+                ledger.doubt(section, raw.origin, note)
 
 
 def read_columns(
     raw: Raw, spec: Layer, section: str, columns: tuple[Column, ...], lenient: bool, ledger: Ledger
 ) -> tuple[pd.DataFrame, dict[str, list[str]]]:
-    """The standard columns, and the user's columns that each came from. The ledger gets how they were read.
+    """Read the standard columns of a layer. The faults of all of them are raised together.
 
-    A value that cannot be understood is an error, or with ``lenient`` a warning and a gap.
+    Parameters
+    ----------
+    raw, spec
+        The rows, and the user's settings for them.
+    section
+        The layer's section of the study file.
+    columns
+        The ones to read.
+    lenient
+        Whether a value that cannot be understood is a warning and a gap. If not, it is an error.
+    ledger
+        It gets how each column was read, and what looks odd.
+
+    Returns
+    -------
+    The standard columns, null where the input does not say; and for each, the user's columns that it came from.
     """
+    reader = _Reader(raw, spec, section, lenient, ledger)
     table = {}
-    names: dict[str, list[str]] = {}
+    headers: dict[str, list[str]] = {}
     problems: list[str] = []
     for column in columns:
         try:
             sources = sources_of(raw, spec, column, columns)
-            values = _read_column(raw, spec, section, column, sources, lenient, ledger)
+            values = reader.read(column, sources)
         except InputError as error:
             problems.extend(error.problems)
             continue
+        # Stating the dtype keeps text as objects, with None for a gap.
         table[column.name] = pd.Series(values, dtype=values.dtype)
-        names[column.name] = [source.name for source in sources]
+        headers[column.name] = [source.name for source in sources]
     if problems:
         raise InputError(*problems)
+
     frame = pd.DataFrame(table, index=pd.RangeIndex(len(raw.frame)))
     for odd in odd_together(frame, raw.rows):
-        ledger.doubt(section, raw.origin, f"{raw.origin}: {odd}")
-    used = {name for found in names.values() for name in found} | set(spec.columns.values())
-    _note_unused(raw, section, [column for column in columns if not names[column.name]], used, ledger)
-    return frame, names
+        ledger.doubt(section, raw.origin, messages.IN_FILE(file=raw.origin, oddity=odd))
+    used = set(spec.columns.values()).union(*headers.values())
+    lacking = [column for column in columns if not headers[column.name]]
+    _note_unused(raw, section, lacking, used, ledger)
+    return frame, headers

@@ -11,13 +11,13 @@ from geoquake._folding import plain
 from geoquake.errors import InputError
 from geoquake.models.ground_motion import GAL_PER_G
 
-_FOOT_M = 0.3048
+FOOT_M = 0.3048
 _MULTIPLES = {"one": 1, "thousand": 1e3, "million": 1e6, "billion": 1e9}
 # Each unit's size in the first of its kind. Messages suggest units in this order, the likeliest slip first.
 _SIZES: dict[str, dict[str, float]] = {
-    "length": {"m": 1, "cm": 0.01, "ft": _FOOT_M, "mm": 0.001, "in": 0.0254, "km": 1000, "mi": 1609.344},
-    "area": {"m2": 1, "ft2": _FOOT_M**2, "坪": 400 / 121, "ha": 1e4, "km2": 1e6, "cm2": 1e-4},
-    "speed": {"m/s": 1, "cm/s": 0.01, "km/s": 1000, "mm/s": 0.001, "ft/s": _FOOT_M, "in/s": 0.0254},
+    "length": {"m": 1, "cm": 0.01, "ft": FOOT_M, "mm": 0.001, "in": 0.0254, "km": 1000, "mi": 1609.344},
+    "area": {"m2": 1, "ft2": FOOT_M**2, "坪": 400 / 121, "ha": 1e4, "km2": 1e6, "cm2": 1e-4},
+    "speed": {"m/s": 1, "cm/s": 0.01, "km/s": 1000, "mm/s": 0.001, "ft/s": FOOT_M, "in/s": 0.0254},
     "acceleration": {"gal": 1, "g": GAL_PER_G, "m/s2": 100, "%g": GAL_PER_G / 100, "mm/s2": 0.1},
     "money": _MULTIPLES | {"円": 1, "千円": 1e3, "万円": 1e4, "百万円": 1e6, "億円": 1e8},
     "people": _MULTIPLES | {"人": 1, "千人": 1e3, "万人": 1e4, "世帯": 1, "千世帯": 1e3},
@@ -44,10 +44,10 @@ _SPELLINGS = {
     "thousand": "thousands",
     "million": "millions",
 }
-_USUAL_SPELLING = {other: name for name, others in _SPELLINGS.items() for other in others.split()}
+_USUAL_SPELLING = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _LOG_BASES = {"ln": math.e, "log10": 10.0}
 
-# The kind and unit of a column, by the ending of its name or else by all of it.
+# The kind and unit of a column, by the ending of its name.
 _BY_ENDING = {
     "_m": ("length", "m"),
     "_mm": ("length", "mm"),
@@ -60,6 +60,7 @@ _BY_ENDING = {
     "_value": ("money", "one"),
     "_population": ("people", "one"),
 }
+# The columns that no ending fits, or that their ending would mislead about.
 _BY_NAME = {
     "vs30": ("speed", "m/s"),
     "elevation": ("length", "m"),
@@ -76,9 +77,12 @@ class Unit(NamedTuple):
 
     name: str
     factor: float
+    """The size of this unit in the column's own."""
     log_base: float | None = None
+    """The base, if the numbers are logarithms."""
 
     def convert(self, values: FloatArray) -> FloatArray:
+        """Numbers in this unit, in the column's own."""
         if self.log_base is None:
             return values * self.factor
         # A number that is no logarithm may overflow. It then fails the column's limits as infinity.
@@ -89,13 +93,16 @@ class Unit(NamedTuple):
 def _kind_and_unit(column: str) -> tuple[str, str] | None:
     if column in _BY_NAME:
         return _BY_NAME[column]
-    return next((found for ending, found in _BY_ENDING.items() if column.endswith(ending)), None)
+    for ending, kind_and_unit in _BY_ENDING.items():
+        if column.endswith(ending):
+            return kind_and_unit
+    return None
 
 
 def own_unit(column: str) -> str | None:
     """The unit that geoquake holds a column in; None if the column has none."""
-    found = _kind_and_unit(column)
-    return None if found is None else found[1]
+    kind_and_unit = _kind_and_unit(column)
+    return None if kind_and_unit is None else kind_and_unit[1]
 
 
 def without_unit(column: str) -> str:
@@ -105,31 +112,35 @@ def without_unit(column: str) -> str:
 
 def units_of(column: str) -> dict[str, Unit]:
     """Every unit that a column's numbers can be in, logarithms aside."""
-    found = _kind_and_unit(column)
-    if found is None:
+    kind_and_unit = _kind_and_unit(column)
+    if kind_and_unit is None:
         return {}
-    sizes = _SIZES[found[0]]
-    return {name: Unit(name, size / sizes[found[1]]) for name, size in sizes.items()}
+    kind, column_unit = kind_and_unit
+    sizes = _SIZES[kind]
+    return {name: Unit(name, size / sizes[column_unit]) for name, size in sizes.items()}
 
 
 def _spelled(text: str) -> str:
-    """
+    """A unit as `_SIZES` spells it.
+
     >>> _spelled("cm s-1"), _spelled("m/sec^2"), _spelled("Feet"), _spelled("㎡")
     ('cm/s', 'm/s2', 'ft', 'm2')
     """
     text = re.sub(r"\^|\*\*", "", plain(text)).replace("sec", "s")
     # NetCDF's conventions write a divisor as a negative power.
-    text = re.sub(r"[ .·]s-(\d)", r"/s\1", text).replace("/s1", "/s").replace(" ", "")
+    text = re.sub(r"[ .·]s-(\d)", r"/s\1", text)
+    text = text.replace("/s1", "/s").replace(" ", "")
     return _USUAL_SPELLING.get(text, text)
 
 
 def is_unit(text: str) -> bool:
     """Whether a text is a unit of anything."""
-    return any(_spelled(text) in sizes for sizes in _SIZES.values())
+    name = _spelled(text)
+    return any(name in sizes for sizes in _SIZES.values())
 
 
 def find_unit(column: str, text: str) -> Unit | None:
-    """A column's unit of some name; None if it has none such.
+    """The unit that ``text`` names; None if it is not one that the column can be in.
 
     >>> find_unit("pgv_cms", "m s-1").factor, find_unit("pgv_cms", "ln(cm/s)").log_base, find_unit("height_m", "g")
     (100.0, 2.718281828459045, None)
@@ -137,12 +148,15 @@ def find_unit(column: str, text: str) -> Unit | None:
     logarithm = re.fullmatch(r"(ln|log10) ?\((.+)\)", plain(text))
     if logarithm is None:
         return units_of(column).get(_spelled(text))
-    inner = units_of(column).get(_spelled(logarithm[2]))
-    return None if inner is None else Unit(f"{logarithm[1]}({inner.name})", inner.factor, _LOG_BASES[logarithm[1]])
+    function, argument = logarithm.groups()
+    unit = units_of(column).get(_spelled(argument))
+    if unit is None:
+        return None
+    return Unit(f"{function}({unit.name})", unit.factor, _LOG_BASES[function])
 
 
 def require_unit(column: str, text: str, origin: str) -> Unit:
-    """A column's unit of some name, or an error that lists the known ones."""
+    """The unit that ``text`` names, or an error that starts with ``origin`` and lists the column's units."""
     unit = find_unit(column, text)
     if unit is not None:
         return unit

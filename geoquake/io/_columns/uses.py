@@ -2,7 +2,9 @@
 
 from geoquake.io._columns.schema import categories
 
-# The kinds of Table 6 of Ogawa, Akiyama, Sengoku & Shibasaki, but for houses and apartments.
+# Each class has its other spellings, separated by spaces. The numbers are PLATEAU's codes.
+
+# The kinds of Table 6 of Ogawa, Akiyama, Sengoku & Shibasaki, apart from houses and apartments.
 BUSINESSES = {
     "theater": "theatre cinema 劇場 映画館",
     "cabaret": "nightclub キャバレー",

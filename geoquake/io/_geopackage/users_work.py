@@ -12,6 +12,8 @@ from geoquake.io._files.atomic import name_beside
 STYLES = "layer_styles"
 STYLE_NAME = "geoquake"
 _PROJECTS = "qgis_projects"
+_MOST_NAMES_SHOWN = 8
+# The tables that GeoPackage and SQLite keep for themselves start so.
 _OF_THE_FORMAT = ("gpkg_", "rtree_", "sqlite_", "gpkgext_")
 
 
@@ -22,9 +24,31 @@ def _tables(database: sqlite3.Connection) -> dict[str, str]:
 
 
 def _users_styles(database: sqlite3.Connection) -> set[tuple[str, str]]:
+    """The layer and the name of each style that geoquake did not write."""
     if STYLES not in _tables(database):
         return set()
     return set(database.execute(f"select f_table_name, styleName from {STYLES} where styleName <> ?", [STYLE_NAME]))
+
+
+def _copy_projects(old: sqlite3.Connection, new: sqlite3.Connection, create_statement: str) -> None:
+    new.execute(create_statement)
+    for row in old.execute(f"select * from {_PROJECTS}"):
+        placeholders = ", ".join("?" for _ in row)
+        new.execute(f"insert into {_PROJECTS} values ({placeholders})", row)
+    new.commit()
+
+
+def _keep_a_copy(old: sqlite3.Connection, old_path: Path, lost: list[str]) -> None:
+    spare = name_beside(old_path, "before")
+    # Unlike a copy of the file, a backup includes what is still in its journal.
+    with closing(sqlite3.connect(spare)) as copy:
+        old.backup(copy)
+    warnings.warn(
+        f"{old_path.name} held work that is not geoquake's ({', '.join(lost[:_MOST_NAMES_SHOWN])}). The file as it was "
+        f"is kept as {spare.name}.",
+        GeoquakeWarning,
+        stacklevel=3,
+    )
 
 
 def keep_users_work(old_path: Path, draft: Path, replaceable: Collection[str]) -> None:
@@ -32,6 +56,8 @@ def keep_users_work(old_path: Path, draft: Path, replaceable: Collection[str]) -
 
     Parameters
     ----------
+    old_path, draft
+        The file that is there, and the one that is to take its place.
     replaceable
         The tables that geoquake writes, and so may drop.
     """
@@ -40,25 +66,16 @@ def keep_users_work(old_path: Path, draft: Path, replaceable: Collection[str]) -
             tables = _tables(old)
             styles = _users_styles(old)
         except sqlite3.OperationalError:
+            # It is locked or cannot be read, and may well hold work.
             raise
         except sqlite3.DatabaseError:
             # It is no GeoPackage, so nothing was stored in it.
             return
         if _PROJECTS in tables and _PROJECTS not in _tables(new):
-            new.execute(tables[_PROJECTS])
-            for row in old.execute(f"select * from {_PROJECTS}"):
-                new.execute(f"insert into {_PROJECTS} values ({', '.join('?' * len(row))})", row)
-            new.commit()
+            _copy_projects(old, new, tables[_PROJECTS])
 
-        lost = sorted(tables.keys() - _tables(new).keys() - {STYLES, *replaceable})
-        lost += [f"the style {name} of {layer}" for layer, name in sorted(styles - _users_styles(new))]
+        lost_tables = tables.keys() - _tables(new).keys() - {STYLES, *replaceable}
+        lost_styles = styles - _users_styles(new)
+        lost = sorted(lost_tables) + [f"the style {name} of {layer}" for layer, name in sorted(lost_styles)]
         if lost:
-            spare = name_beside(old_path, "before")
-            with closing(sqlite3.connect(spare)) as copy:
-                old.backup(copy)
-            warnings.warn(
-                f"{old_path.name} held work that is not geoquake's ({', '.join(lost[:8])}). The file as it was is "
-                f"kept as {spare.name}.",
-                GeoquakeWarning,
-                stacklevel=2,
-            )
+            _keep_a_copy(old, old_path, lost)

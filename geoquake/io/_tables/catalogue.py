@@ -22,4 +22,5 @@ _COLUMNS = (
 
 
 def read_catalogue(spec: Layer, ledger: Ledger) -> pd.DataFrame:
-    return read_columns_of(spec, "annual_risk.earthquakes", _COLUMNS, ledger, ("rate_per_year", "magnitude"))
+    """A row for each earthquake. Each has a rate and a magnitude; its other columns may be null."""
+    return read_columns_of(spec, "annual_risk.earthquakes", _COLUMNS, ledger, required=("rate_per_year", "magnitude"))

@@ -3,13 +3,15 @@
 import pandas as pd
 
 from geoquake._ledger import Ledger
+from geoquake._notes import Listed, Private, Span
 from geoquake.errors import InputError
-from geoquake.io._columns import values as _values
 from geoquake.io._columns.schema import Column, numbers
+from geoquake.io._columns.values import quantity
 from geoquake.io._layers.layer import read_columns_of
 from geoquake.io._layers.source import Layer
+from geoquake.io._tables import messages
 
-# Every earthquake is left out in turn, so the work grows with the square of their number.
+# A refit leaves out every earthquake in turn, so the work grows with the square of their number.
 MAX_EARTHQUAKES = 200
 COUNTS = {
     "total_collapse": "collapsed",
@@ -19,8 +21,8 @@ COUNTS = {
 }
 """The total of a study that each column is compared with."""
 
-_HOMES = _values.quantity("棟")
-_PEOPLE = _values.quantity("人")
+_HOMES = quantity("棟")
+_PEOPLE = quantity("人")
 _COLUMNS = (
     Column("id", "event name 地震名"),
     Column("study"),
@@ -32,9 +34,22 @@ _COLUMNS = (
 )
 
 
+def _warn_of_fractions(table: pd.DataFrame, origin: str, ledger: Ledger) -> None:
+    """A count such as 1.234 is most likely 1,234."""
+    for name in COUNTS:
+        fractions = table[name][table[name] % 1 > 0]
+        if len(fractions):
+            ledger.warn(messages.COUNT_NOT_WHOLE(file=origin, column=name, value=Span.of(fractions.iloc[0])))
+
+
 def read_record(spec: Layer, ledger: Ledger) -> pd.DataFrame:
-    """By ``id``: the path of each ``study``, and the counts under the names of a study's totals."""
-    table = read_columns_of(spec, "catalogue", _COLUMNS, ledger, ("id",))
+    """Read the damage that was counted in past earthquakes. One with no count of total collapse is left out.
+
+    Returns
+    -------
+    A row for each ``id``: the path of its ``study``, and the counts under the names of a study's totals.
+    """
+    table = read_columns_of(spec, "catalogue", _COLUMNS, ledger, required=("id",))
     origin = table.attrs["origin"]
     repeated = table["id"][table["id"].duplicated()]
     if len(repeated):
@@ -45,12 +60,7 @@ def read_record(spec: Layer, ledger: Ledger) -> pd.DataFrame:
     if uncounted.all():
         raise InputError(f"{origin} has no column total_collapse, with the homes that each earthquake destroyed.")
     if uncounted.any():
-        ledger.warn(f"{origin}: not used, for want of total_collapse: {', '.join(table['id'][uncounted])}.")
-    for name in COUNTS:
-        broken = table[name][table[name] % 1 > 0]
-        if len(broken):
-            ledger.warn(
-                f"{origin}: {name} is {broken.iloc[0]:g}, which is no whole number. If its point marks thousands, "
-                "remove it."
-            )
+        earthquakes = Private(Listed(tuple(table["id"][uncounted])), messages.SOME_EARTHQUAKES)
+        ledger.warn(messages.NO_COLLAPSE_COUNT(file=origin, earthquakes=earthquakes))
+    _warn_of_fractions(table, origin, ledger)
     return table[~uncounted].set_index("id").rename(columns=COUNTS)

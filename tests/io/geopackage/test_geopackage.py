@@ -9,7 +9,7 @@ from geopandas.testing import assert_geodataframe_equal
 
 import geoquake as gq
 from builders import houses, layer
-from geoquake.io._geopackage import layer as _gpkg_layer
+from geoquake.io._geopackage import layer as layer_writer
 from geoquake.io._geopackage.result import write_geopackage
 
 SHAKING = gq.Shaking(pgv_cms=80)
@@ -45,7 +45,7 @@ def test_large_layers_are_stored_just_as_small_ones(town_result, tmp_path, monke
             return [database.execute(query).fetchall() for query in [*queries, "pragma user_version"]]
 
     plain, write, direct = stored(tmp_path / "plain.gpkg"), pyogrio.write_arrow, []
-    monkeypatch.setattr(_gpkg_layer, "_MANY", 2)
+    monkeypatch.setattr(layer_writer, "_MANY", 2)
     monkeypatch.setattr(pyogrio, "write_arrow", lambda *args, **keys: direct.append(args[2]) or write(*args, **keys))
     assert stored(tmp_path / "direct.gpkg") == plain
     assert {"buildings", "streets", "polygons", "lines", "points"} <= set(direct)

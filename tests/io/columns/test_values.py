@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geoquake._folding import plain
-from geoquake.io._columns import values as _values
+from geoquake.io._columns import values
 
-WIDTH = _values.least(_values.length_m)
+WIDTH = values.least(values.length_m)
 
 
 @pytest.mark.parametrize(
@@ -27,18 +27,18 @@ def test_widths(text, metres):
     "text", ["1981", "昭和56年", "S56", "Ｓ５６．６", "1981-06-01", "1981/6/1", "1.6.1981", "19810601", "1981年6月"]
 )
 def test_years(text):
-    assert _values.year(plain(text)) == 1981
+    assert values.year(plain(text)) == 1981
 
 
 @pytest.mark.parametrize("text", ["before 1981", "昭和56年以前", "old"])
 def test_a_bound_is_not_a_year(text):
     with pytest.raises(ValueError, match=plain(text)):
-        _values.year(plain(text))
+        values.year(plain(text))
 
 
 @settings(max_examples=400)
 @given(st.text("0123456789.,;'\"[]~〜-+ emft年階昭和s元未満以上", max_size=12))
 def test_any_text_gives_a_number_or_a_value_error(text):
-    for parse in (WIDTH, _values.year, _values.storeys, _values.number):
+    for parse in (WIDTH, values.year, values.storeys, values.number):
         with contextlib.suppress(ValueError):
             assert not math.isinf(parse(plain(text)))
