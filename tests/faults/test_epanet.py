@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import geoquake as gq
 from builders import layer, said
-from geoquake.io.formats._epanet import file as _epanet_file
+from geoquake.io.formats._epanet import file as epanet_file
 from geoquake.io.formats._epanet.damaged import write_damaged
 
 pytestmark = pytest.mark.filterwarnings("ignore::geoquake.GeoquakeWarning", "ignore:Not all curves were used")
@@ -217,7 +217,7 @@ def test_a_fault_is_named_with_its_file_and_line(inp, changes, words):
 
 
 def test_a_file_over_the_limit_is_refused(inp, monkeypatch):
-    monkeypatch.setattr(_epanet_file, "MAX_BYTES", 50)
+    monkeypatch.setattr(epanet_file, "MAX_BYTES", 50)
     with pytest.raises(gq.InputError, match="over the limit"):
         read(inp())
 

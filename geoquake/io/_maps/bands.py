@@ -1,6 +1,7 @@
 """Which band of a raster holds a quantity, and in what unit."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from geoquake._ledger import Ledger
 from geoquake.errors import InputError
 from geoquake.io._columns.schema import Column
 from geoquake.io._columns.units import Unit, find_unit, own_unit, require_unit
+from geoquake.io._maps import messages
 from geoquake.io._maps.raster import Raster
 
 # ShakeMap's rasters state no unit. Version 4 calls them pga_mean.flt and so on, and version 3.5 pga.flt.
@@ -19,35 +21,47 @@ _SHAKEMAP_NODATA = 999
 _NEVER_GUESSED = ("pga_gal", "pgv_cms", "elevation")
 
 
-def _position(names: list[Any], wanted: list[str]) -> int | None:
+def _position(names: Sequence[str | None], wanted: list[str]) -> int | None:
+    """Where the first of the ``wanted`` names stands among some ``names``, however it is cased."""
     keys = [key(name) for name in names]
-    return next((keys.index(key(name)) for name in wanted if key(name) in keys), None)
+    for name in wanted:
+        if key(name) in keys:
+            return keys.index(key(name))
+    return None
+
+
+def _choose_variable(path: Path, column: Column, layer: str | None) -> str | None:
+    """The variable to read of a file that has several; None for any other file."""
+    variables = Raster(path, 1).variables()
+    if not variables:
+        return None
+    position = _position(variables, [layer] if layer else column.names)
+    if position is None:
+        raise InputError(
+            f"{path.name} has no variable {layer or column.name}. It has: {', '.join(variables)}. Choose one with "
+            'layer = "...".'
+        )
+    return variables[position]
 
 
 def choose_band(path: Path, column: Column, band: int | None, layer: str | None, crs: Any) -> Raster:
     """The ``band`` and the variable (``layer``) that the user names, or else those named after the quantity."""
-    variables = Raster(path, 1).variables()
-    variable = None
-    if variables:
-        position = _position(variables, [layer] if layer else column.names)
-        if position is None:
-            raise InputError(
-                f"{path.name} has no variable {layer or column.name}. It has: {', '.join(variables)}. Choose one with "
-                'layer = "...".'
-            )
-        variable = variables[position]
+    variable = _choose_variable(path, column, layer)
     if band is not None:
         return Raster(path, band, crs, variable)
-    bands = Raster(path, 1, crs, variable).describe()[1]
-    position = _position(bands, column.names)
-    if position is None and len(bands) > 1:
+    band_names = Raster(path, 1, crs, variable).describe().band_names
+    position = _position(band_names, column.names)
+    if position is not None:
+        return Raster(path, position + 1, crs, variable)
+    if len(band_names) > 1:
         raise InputError(
-            f"{path.name} has {len(bands)} bands, and none is named {column.name}. Choose one with band = 1."
+            f"{path.name} has {len(band_names)} bands, and none is named {column.name}. Choose one with band = 1."
         )
-    return Raster(path, (position or 0) + 1, crs, variable)
+    return Raster(path, 1, crs, variable)
 
 
 def _shakemap_unit(raster: Raster, column: Column, ledger: Ledger) -> Unit | None:
+    """The unit of a raster that is named as one of ShakeMap's; None for any other."""
     name = raster.path.stem.lower()
     if column.name not in ("pga_gal", "pgv_cms", "mmi"):
         return None
@@ -63,7 +77,7 @@ def _shakemap_unit(raster: Raster, column: Column, ledger: Ledger) -> Unit | Non
         text = _SHAKEMAP_3_UNITS.get(name)
     unit = None if text is None else find_unit(column.name, text)
     if unit is not None:
-        ledger.assume(f"{raster.path.name} is taken for a ShakeMap raster, which is in {unit.name}.")
+        ledger.assume(messages.SHAKEMAP_RASTER(file=raster.path.name, unit=unit.name))
     return unit
 
 
@@ -82,12 +96,10 @@ def raster_unit(
     if given is not None:
         unit = require_unit(column.name, given, f"[{section}]")
         if of_file is not None and of_file != unit:
-            ledger.warn(f"{origin} says it is in {of_file.name}, and was read as {unit.name} as the study asks.")
+            ledger.warn(messages.UNIT_OVERRULED(file=origin, stated=of_file.name, unit=unit.name))
         return unit
     if stated and column.name in _NEVER_GUESSED:
         return require_unit(column.name, stated, origin)
     if stated and of_file is None and own_unit(column.name):
-        ledger.doubt(
-            section, origin, f'{origin} says it is in "{stated}", which is not known, and was read as {column.name}.'
-        )
+        ledger.doubt(section, origin, messages.UNIT_NOT_KNOWN(file=origin, stated=stated, column=column.name))
     return of_file or _shakemap_unit(raster, column, ledger)

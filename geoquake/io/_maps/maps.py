@@ -1,108 +1,54 @@
 """A quantity that varies from place to place: one number, a raster, polygons or points."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from numbers import Real
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 import pandas as pd
-import scipy
 import shapely
-from pydantic import Field, ValidationInfo, WrapValidator
-from pyproj import CRS
+from pydantic import Field, WrapValidator
 
-from geoquake._arrays import FloatArray, ObjectArray, take
-from geoquake._folding import plain
-from geoquake._ledger import Fact, Ledger, counted
-from geoquake._settings import Positive, locate
+from geoquake._arrays import FloatArray, ObjectArray
+from geoquake._ledger import Fact, Ledger
+from geoquake._settings import Positive
 from geoquake.errors import InputError
-from geoquake.geo._coordinates.projection import (
-    EARTH_RADIUS_M,
-    LONLAT,
-    TOKYO_DATUM,
-    box_around,
-    centres,
-    move,
-    move_points,
-    unit_vectors,
-    wrap,
-)
-from geoquake.geo._overlay.joins import holding_polygon
-from geoquake.io._columns import values as _values
+from geoquake.geo._coordinates.projection import LONLAT, TOKYO_DATUM, box_around, move
 from geoquake.io._columns.names import unit_in_name
-from geoquake.io._columns.plausible import odd_alone, unit_hint
+from geoquake.io._columns.plausible import odd_alone
 from geoquake.io._columns.quantities import LANDFORM, VS30
-from geoquake.io._columns.schema import Column, Schema, understood
-from geoquake.io._columns.units import Unit, is_unit, own_unit
+from geoquake.io._columns.schema import Column, Schema
+from geoquake.io._columns.units import own_unit
 from geoquake.io._layers.datum import note_datum
 from geoquake.io._layers.layer import Loaded, check_keys, load
 from geoquake.io._layers.source import Layer, existing
-from geoquake.io._maps import raster as _raster
+from geoquake.io._maps import messages
 from geoquake.io._maps.bands import choose_band, raster_unit
-from geoquake.io._maps.stations import CLASS_RANGES, jma_class
+from geoquake.io._maps.number_or_layer import number_or_layer
+from geoquake.io._maps.raster import is_raster
+from geoquake.io._maps.samplers import Sampler, check_limits, grid_sampler, point_sampler, polygon_sampler
 from geoquake.io.formats import _jshis, _usgs
-
-Sampler = Callable[[FloatArray, FloatArray, Ledger], ObjectArray]
 
 
 class MapLayer(Layer):
     """A raster, polygons or points to take values from.
 
-    Attributes
+    Parameters
     ----------
     band
-        The band of a raster. By default the one named after the quantity, or the only one.
+        The band of a raster, counted from 1. By default the one named after the quantity, or the only one.
     max_distance_m
-        For points: a place further than this from the nearest has no value.
+        For points: a place further than this from the nearest, in metres, has no value. By default there is no limit.
     """
 
     band: int | None = Field(default=None, ge=1)
     max_distance_m: Positive | None = None
 
 
-def _low_end_of_class(text: str) -> float | None:
-    """Where a class of intensity such as 6強 starts; None for any other text, a plain 6 included."""
-    try:
-        name = jma_class(text)
-    except ValueError:
-        return None
-    return None if name.isdecimal() else CLASS_RANGES[name][0]
-
-
-def _quoted_number(text: str) -> float | None:
-    """The number in a text that is no path."""
-    folded = plain(text)
-    low = _low_end_of_class(folded)
-    if low is not None:
-        raise ValueError(
-            f'"{text}" is a class. Give the instrumental intensity: a number from {low} to {low + 0.4:.1f}.'
-        )
-    if is_unit(_values.split_unit(folded)[1]):
-        raise ValueError(f'write "{text}" as a number alone, in geoquake\'s unit.')
-    try:
-        return _values.number(folded)
-    except ValueError:
-        return None
-
-
-def _number_or_layer(given: Any, as_layer: Callable[[Any], Any], info: ValidationInfo) -> Any:
-    if isinstance(given, bool):
-        raise ValueError("should be a number or a path, not true or false")
-    # A folder may well be named after a mesh code.
-    if isinstance(given, str) and not locate(given, info).exists():
-        number = _quoted_number(given)
-        given = given if number is None else number
-    if isinstance(given, Real) and not np.isfinite(float(given)):
-        raise ValueError(f"should be a number or a path, not {given}")
-    return float(given) if isinstance(given, Real) else as_layer(given)
-
-
 if TYPE_CHECKING:
     MapSource = Any
 else:
-    MapSource = Annotated[MapLayer | None, WrapValidator(_number_or_layer)]
+    MapSource = Annotated[MapLayer | None, WrapValidator(number_or_layer)]
 
 
 @dataclass(frozen=True)
@@ -110,6 +56,7 @@ class Map:
     """Values by position. ``at(lon, lat, ledger)`` gives null where the map has none."""
 
     origin: str
+    """Its file, or its section of the study, for messages."""
     at: Sampler
     box: tuple[float, ...] | None = None
     """West, south, east and north of all that it covers; None if it has no edge."""
@@ -120,10 +67,13 @@ class Map:
     holds_scatter: bool = False
     """Whether it is a level of a hazard map, which has the scatter of shaking in it already."""
     smooth: bool = False
+    """Whether it stands for a continuous surface, as a ShakeMap or elevation does."""
     classes: tuple[str, ...] = ()
+    """Every class that the rules of a composite can give."""
     drawn_classes: tuple[str, ...] = ()
     """Every class in a vector file, inside the study or not."""
     pixel_m: float | None = None
+    """The size of a composite's pixels."""
     points_box: tuple[float, ...] | None = None
     """The box of its points, for a map that has no edge."""
     vs30: "Map | None" = None
@@ -131,91 +81,77 @@ class Map:
 
     @property
     def extent(self) -> tuple[float, ...]:
+        """The box that it covers, or else that of its points. One value for everywhere has neither."""
         box = self.box or self.points_box
         assert box is not None
         return box
 
 
-def _check_limits(values: FloatArray, column: Column, origin: str) -> None:
-    assert column.limits is not None
-    bad = (values < column.limits[0]) | (values > column.limits[1])
-    if bad.any():
-        nodata = " If that value stands for no data, declare it as the raster's nodata."
-        cure = (unit_hint(column.name, values) or nodata) if values.ndim else ""
-        raise InputError(f"{origin}: {column.name} is {values[bad].flat[0]:g}. {column.expected}{cure}")
-
-
-def _coded(
-    read: Callable[[FloatArray, FloatArray], FloatArray],
-    column: Column,
-    spec: MapLayer,
-    section: str,
-    unit: Unit | None = None,
-    names: dict[float, str] | None = None,
-) -> Sampler:
-    """A sampler for a file of numbers in some ``unit``, which are checked; or else of the codes of classes."""
-    origin = spec.path.name
-    unknown = column.unknown_in(unit)
+def _uniform_map(value: float, column: Column, section: str, ledger: Ledger) -> Map:
+    check_limits(np.array(value), column, section)
+    if odd_alone(column.name, np.array([value], dtype=float)) is not None:
+        ledger.doubt(section, section, messages.ODD_NUMBER(section=section, value=value))
 
     def at(lon: FloatArray, lat: FloatArray, ledger: Ledger) -> ObjectArray:
-        values = read(lon, lat)
-        values[np.isin(values, (-9999, *unknown))] = np.nan
-        if column.limits:
-            values = values if unit is None else unit.convert(values)
-            _check_limits(values, column, origin)
-            odd = odd_alone(column.name, values, confirmed=unit is not None and unit.factor == 1)
-            if odd is not None:
-                ledger.doubt(section, origin, f"{origin}: {odd}")
-            return values
-        index, codes = pd.factorize(values)
-        named = np.array([(names or {}).get(code, code) for code in codes], dtype=object)
-        return take(understood(named, column, spec.values.get(column.name, {}), origin), index, None)
+        return np.where(np.isnan(lon), np.nan, value)
 
-    return at
+    return Map(section, at)
 
 
 def _warn_of_unused_unit(spec: MapLayer, column: Column, section: str, ledger: Ledger) -> None:
     if column.name in spec.units:
-        origin = spec.path.name
-        ledger.warn(f"{origin} states its own units, which stand. The unit under [{section}] was not used.")
+        ledger.warn(messages.UNIT_NOT_USED(file=spec.path.name, section=section))
 
 
 def jshis_maps(spec: MapLayer, columns: dict[str, Column], section: str, ledger: Ledger) -> dict[str, Map]:
-    """A map for each of some columns of a J-SHIS file, by the quantity that it holds."""
+    """Maps from a J-SHIS file, by the name of their quantity. ``columns`` has the quantity under each header."""
     table = _jshis.MeshTable.read(spec.path, list(columns))
     origin = spec.path.name
     if table.tokyo_datum:
-        note_datum(origin, TOKYO_DATUM, np.array(table.box).reshape(2, 2), ledger, section)
+        corners = np.array(table.box).reshape(2, 2)
+        note_datum(origin, TOKYO_DATUM, corners, ledger, section)
     ledger.record(Fact(section, origin, "file", rows=len(table.keys), note="J-SHIS"))
     maps = {}
-    for name, column in columns.items():
+    for header, column in columns.items():
         _warn_of_unused_unit(spec, column, section, ledger)
-        ledger.record(Fact(section, origin, "used", name, column.name, int(np.isfinite(table.values[name]).sum())))
-        sampler = _coded(partial(table.at, name), column, spec, section)
+        cells_with_value = int(np.isfinite(table.values[header]).sum())
+        ledger.record(Fact(section, origin, "used", header, column.name, cells_with_value))
+        sampler = grid_sampler(partial(table.at, header), column, spec, section)
         maps[column.name] = Map(origin, sampler, table.box, own_unit(column.name))
     return maps
 
 
-def _jshis_map(spec: MapLayer, held: list[str], column: Column, section: str, ledger: Ledger) -> Map:
-    def find(wanted: Column) -> dict[str, Column]:
-        names = [spec.columns[wanted.name]] if wanted.name in spec.columns else wanted.names
-        names = [*names, "SI"] if wanted.name == "jma_intensity" else names
-        return next(({name.upper(): wanted} for name in names if name.upper() in held), {})
+def _jshis_header(spec: MapLayer, headers: list[str], column: Column) -> str | None:
+    """Which of a J-SHIS file's headers holds a quantity, if any does."""
+    names = [spec.columns[column.name]] if column.name in spec.columns else column.names
+    if column.name == "jma_intensity":
+        names = [*names, "SI"]
+    return next((name.upper() for name in names if name.upper() in headers), None)
 
-    if not find(column):
-        raise InputError(f"{spec.path.name} has no column for {column.name}. It has: {', '.join(held)}.")
-    maps = jshis_maps(spec, find(column) | (find(VS30) if column is LANDFORM else {}), section, ledger)
-    return replace(maps[column.name], vs30=maps.get("vs30") if column is LANDFORM else None)
+
+def _jshis_map(spec: MapLayer, headers: list[str], column: Column, section: str, ledger: Ledger) -> Map:
+    header = _jshis_header(spec, headers, column)
+    if header is None:
+        raise InputError(f"{spec.path.name} has no column for {column.name}. It has: {', '.join(headers)}.")
+    columns = {header: column}
+    if column is not LANDFORM:
+        return jshis_maps(spec, columns, section, ledger)[column.name]
+    vs30_header = _jshis_header(spec, headers, VS30)
+    if vs30_header is not None:
+        columns[vs30_header] = VS30
+    maps = jshis_maps(spec, columns, section, ledger)
+    return replace(maps[column.name], vs30=maps.get("vs30"))
 
 
 def shakemap_map(grid: _usgs.ShakeMap, column: Column, spec: MapLayer, section: str, ledger: Ledger) -> Map:
+    """The map of one quantity in a ShakeMap grid, which was read from ``spec``."""
     origin = spec.path.name
     if column.name not in grid.values:
         raise InputError(f"{origin} has no {column.name}. It has: {', '.join(grid.values) or 'nothing known'}.")
     _warn_of_unused_unit(spec, column, section, ledger)
     ledger.record(Fact(section, origin, "file", note="ShakeMap grid"))
     ledger.record(Fact(section, origin, "used", "grid", column.name))
-    sampler = _coded(partial(grid.at, column.name), column, spec, section)
+    sampler = grid_sampler(partial(grid.at, column.name), column, spec, section)
     return Map(origin, sampler, grid.box, own_unit(column.name), smooth=True)
 
 
@@ -223,104 +159,100 @@ def _raster_map(spec: MapLayer, column: Column, section: str, ledger: Ledger) ->
     check_keys(spec.replace(columns={}, values={}), section, (column,))
     origin = spec.path.name
     raster = choose_band(spec.path, column, spec.band, spec.layer, spec.crs)
-    stated, _, box = raster.describe()
-    unit = raster_unit(raster, column, spec.units.get(column.name), stated, section, ledger)
+    description = raster.describe()
+    unit = raster_unit(raster, column, spec.units.get(column.name), description.unit, section, ledger)
     for file in raster.files():
         ledger.note_file(file)
     with raster.opened() as (dataset, crs):
-        note_datum(origin, crs, np.array(dataset.bounds).reshape(2, 2), ledger, section)
+        corners = np.array(dataset.bounds).reshape(2, 2)
+        note_datum(origin, crs, corners, ledger, section)
+
+    band = raster.variable or f"band {raster.band}"
+    unit_name = None if unit is None else unit.name
+    unit_note = None if unit is None else f"in {unit.name}"
     ledger.record(Fact(section, origin, "file", note=f"raster, {crs.name}"))
-    note = unit and f"in {unit.name}"
-    ledger.record(Fact(section, origin, "used", raster.variable or f"band {raster.band}", column.name, note=note))
-    return Map(origin, _coded(raster.at, column, spec, section, unit, raster.class_names()), box, unit and unit.name)
+    ledger.record(Fact(section, origin, "used", band, column.name, note=unit_note))
+    sampler = grid_sampler(raster.at, column, spec, section, unit, raster.class_names())
+    return Map(origin, sampler, description.box, unit_name)
 
 
-def _polygon_sampler(shapes: ObjectArray, values: ObjectArray, crs: CRS) -> Sampler:
-    """Places are taken to the map's own CRS, so that a national map is never reprojected."""
-    tree = shapely.STRtree(shapes)
-    units_per_m = 1e-5 if crs.is_geographic else 1.0
-    middle = shapely.total_bounds(shapes)[0::2].mean()
-
-    def at(lon: FloatArray, lat: FloatArray, ledger: Ledger) -> ObjectArray:
-        x, y = move_points(lon, lat, LONLAT, crs)
-        x = wrap(x, middle) if crs.is_geographic else x
-        if np.isnan(x).all():
-            return take(values, np.full(len(x), -1))
-        near = tree.query(shapely.box(np.nanmin(x), np.nanmin(y), np.nanmax(x), np.nanmax(y)).buffer(units_per_m))
-        rank = pd.factorize(values[near], sort=True)[0]
-        in_metres = shapely.transform(shapes[near], lambda xy: xy / units_per_m)
-        return take(values[near], holding_polygon(x / units_per_m, y / units_per_m, in_metres, rank))
-
-    return at
-
-
-def _point_sampler(shapes: ObjectArray, values: ObjectArray, origin: str, reach_m: float | None) -> Sampler:
-    x, y = centres(shapes)
-    order = np.lexsort((pd.factorize(values, sort=True)[0], np.round(x, 8), np.round(y, 8)))
-    tree = scipy.spatial.KDTree(unit_vectors(x[order], y[order]) * EARTH_RADIUS_M)
-
-    def at(lon: FloatArray, lat: FloatArray, ledger: Ledger) -> ObjectArray:
-        placed, nearest = ~np.isnan(lon), np.full(len(lon), -1)
-        distance, found = tree.query(unit_vectors(lon[placed], lat[placed]) * EARTH_RADIUS_M)
-        nearest[placed] = np.where(distance <= (reach_m or np.inf), order[found], -1)
-        ledger.assume(f"Each place takes the nearest of {counted(len(values), 'point')} in {origin}.")
-        if reach_m is None and (distance > 5000).any():
-            ledger.warn(
-                f"Some places are more than 5 km from any point of {origin}. Set max_distance_m to leave them out."
-            )
-        return take(values, nearest)
-
-    return at
-
-
-def _vector_map(layer: Loaded, values: ObjectArray, spec: MapLayer) -> Map | None:
-    known = pd.notna(values) & ~shapely.is_missing(layer.geometry)
-    if not known.any():
+def _map_of_features(layer: Loaded, values: ObjectArray, spec: MapLayer) -> Map | None:
+    """The map that a layer's points or polygons make with some values; None if no row has a value and a shape."""
+    usable = pd.notna(values) & ~shapely.is_missing(layer.geometry)
+    if not usable.any():
         return None
-    origin, shapes, crs, box = layer.raw.origin, layer.geometry[known], layer.frame.crs, box_around(*layer.corners())
-    if (shapely.get_dimensions(shapes) == 0).all():
-        nearest = _point_sampler(move(shapes, crs, LONLAT), values[known], origin, spec.max_distance_m)
-        return Map(origin, nearest, points_box=box)
-    return Map(origin, _polygon_sampler(shapes, values[known], crs), box)
+    origin = layer.raw.origin
+    shapes = layer.geometry[usable]
+    crs = layer.frame.crs
+    assert crs is not None
+    box = box_around(*layer.corners())
+    are_points = (shapely.get_dimensions(shapes) == 0).all()
+    if are_points:
+        sampler = point_sampler(move(shapes, crs, LONLAT), values[usable], origin, spec.max_distance_m)
+        return Map(origin, sampler, points_box=box)
+    return Map(origin, polygon_sampler(shapes, values[usable], crs), box)
+
+
+def _stated_unit(layer: Loaded, column: Column, spec: MapLayer) -> str | None:
+    """The unit of a layer's column, as the user, the table or the column's name gives it."""
+    header = layer.sources[column.name][0]
+    # A header such as pga_gal names the quantity, and is often put over numbers in any unit.
+    if header == column.name and column.name not in spec.units:
+        return None
+    return spec.units.get(column.name) or layer.raw.units.get(header) or unit_in_name(header, column.name)
+
+
+def _vector_map(spec: MapLayer, column: Column, section: str, ledger: Ledger, outline_will_do: bool) -> Map:
+    columns = (column, VS30) if column is LANDFORM else (column,)
+    layer = load(spec, Schema(section, ("polygon", "point"), columns), ledger)
+    origin = layer.raw.origin
+    values = layer.values[column.name].to_numpy()
+    if not layer.sources[column.name]:
+        if not outline_will_do:
+            headers = ", ".join(map(str, layer.frame.columns))
+            raise InputError(
+                f"{origin} has no column {column.name}. It has: {headers}. Name yours in "
+                f'{section}: {{ path = "...", columns = {{ {column.name} = "..." }} }}.'
+            )
+        values = np.full(len(values), "present", dtype=object)
+    vector_map = _map_of_features(layer, values, spec)
+    if vector_map is None:
+        raise InputError(f"{origin}: no row has both a position and a value of {column.name}.")
+    if column is LANDFORM:
+        vs30 = _map_of_features(layer, layer.values["vs30"].to_numpy(), spec)
+        return replace(vector_map, vs30=vs30)
+    if column.limits:
+        return replace(vector_map, unit=_stated_unit(layer, column, spec))
+    classes = layer.values[column.name].dropna().unique()
+    return replace(vector_map, drawn_classes=tuple(classes))
 
 
 def read_map(
     spec: MapLayer | float, column: Column, section: str, ledger: Ledger, outline_will_do: bool = False
 ) -> Map:
-    """Open a map of one quantity. ``section`` is its place in the study file, for messages."""
+    """Open a map of one quantity, or of classes.
+
+    Parameters
+    ----------
+    spec
+        One number for everywhere, or a raster, a J-SHIS file, a ShakeMap grid, polygons or points.
+    column
+        What the map holds.
+    section
+        Its place in the study file, for messages.
+    outline_will_do
+        Whether polygons or points that lack the column are accepted, as having the value ``present``.
+    """
     if isinstance(spec, int | float):
-        _check_limits(np.array(spec), column, section)
-        odd = odd_alone(column.name, np.array([spec], dtype=float))
-        if odd is not None:
-            ledger.doubt(section, section, f"{section} is {spec:g}, which is unusual. Check its unit.")
-        return Map(section, lambda lon, lat, ledger: np.where(np.isnan(lon), np.nan, spec))
+        return _uniform_map(spec, column, section, ledger)
     if spec.path is not None:
         ledger.note_file(existing(spec.path))
-        if spec.path.suffix.lower() in _raster.SUFFIXES:
+        if is_raster(spec.path):
             return _raster_map(spec, column, section, ledger)
-        if held := _jshis.columns_of(spec.path):
-            return _jshis_map(spec, held, column, section, ledger)
-        if (grid := _usgs.read_shakemap(spec.path)) is not None:
-            return shakemap_map(grid, column, spec, section, ledger)
-    layer = load(
-        spec, Schema(section, ("polygon", "point"), (column, VS30) if column is LANDFORM else (column,)), ledger
-    )
-    origin, values = layer.raw.origin, layer.values[column.name].to_numpy()
-    if not layer.sources[column.name]:
-        if not outline_will_do:
-            raise InputError(
-                f"{origin} has no column {column.name}. It has: {', '.join(map(str, layer.frame.columns))}. Name "
-                f"yours in "
-                f'{section}: {{ path = "...", columns = {{ {column.name} = "..." }} }}.'
-            )
-        values = np.full(len(values), "present", dtype=object)
-    if (found := _vector_map(layer, values, spec)) is None:
-        raise InputError(f"{origin}: no row has both a position and a value of {column.name}.")
-    if column is LANDFORM:
-        return replace(found, vs30=_vector_map(layer, layer.values["vs30"].to_numpy(), spec))
-    if not column.limits:
-        return replace(found, drawn_classes=tuple(layer.values[column.name].dropna().unique()))
-    header = layer.sources[column.name][0]
-    stated = spec.units.get(column.name) or layer.raw.units.get(header) or unit_in_name(header, column.name)
-    # A header such as pga_gal names the quantity, and is often put over numbers in any unit.
-    return replace(found, unit=None if header == column.name and column.name not in spec.units else stated)
+        jshis_headers = _jshis.columns_of(spec.path)
+        if jshis_headers:
+            return _jshis_map(spec, jshis_headers, column, section, ledger)
+        shakemap = _usgs.read_shakemap(spec.path)
+        if shakemap is not None:
+            return shakemap_map(shakemap, column, spec, section, ledger)
+    return _vector_map(spec, column, section, ledger, outline_will_do)

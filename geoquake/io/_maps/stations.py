@@ -21,8 +21,15 @@ _HALVES = {"弱": "-lower", "強": "-upper", "-": "-lower", "+": "-upper", "lowe
 
 
 def jma_class(text: str) -> str:
+    """A class of JMA intensity by its name in `CLASS_RANGES`. Raises ValueError for any other text.
+
+    >>> jma_class("震度6強"), jma_class("5-"), jma_class("4")
+    ('6-upper', '5-lower', '4')
+    """
     text = text.removeprefix("震度").replace(" ", "")
-    name = text[:1] + _HALVES.get(text[1:], text[1:])
+    degree = text[:1]
+    half = text[1:]
+    name = degree + _HALVES.get(half, half)
     if name not in CLASS_RANGES:
         raise ValueError(text)
     return name
@@ -42,22 +49,37 @@ STATIONS = Schema(
 
 
 class StationLayer(Layer):
-    """A file of recordings. ``event`` and ``station_list`` are for a JMA bulletin."""
+    """A file of recordings: a table or layer of stations, a JMA intensity bulletin, or ShakeMap's station list.
+
+    Parameters
+    ----------
+    event
+        For a JMA bulletin that holds several earthquakes: the origin time of one in JST, such as
+        ``"2001-03-24 15:27"``. Its first digits will do, if no other earthquake shares them.
+    station_list
+        For a JMA bulletin: JMA's list of where the stations are. By default ``code_p.dat`` beside the bulletin.
+    """
 
     event: str | None = None
     station_list: PathOrData = None
 
 
-def _special(path: Path, spec: StationLayer, ledger: Ledger) -> Raw | None:
+def _read_publishers_format(path: Path, spec: StationLayer, ledger: Ledger) -> Raw | None:
+    """The rows of a JMA bulletin or a ShakeMap station list; None for any other file."""
     ledger.note_file(existing(path))
     if _jma.is_bulletin(path):
         return _jma.read_recordings(path, spec.event, spec.station_list, ledger)
-    return _usgs.read_station_list(path, path.name, ledger) if path.suffix.lower() in (".json", ".geojson") else None
+    if path.suffix.lower() in (".json", ".geojson"):
+        return _usgs.read_station_list(path, path.name, ledger)
+    return None
 
 
 def read_stations(spec: StationLayer, ledger: Ledger) -> Loaded:
-    layer = load(spec, STATIONS, ledger, None if spec.path is None else _special(spec.path, spec, ledger))
-    if layer.values[["pgv_cms", "pga_gal", "jma_intensity", "jma_class"]].isna().all(axis=None):
+    """The stations with the columns of `STATIONS`. At least one must have recorded something."""
+    raw = None if spec.path is None else _read_publishers_format(spec.path, spec, ledger)
+    layer = load(spec, STATIONS, ledger, raw)
+    recordings = layer.values[["pgv_cms", "pga_gal", "jma_intensity", "jma_class"]]
+    if recordings.isna().all(axis=None):
         raise InputError(
             f"{layer.raw.origin} has no recording. It needs a column pgv_cms, pga_gal, jma_intensity or jma_class."
         )

@@ -7,13 +7,14 @@ import pandas as pd
 
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
-from geoquake.io._columns import values as _values
 from geoquake.io._columns.schema import Column, as_text, numbers
+from geoquake.io._columns.values import length_m, number
 from geoquake.io._layers.source import existing
-from geoquake.io._maps import raster as _raster
+from geoquake.io._maps import messages
 from geoquake.io._maps.bands import choose_band
 from geoquake.io._maps.composite import read_class_map
 from geoquake.io._maps.maps import Map, MapLayer, read_map
+from geoquake.io._maps.raster import is_raster
 from geoquake.io.formats import _jshis
 
 # Codes of one digit are of GSI's zoom levels 5 to 8, those of two are of 9 to 13, and the rest of 14 to 16.
@@ -49,14 +50,16 @@ _UNMAPPED = (0, *range(100, 106), 9999, 11010, 999999)
 _GROUP_OF = {code: group for group, codes in GSI_CODES.items() for code in codes} | dict.fromkeys(_UNMAPPED)
 _JSHIS_CURE = "J-SHIS's 24 landforms, by code or by name, go under [ground] landform."
 _COARSEST_PIXEL_M = 400
+_PROBES_EACH_WAY = 8
 
 
 def _group(text: str) -> str | None:
-    """
+    """The group of a landform code; None for one that says nothing.
+
     >>> _group("10301"), _group("51.0"), _group("0")
     ('terrace', 'lowland', None)
     """
-    code = _values.number(text)
+    code = number(text)
     if code not in _GROUP_OF:
         raise ValueError(text)
     return _GROUP_OF[int(code)]
@@ -69,7 +72,7 @@ _CODE = Column(
     expected=f"Expected one of GSI's landform codes, such as 4, 41 or 10301, or 0 for unmapped. {_JSHIS_CURE}",
 )
 _ELEVATION = replace(
-    numbers("elevation", "elevation_m height_m dem 標高", -500, 9000, _values.length_m),
+    numbers("elevation", "elevation_m height_m dem 標高", -500, 9000, length_m),
     expected="Expected metres above the sea, from -500 to 9000.",
 )
 
@@ -78,19 +81,20 @@ def holds_gsi_codes(frame: pd.DataFrame) -> bool:
     """Whether a layer is laid out as GSI's are: one property, ``code``, with nothing in it but their codes."""
     if set(frame.columns) - {"geometry"} != {"code"}:
         return False
-    return bool(pd.to_numeric(frame["code"], errors="coerce").isin(list(_GROUP_OF)).all())
+    codes = pd.to_numeric(frame["code"], errors="coerce")
+    return bool(codes.isin(list(_GROUP_OF)).all())
 
 
 def _is_raster(source: MapLayer) -> bool:
-    return source.path is not None and source.path.suffix.lower() in _raster.SUFFIXES
+    return source.path is not None and is_raster(source.path)
 
 
-def _probe(found: Map, ledger: Ledger) -> None:
+def _probe(raster_map: Map, ledger: Ledger) -> None:
     """Read a few pixels from all over a raster, so that the wrong file is refused before a study runs."""
-    west, south, east, north = found.extent
-    share = (np.arange(8) + 0.5) / 8
+    west, south, east, north = raster_map.extent
+    share = (np.arange(_PROBES_EACH_WAY) + 0.5) / _PROBES_EACH_WAY
     lon, lat = np.meshgrid(west + share * (east - west), south + share * (north - south))
-    found.at(lon.ravel(), lat.ravel(), ledger)
+    raster_map.at(lon.ravel(), lat.ravel(), ledger)
 
 
 def read_landform(source: MapLayer | float, ledger: Ledger) -> Map:
@@ -101,21 +105,19 @@ def read_landform(source: MapLayer | float, ledger: Ledger) -> Map:
     # Such a file has a column CODE too, which holds mesh codes.
     if source.path is not None and _jshis.columns_of(existing(source.path)):
         raise InputError(f"{source.path.name} is a J-SHIS file, and {section} takes GSI's codes. {_JSHIS_CURE}")
-    found = read_map(source, _CODE, section, ledger)
+    landform = read_map(source, _CODE, section, ledger)
     if _is_raster(source):
-        _probe(found, ledger)
-    return found
+        _probe(landform, ledger)
+    return landform
 
 
 def read_elevation(source: MapLayer | float, ledger: Ledger) -> Map:
-    """A map of metres above the sea."""
-    found = read_map(source, _ELEVATION, "ground.terrain.elevation", ledger)
+    """A map of metres above the sea. A raster too coarse to show the relief is warned of."""
+    elevation = read_map(source, _ELEVATION, "ground.terrain.elevation", ledger)
     if isinstance(source, MapLayer) and _is_raster(source):
-        _probe(found, ledger)
-        pixel_m = choose_band(source.path, _ELEVATION, source.band, source.layer, source.crs).pixel_m()
+        _probe(elevation, ledger)
+        raster = choose_band(source.path, _ELEVATION, source.band, source.layer, source.crs)
+        pixel_m = raster.pixel_m()
         if pixel_m > _COARSEST_PIXEL_M:
-            ledger.warn(
-                f"{found.origin} has pixels of {pixel_m:,.0f} m, which hide the relief that Vs30 is estimated from. "
-                "Give elevation at 250 m or finer."
-            )
-    return replace(found, smooth=True)
+            ledger.warn(messages.COARSE_ELEVATION(file=elevation.origin, pixel_m=pixel_m))
+    return replace(elevation, smooth=True)

@@ -1,11 +1,12 @@
 """One building or road of CityGML or of GSI's fundamental data, as a row."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from geoquake._arrays import FloatArray
 from geoquake.io._files.xml import local_name
@@ -13,6 +14,7 @@ from geoquake.io._files.xml import local_name
 Label = Callable[[str, str], str]
 """Gives a code's label, from the address of its code list and the code."""
 
+# The column that each element's text goes to.
 _FIELDS = {
     name: name
     for name in (
@@ -38,126 +40,191 @@ _OUTLINES = (
     "lod2Solid", "lod2MultiSurface", "lod3Solid", "lod3MultiSurface",
 )  # fmt: skip
 _LENGTH_UNITS = ("ft", "cm", "mm")
+# A triangle, with its first point repeated.
+_FEWEST_RING_POINTS = 4
+# A surface that rises less than this above a solid's lowest point is part of its bottom.
+_FLAT_M = 0.01
+_STOREY_M = 3
+# Heights and storeys from this up are codes for unknown.
+_UNKNOWN_FROM = 999
+
+# A surface's outer ring and then its holes. Each has a row for each point.
+_Rings = list[FloatArray]
+
+
+class _Part(NamedTuple):
+    """A BuildingPart."""
+
+    attributes: dict[str, str]
+    outline: BaseGeometry | None
 
 
 def _ring(boundary: Element, dimensions: int) -> FloatArray:
-    lists = [part for part in boundary.iter() if local_name(part) in ("posList", "pos")]
-    width = int(lists[0].get("srsDimension", dimensions)) if lists else dimensions
-    points = np.array(" ".join(part.text or "" for part in lists).split(), dtype=float).reshape(-1, width)
-    if width not in (2, 3) or not np.isfinite(points).all():
+    positions = [part for part in boundary.iter() if local_name(part) in ("posList", "pos")]
+    if positions:
+        dimensions = int(positions[0].get("srsDimension", dimensions))
+    text = " ".join(part.text or "" for part in positions)
+    points = np.array(text.split(), dtype=float).reshape(-1, dimensions)
+    if dimensions not in (2, 3) or not np.isfinite(points).all():
         raise ValueError("a position is not two or three numbers")
     return points
 
 
-def _united(polygons: list[Any]) -> Any:
+def _surfaces(holder: Element, dimensions: int) -> list[_Rings]:
+    surfaces = []
+    for surface in holder.iter():
+        if local_name(surface) in ("Polygon", "PolygonPatch"):
+            rings = [_ring(side, dimensions) for side in surface if local_name(side) in ("exterior", "interior")]
+            if rings and len(rings[0]) >= _FEWEST_RING_POINTS:
+                surfaces.append(rings)
+    return surfaces
+
+
+def _bottom(surfaces: list[_Rings]) -> list[_Rings]:
+    """The surfaces of a solid's flat bottom, which give its outline; all of them if it has none."""
+    if not surfaces or any(rings[0].shape[1] != 3 for rings in surfaces):
+        return surfaces
+    lowest = min(rings[0][:, 2].min() for rings in surfaces)
+    bottom = [rings for rings in surfaces if rings[0][:, 2].max() < lowest + _FLAT_M]
+    return bottom or surfaces
+
+
+def _united(polygons: list[BaseGeometry]) -> BaseGeometry | None:
     if len(polygons) < 2:
         return polygons[0] if polygons else None
-    return shapely.union_all(shapely.make_valid(polygons, method="structure", keep_collapsed=False))
+    # Seen from above, a wall collapses to a line.
+    valid = shapely.make_valid(polygons, method="structure", keep_collapsed=False)
+    return shapely.union_all(valid)
 
 
-def _from_above(holders: list[Element], dimensions: int) -> Any:
-    """The surfaces seen from above. Of a solid with a flat bottom, that is all that is needed."""
-    polygons = []
+def _from_above(holders: list[Element], dimensions: int) -> BaseGeometry | None:
+    """The surfaces within some elements, as one shape seen from above."""
+    polygons: list[BaseGeometry] = []
     for holder in holders:
-        surfaces = [
-            [_ring(boundary, dimensions) for boundary in surface if local_name(boundary) in ("exterior", "interior")]
-            for surface in holder.iter()
-            if local_name(surface) in ("Polygon", "PolygonPatch")
-        ]
-        surfaces = [rings for rings in surfaces if rings and len(rings[0]) >= 4]
-        if local_name(holder).endswith("Solid") and surfaces and all(rings[0].shape[1] == 3 for rings in surfaces):
-            lowest = min(rings[0][:, 2].min() for rings in surfaces)
-            surfaces = [rings for rings in surfaces if rings[0][:, 2].max() < lowest + 0.01] or surfaces
-        polygons += [
-            shapely.Polygon(rings[0][:, :2], [hole[:, :2] for hole in rings[1:] if len(hole) >= 4])
-            for rings in surfaces
-        ]
+        surfaces = _surfaces(holder, dimensions)
+        if local_name(holder).endswith("Solid"):
+            surfaces = _bottom(surfaces)
+        for exterior, *interiors in surfaces:
+            holes = [ring[:, :2] for ring in interiors if len(ring) >= _FEWEST_RING_POINTS]
+            polygons.append(shapely.Polygon(exterior[:, :2], holes))
     return _united(polygons)
 
 
-def _outline(element: Element, dimensions: int) -> Any:
+def _outline(element: Element, dimensions: int) -> BaseGeometry | None:
     """A feature's own outline, without its parts and fittings."""
     holders: dict[str, list[Element]] = {}
     for child in element:
-        if local_name(child) not in _PARTS and not local_name(child).endswith(_FITTINGS):
-            for inner in child.iter():
-                if local_name(inner) in _OUTLINES:
-                    holders.setdefault(local_name(inner), []).append(inner)
-    outlines = (_from_above(holders[name], dimensions) for name in _OUTLINES if name in holders)
-    return next((outline for outline in outlines if outline is not None), None)
+        child_name = local_name(child)
+        if child_name in _PARTS or child_name.endswith(_FITTINGS):
+            continue
+        for inner in child.iter():
+            name = local_name(inner)
+            if name in _OUTLINES:
+                holders.setdefault(name, []).append(inner)
+    for name in _OUTLINES:
+        if name in holders:
+            outline = _from_above(holders[name], dimensions)
+            if outline is not None:
+                return outline
+    return None
 
 
 def _own_properties(element: Element) -> Iterator[Element]:
     for child in element:
-        yield from child.iter() if local_name(child).lower() in _WRAPPERS else [child]
+        if local_name(child).lower() in _WRAPPERS:
+            yield from child.iter()
+        else:
+            yield child
 
 
-def _first_text(element: Element, name: str) -> str | None:
-    return next((inner.text for inner in element.iter() if local_name(inner) == name), None)
+def _first_within(element: Element, name: str) -> Element | None:
+    return next((inner for inner in element.iter() if local_name(inner) == name), None)
+
+
+def _text_with_unit(element: Element) -> str:
+    """An element's text, with its unit if it is a length that is not in metres."""
+    text = (element.text or "").strip()
+    unit = element.get("uom", "").rpartition(":")[2].lstrip("#")
+    # A negative length is a code for unknown, which has to stay as it is.
+    if text and unit in _LENGTH_UNITS and not text.startswith("-"):
+        return f"{text} {unit}"
+    return text
 
 
 def _attributes(element: Element, label: Label) -> dict[str, str]:
     row: dict[str, str] = {}
-    for part in _own_properties(element):
-        name = local_name(part)
-        text = (part.text or "").strip()
-        if name == "height":
+    for attribute in _own_properties(element):
+        name = local_name(attribute)
+        if name == "lfSpanTo":
+            # When a feature of GSI's ceased to exist.
+            time = _first_within(attribute, "timePosition")
+            row[name] = "" if time is None else (time.text or "")
+        elif name == "height":
             # CityGML 3 has this in place of measuredHeight.
             name = "measuredHeight"
-            part = next((inner for inner in part.iter() if local_name(inner) == "value"), part)
-            text = (part.text or "").strip()
-        if name == "lfSpanTo":
-            row[name] = _first_text(part, "timePosition") or ""
-        if name in _FIELDS and text:
-            unit = part.get("uom", "").rpartition(":")[2].lstrip("#")
-            if unit in _LENGTH_UNITS and not text.startswith("-"):
-                text = f"{text} {unit}"
-            row.setdefault(_FIELDS[name], text if name == "city" else label(part.get("codeSpace", ""), text))
+            value = _first_within(attribute, "value")
+            if value is not None:
+                attribute = value
+        if name not in _FIELDS:
+            continue
+        text = _text_with_unit(attribute)
+        if not text:
+            continue
+        # A municipality is known by its code, and not by its label.
+        if name != "city":
+            text = label(attribute.get("codeSpace", ""), text)
+        row.setdefault(_FIELDS[name], text)
     return row
 
 
-def _size(attributes: dict[str, str], outline: Any) -> float:
+def _size(part: _Part) -> float:
     """A number that grows with a part's volume."""
-    area = 0.0 if outline is None else outline.area
-    for name, metres in (("measuredHeight", 1), ("storeysAboveGround", 3)):
+    area = 0.0 if part.outline is None else part.outline.area
+    for name, metres_each in (("measuredHeight", 1), ("storeysAboveGround", _STOREY_M)):
+        number, _, _ = part.attributes.get(name, "").partition(" ")
         try:
-            value = float(attributes.get(name, "").partition(" ")[0])
+            value = float(number)
         except ValueError:
             continue
-        if 0 < value < 999:
-            return area * value * metres
+        if 0 < value < _UNKNOWN_FROM:
+            return area * value * metres_each
     return area
 
 
-def _with_parts(row: dict[str, Any], parts: list[tuple[dict[str, str], Any]]) -> dict[str, Any]:
+def _is_standing(part: _Part) -> bool:
+    is_underground = part.attributes.get("relativeToTerrain") == "entirelyBelowTerrain"
+    is_demolished = "yearOfDemolition" in part.attributes or "dateOfDemolition" in part.attributes
+    return not is_underground and not is_demolished
+
+
+def _with_parts(row: dict[str, Any], parts: list[_Part]) -> dict[str, Any]:
     """A building takes what it lacks from its largest part, and its outline from all that stand above ground."""
-    standing = [
-        (attributes, outline)
-        for attributes, outline in parts
-        if attributes.get("relativeToTerrain") != "entirelyBelowTerrain"
-        and not {"yearOfDemolition", "dateOfDemolition"} & attributes.keys()
-    ] or parts
-    largest = max(standing, key=lambda part: _size(*part))[0]
+    standing = [part for part in parts if _is_standing(part)] or parts
+    from_largest = dict(max(standing, key=_size).attributes)
     # A part's floor area is not that of the whole.
-    from_parts = {name: value for name, value in largest.items() if name != "totalFloorArea" or len(parts) == 1}
-    outlines = [outline for outline in (row["geometry"], *(outline for _, outline in standing)) if outline is not None]
-    return from_parts | row | {"geometry": _united(outlines)}
+    if len(parts) > 1:
+        from_largest.pop("totalFloorArea", None)
+    outlines = [row["geometry"], *(part.outline for part in standing)]
+    geometry = _united([outline for outline in outlines if outline is not None])
+    return from_largest | row | {"geometry": geometry}
+
+
+def _building_parts(element: Element) -> Iterator[Element]:
+    for child in element:
+        if local_name(child) in _PARTS:
+            yield from (inner for inner in child.iter() if local_name(inner) == "BuildingPart")
 
 
 def feature_row(element: Element, label: Label) -> dict[str, Any]:
     """A feature's attributes and ``geometry``. Raises ValueError or a GEOS error if its coordinates are broken."""
+    # GSI's buildings are flat.
     dimensions = 2 if local_name(element) == "BldA" else 3
     row: dict[str, Any] = {"gml_id": feature_id(element), **_attributes(element, label)}
     row["geometry"] = _outline(element, dimensions)
-    parts = [
-        (_attributes(part, label), _outline(part, dimensions))
-        for child in element
-        if local_name(child) in _PARTS
-        for part in child.iter()
-        if local_name(part) == "BuildingPart"
-    ]
+    parts = [_Part(_attributes(part, label), _outline(part, dimensions)) for part in _building_parts(element)]
     return _with_parts(row, parts) if parts else row
 
 
 def feature_id(element: Element) -> str | None:
+    """A feature's gml:id, in whichever version of GML."""
     return next((value for key, value in element.items() if key.endswith("}id")), None)

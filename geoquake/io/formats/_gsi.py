@@ -21,26 +21,32 @@ _WIDTH_RANKS = {
 }
 # A centreline's code is 27, then its kind, then its state. Other codes in the same layer are edges and their like.
 _CENTRELINE = r"27\d\d"
-_CLASSES = {"272": "footway", "273": "steps", "徒歩道": "footway", "石段": "steps"}
+_BRIDGE_STATE = "3"
+_TUNNEL_STATE = "4"
+_EDGE_CODES_START = "22"
+_ROAD_CLASSES = {"272": "footway", "273": "steps", "徒歩道": "footway", "石段": "steps"}
 _BUILDING_CLASSES = {"3101": "ordinary", "3102": "solid", "3103": "solid", "3111": "open", "3112": "open"}
 _EDGE_NAME = re.compile("道路縁|rdedg", re.IGNORECASE)
+_ROWS_LOOKED_AT = 100
 
 
 def _feature_codes(raw: Raw) -> tuple[str | None, pd.Series]:
-    name = column_named(raw, "ftCode", "vt_code")
-    return name, words_in(raw, name).astype(str)
+    """The column of GSI's feature codes, if there is one, and its cells."""
+    code_column = column_named(raw, "ftCode", "vt_code")
+    return code_column, words_in(raw, code_column).astype(str)
 
 
 def holds_road_edges(raw: Raw) -> bool:
     """Whether lines are the two sides of roads, and not their middles."""
-    if (
-        getattr(raw.frame, "active_geometry_name", None) is None
-        or raw.frame.head(100).geom_type.str.contains("Polygon").any()
-    ):
+    if getattr(raw.frame, "active_geometry_name", None) is None:
         return False
-    name, codes = _feature_codes(raw)
-    if name is not None and codes.str.fullmatch(r"2\d{3}").all():
-        return bool(codes.str.startswith("22").any() and not codes.str.fullmatch(_CENTRELINE).any())
+    shapes = raw.frame.head(_ROWS_LOOKED_AT).geom_type
+    if shapes.str.contains("Polygon").any():
+        return False
+    code_column, codes = _feature_codes(raw)
+    if code_column is not None and codes.str.fullmatch(r"2\d{3}").all():
+        has_edges = codes.str.startswith(_EDGE_CODES_START).any()
+        return bool(has_edges and not codes.str.fullmatch(_CENTRELINE).any())
     return bool(_EDGE_NAME.search(raw.origin) or (words_in(raw, "type") == "真幅道路").any())
 
 
@@ -53,19 +59,24 @@ def _roads(raw: Raw, layer: str) -> Raw:
     rank = column_named(raw, "rnkWidth", "vt_rnkwidth")
     if rank is not None:
         raw = with_sources(raw, Source("width_m", rank, _WIDTH_RANKS, note="GSI's classes of width"))
-    name, codes = _feature_codes(raw)
+    code_column, codes = _feature_codes(raw)
     is_centreline = codes.str.fullmatch(_CENTRELINE)
     if rank is None and not is_centreline.any():
         return raw
 
-    raw = excluding(raw, "not a centreline", name, codes.str.fullmatch(r"\d{4}") & ~is_centreline)
-    raw = implying(raw, "bridge", name, yes_where(is_centreline & codes.str.endswith("3")))
-    raw = implying(raw, "tunnel", name, yes_where(is_centreline & codes.str.endswith("4")))
-    raw = implying(raw, "road_class", name, codes.str[:3].map(_CLASSES))
+    has_other_code = codes.str.fullmatch(r"\d{4}") & ~is_centreline
+    raw = excluding(raw, "not a centreline", code_column, has_other_code)
+    raw = implying(raw, "bridge", code_column, yes_where(is_centreline & codes.str.endswith(_BRIDGE_STATE)))
+    raw = implying(raw, "tunnel", code_column, yes_where(is_centreline & codes.str.endswith(_TUNNEL_STATE)))
+    raw = implying(raw, "road_class", code_column, codes.str[:3].map(_ROAD_CLASSES))
+
     # The centrelines that GSI serves as GeoJSON say the same in words.
-    raw = implying(raw, "bridge", "state", yes_where(words_in(raw, "state") == "橋・高架"))
-    raw = implying(raw, "tunnel", "state", yes_where(words_in(raw, "state") == "トンネル"))
-    raw = implying(raw, "road_class", "type", words_in(raw, "type").astype(str).map(_CLASSES))
+    state = words_in(raw, "state")
+    kind = words_in(raw, "type").astype(str)
+    raw = implying(raw, "bridge", "state", yes_where(state == "橋・高架"))
+    raw = implying(raw, "tunnel", "state", yes_where(state == "トンネル"))
+    raw = implying(raw, "road_class", "type", kind.map(_ROAD_CLASSES))
+
     motorway = column_named(raw, "motorway", "vt_motorway")
     is_motorway = words_in(raw, motorway).isin(["1", "true"])
     return implying(raw, "road_class", motorway, is_motorway.map({True: "motorway", False: None}))
@@ -76,6 +87,6 @@ def as_gsi(raw: Raw, layer: str, ledger: Ledger) -> Raw:
     if layer in ("streets", "highways"):
         return _roads(raw, layer)
     if layer == "buildings" and column_named(raw, "ftCode", "vt_code"):
-        name, codes = _feature_codes(raw)
-        return implying(raw, "building_class", name, codes.map(_BUILDING_CLASSES))
+        code_column, codes = _feature_codes(raw)
+        return implying(raw, "building_class", code_column, codes.map(_BUILDING_CLASSES))
     return raw

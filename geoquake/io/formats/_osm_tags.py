@@ -5,13 +5,17 @@ import re
 import pandas as pd
 
 from geoquake._arrays import BoolArray, bools
-from geoquake._ledger import Ledger, counted
+from geoquake._ledger import Ledger
+from geoquake._notes import Count, Listed
+from geoquake._notes.messages import BUILDING
 from geoquake.io._columns.cells import column_named, excluding, implying, with_sources, words_in, yes_where
 from geoquake.io._columns.common import GEOFABRIK_DIRECTIONS
 from geoquake.io._columns.schema import Schema
 from geoquake.io._layers.source import Raw, Source
+from geoquake.io.formats import _messages as messages
 
 NOT_A_STREET = "not a street"
+# Values of the tag highway.
 _NO_STREET = (
     "proposed", "planned", "construction", "abandoned", "disused", "razed", "no", "platform", "raceway", "bus_stop",
     "rest_area", "services",
@@ -32,6 +36,7 @@ _OTHER_LINES = (
 _TRAVELLERS = ("foot", "vehicle", "motor_vehicle", "motorcar", "emergency", "psv", "bus")
 _ALLOWED = ("yes", "designated", "permissive", "destination", "private", "permit")
 _SIZE_LIMITS = ("maxwidth", "maxheight", "maxweight")
+# The status that each value of the tag building gives.
 _NOT_STANDING = {
     "construction": "under construction",
     "proposed": "not built",
@@ -46,7 +51,7 @@ _NOT_STANDING = {
 }
 _OTHER_HAZARDS = tuple(f"assembly_point:{name}" for name in ("flood", "tsunami", "landslide", "storm_surge", "volcano"))
 # Tags that are no column of geoquake's, but bear on what a feature is.
-_TELLING = {
+_EXTRA_TAGS = {
     "buildings": ("location", "parking", "layer", "building:levels:underground"),
     "streets": ("junction", "access", "area", *_TRAVELLERS, *_SIZE_LIMITS),
     "highways": ("junction", "access", *_TRAVELLERS),
@@ -64,21 +69,26 @@ def unpack_tags(frame: pd.DataFrame, schema: Schema) -> pd.DataFrame:
     if "other_tags" not in frame:
         return frame
     packed = frame["other_tags"].astype("string")
+    column_names = [name for column in schema.columns for name in column.names]
     tags = {}
-    for name in (*(name for column in schema.columns for name in column.names), *_TELLING.get(schema.name, ())):
+    for name in (*column_names, *_EXTRA_TAGS.get(schema.name, ())):
         marker = f'"{name}"=>"'
-        if name.isascii() and packed.str.contains(marker, regex=False).any():
-            found = packed.str.extract(re.escape(marker) + r'((?:[^"\\]|\\.)*)"')[0].str.replace('\\"', '"')
-            # GDAL gives a tag a column of its own for one kind of shape, and packs it for another.
-            tags[name] = frame[name].fillna(found) if name in frame else found
+        if not name.isascii() or not packed.str.contains(marker, regex=False).any():
+            continue
+        # The value runs to the first quote that is not escaped.
+        escaped = packed.str.extract(re.escape(marker) + r'((?:[^"\\]|\\.)*)"')[0]
+        values = escaped.str.replace('\\"', '"')
+        # GDAL gives a tag a column of its own for one kind of shape, and packs it for another.
+        tags[name] = frame[name].fillna(values) if name in frame else values
     return frame.assign(**tags)
 
 
 def _has_any(raw: Raw, tags: tuple[str, ...]) -> BoolArray:
-    return bools(raw.frame[[name for name in tags if name in raw.frame]].notna().any(axis="columns"))
+    present = [name for name in tags if name in raw.frame]
+    return bools(raw.frame[present].notna().any(axis="columns"))
 
 
-def _restrictions(raw: Raw, is_street: pd.Series, ledger: Ledger) -> None:
+def _warn_of_restrictions(raw: Raw, is_street: pd.Series, ledger: Ledger) -> None:
     """Say which rules of the road are known, and not followed."""
     restricted = words_in(raw, "access").isin(["private", "no", "permit", "customers"])
     for traveller in _TRAVELLERS:
@@ -87,23 +97,21 @@ def _restrictions(raw: Raw, is_street: pd.Series, ledger: Ledger) -> None:
         restricted |= ~words_in(raw, limit).isin(["", "none", "default"])
     count = (restricted & is_street).sum()
     if count:
-        ledger.warn(
-            f"{raw.origin}: access is private, or limited to some travellers or sizes, on {counted(count, 'way')}. "
-            "They are taken as open to all who fit, as in an emergency."
-        )
+        ledger.warn(messages.ACCESS_LIMITED(file=raw.origin, ways=Count(count, messages.WAY)))
 
 
 def _streets(raw: Raw, ledger: Ledger) -> Raw:
     class_column = column_named(raw, "highway", "fclass", "road_class")
     kind = words_in(raw, class_column)
-    no_street = kind.isin(_NO_STREET) | ((kind == "") & _has_any(raw, _OTHER_LINES) & is_tagged(raw.frame))
+    is_other_line = (kind == "") & _has_any(raw, _OTHER_LINES) & is_tagged(raw.frame)
+    no_street = kind.isin(_NO_STREET) | is_other_line
     raw = excluding(raw, NOT_A_STREET, class_column or column_named(raw, *_OTHER_LINES), no_street)
 
     closed = words_in(raw, "access") == "no"
     for traveller in _TRAVELLERS:
         closed &= ~words_in(raw, traveller).isin(_ALLOWED)
     raw = excluding(raw, "closed to all", "access", closed)
-    _restrictions(raw, ~no_street & ~closed, ledger)
+    _warn_of_restrictions(raw, ~no_street & ~closed, ledger)
 
     circles = words_in(raw, "junction").isin(["roundabout", "circular"])
     raw = implying(raw, "oneway", "junction", yes_where(circles), "a roundabout is one-way")
@@ -115,52 +123,59 @@ def _streets(raw: Raw, ledger: Ledger) -> Raw:
     return raw
 
 
+def _column_of_building_tag(raw: Raw) -> str | None:
+    name = column_named(raw, "building")
+    # Geofabrik's shapefiles have the value of that tag under type.
+    if name is None and {"fclass", "type"} <= set(raw.frame):
+        return "type"
+    return name
+
+
+def _without_underground(raw: Raw, kind: pd.Series, ledger: Ledger) -> Raw:
+    """Leave out the buildings that a tag puts underground, and warn of those that only may be."""
+    storeys = words_in(raw, "building:levels")
+    rises = ~storeys.isin(["", "0"]) | (words_in(raw, "height") != "")
+    has_basement = ~words_in(raw, "building:levels:underground").isin(["", "0"])
+    is_located_below = words_in(raw, "location") == "underground"
+    is_garage_below = (words_in(raw, "parking") == "underground") & kind.isin(["parking", "yes"])
+    is_only_basement = (storeys == "0") & has_basement
+    raw = excluding(raw, "underground", "location", is_located_below)
+    raw = excluding(raw, "underground", "parking", is_garage_below & ~rises)
+    raw = excluding(raw, "underground", "building:levels:underground", is_only_basement)
+
+    has_negative_layer = words_in(raw, "layer").astype(str).str.startswith("-")
+    is_left_out = is_located_below | is_garage_below | is_only_basement
+    doubtful = (has_negative_layer & ~rises & ~is_left_out).sum()
+    if doubtful:
+        ledger.warn(messages.PERHAPS_UNDERGROUND(file=raw.origin, buildings=Count(doubtful, BUILDING)))
+    return raw
+
+
 def _buildings(raw: Raw, ledger: Ledger) -> Raw:
-    # Geofabrik's shapefiles have the value of the tag building under type.
-    kind_column = column_named(raw, "building") or ("type" if {"fclass", "type"} <= set(raw.frame) else None)
+    kind_column = _column_of_building_tag(raw)
     kind = words_in(raw, kind_column)
     for word, status in _NOT_STANDING.items():
         raw = excluding(raw, status, kind_column, kind == word)
     if kind_column == "building" and (kind != "").any():
-        raw = excluding(raw, "not a building", kind_column, (kind == "") & _has_any(raw, _OTHER_AREAS))
-
-    no_storey_above = words_in(raw, "building:levels") == "0"
-    evidence = {
-        "location": words_in(raw, "location") == "underground",
-        "parking": (words_in(raw, "parking") == "underground") & kind.isin(["parking", "yes"]),
-        "building:levels:underground": no_storey_above & ~words_in(raw, "building:levels:underground").isin(["", "0"]),
-    }
-    rises = ~words_in(raw, "building:levels").isin(["", "0"]) | (words_in(raw, "height") != "")
-    below = words_in(raw, "layer").astype(str).str.startswith("-") & ~rises
-    for name, rows in evidence.items():
-        raw = excluding(raw, "underground", name, rows & ~rises if name == "parking" else rows)
-        below &= ~rows
-    if below.any():
-        ledger.warn(
-            f"{raw.origin}: a negative layer and no height may mean that {counted(below.sum(), 'building')} lie "
-            "underground. They are assessed as standing on it."
-        )
-    return raw
+        is_other_area = (kind == "") & _has_any(raw, _OTHER_AREAS)
+        raw = excluding(raw, "not a building", kind_column, is_other_area)
+    return _without_underground(raw, kind, ledger)
 
 
 def _sites(raw: Raw) -> Raw:
     """An assembly point is for the hazards that it names. One that names none is for any."""
     hazards = ("assembly_point:earthquake", "assembly_point:fire", *_OTHER_HAZARDS)
-    tagged = column_named(raw, *hazards)
-    for_some = pd.concat([words_in(raw, hazard) == "yes" for hazard in hazards], axis="columns").any(axis="columns")
-    cells = for_some.map({True: "no", False: "yes"})
-    return implying(raw, "for_earthquake", tagged, cells, "a site that names no hazard is for any")
+    hazard_column = column_named(raw, *hazards)
+    is_for_hazard = pd.concat([words_in(raw, hazard) == "yes" for hazard in hazards], axis="columns")
+    names_a_hazard = is_for_hazard.any(axis="columns")
+    cells = names_a_hazard.map({True: "no", False: "yes"})
+    return implying(raw, "for_earthquake", hazard_column, cells, "a site that names no hazard is for any")
 
 
-def _zones(raw: Raw, ledger: Ledger) -> None:
+def _doubt_nested_zones(raw: Raw, ledger: Ledger) -> None:
     levels = sorted(set(words_in(raw, "admin_level")) - {""})
     if len(levels) > 1:
-        ledger.doubt(
-            "zones",
-            raw.origin,
-            f"{raw.origin} has boundaries of several levels (admin_level {', '.join(levels)}), which lie inside each "
-            "other. A building counts in only one. Keep one level.",
-        )
+        ledger.doubt("zones", raw.origin, messages.NESTED_BOUNDARIES(file=raw.origin, levels=Listed(tuple(levels))))
 
 
 def as_openstreetmap(raw: Raw, layer: str, ledger: Ledger) -> Raw:
@@ -172,5 +187,5 @@ def as_openstreetmap(raw: Raw, layer: str, ledger: Ledger) -> Raw:
     if layer == "sites":
         return _sites(raw)
     if layer == "zones":
-        _zones(raw, ledger)
+        _doubt_nested_zones(raw, ledger)
     return raw

@@ -31,20 +31,34 @@ _NOUNS = {
     "|改良土|廃棄物|瓦礫|がれき|ガラ|煉瓦|人工材料",
 }
 _NOUN = re.compile("|".join(f"(?P<{soil}>{words})" for soil, words in _NOUNS.items()))
+# Words that make the noun before them a small part.
 _LITTLE = "混じり|混り|まじり|交じり|交り|混入|含み|混"
 _GRAIN = "|".join(_NOUNS[soil] for soil in ("gravel", "coarse_sand", "sand", "silt", "clay", "peat"))
 # The dot in 玉石・砂混り礫 joins two lesser parts, and parts no phrases.
 _JOINED_LESSER = re.compile(rf"(?:^|(?<=[・、,(/\s]))((?:(?:{_GRAIN})・)+)(?=(?:{_GRAIN})(?:{_LITTLE}))")
+# What parts one phrase from the next. Between English words a space does not.
 _BREAK = re.compile(r"[・、,;/~〜+&]|および|及び|もしくは|または|と|(?<![a-z])\s+|\s+(?![a-z])|\band\b(?! gravel)")
 # In 盛土(砂)・粘土互層 the bracket is all that tells the first member's material.
 _ORIGIN_OF = re.compile(rf"({_NOUNS['fill']}|{_NOUNS['vague']})\s*\(([^()]*)\)")
 # What may follow the material without changing it.
 _TAIL = re.compile(r"(?:の?互層|層|主体|優勢|卓越|類|等|[0-9ivx]+|[-_.?])+$")
+# In English, what follows these words is a small part.
 _ASIDE = re.compile(r"\b(?:with|some|trace|little|occasional)\b[^,;()]*")
 
-_SYMBOLS = {"fi": "fill", "b": "fill", "g": "gravel", "s": "sand", "m": "silt", "c": "clay", "v": "loam", "pt": "peat"}
-_SYMBOLS |= {"sm": "silty_sand", "sc": "silty_sand", "sf": "silty_sand", "ms": "sandy_silt", "sp": "sand", "sw": "sand"}
-_SYMBOLS |= {"ml": "silt", "mh": "silt", "cl": "clay", "ch": "clay", "gw": "gravel", "gp": "gravel", "gs": "gravel"}
+_SYMBOLS = {
+    "fi": "fill", "b": "fill",
+    "g": "gravel", "gw": "gravel", "gp": "gravel", "gs": "gravel",
+    "s": "sand", "sp": "sand", "sw": "sand",
+    "sm": "silty_sand", "sc": "silty_sand", "sf": "silty_sand",
+    "ms": "sandy_silt",
+    "m": "silt", "ml": "silt", "mh": "silt",
+    "c": "clay", "cl": "clay", "ch": "clay",
+    "v": "loam",
+    "pt": "peat",
+}  # fmt: skip
+_ROUND_BRACKETS = str.maketrans("[]【】〔〕", "()()()")
+# No real name is longer, and the patterns slow down on endless text.
+_LONGEST_NAME = 200
 
 
 class SoilName(NamedTuple):
@@ -61,14 +75,18 @@ def _materials(phrase: str, alternates: bool) -> list[str]:
         nouns = [noun for noun in _NOUN.finditer(phrase) if re.match("s?(?![a-z])", phrase[noun.end() :])]
         return [str(noun.lastgroup) for noun in nouns[-1:]]
     phrase = _TAIL.sub("", phrase).replace("岩破砕帯", "岩")
-    found: list[str] = []
+    nouns = list(_NOUN.finditer(phrase))
+    materials: list[str] = []
     end = len(phrase)
-    for noun in reversed(list(_NOUN.finditer(phrase))):
-        if noun.end() != end or (found and not alternates) or "rock" in found:
+    for noun in reversed(nouns):
+        if noun.end() != end:
             break
-        found.insert(0, str(noun.lastgroup))
+        materials.insert(0, str(noun.lastgroup))
+        # The noun before 岩 only says what kind of rock it is.
+        if not alternates or noun.lastgroup == "rock":
+            break
         end = noun.start()
-    return found
+    return materials
 
 
 def _qualified(material: str, words: str) -> str:
@@ -85,17 +103,17 @@ def _qualified(material: str, words: str) -> str:
 def _members(text: str, alternates: bool, loose_words: str = "") -> list[str]:
     """The class of each phrase that has a material. ``loose_words`` qualify them all."""
     phrases = [phrase.strip() for phrase in _BREAK.split(text)]
-    materials = [_materials(phrase, alternates) for phrase in phrases]
+    materials_by_phrase = [(phrase, _materials(phrase, alternates)) for phrase in phrases]
     # So does a phrase that has no material of its own, as in "sand, silty".
-    loose_words += " ".join(phrase for phrase, found in zip(phrases, materials, strict=True) if not found)
-    return [
-        _qualified(material, f"{phrase} {loose_words}")
-        for phrase, found in zip(phrases, materials, strict=True)
-        for material in found
-    ]
+    loose_words += " ".join(phrase for phrase, materials in materials_by_phrase if not materials)
+    members = []
+    for phrase, materials in materials_by_phrase:
+        members += [_qualified(material, f"{phrase} {loose_words}") for material in materials]
+    return members
 
 
 def _natural(members: list[str]) -> list[str]:
+    """The members that tell a grain size: neither fill, nor vague."""
     return [member for member in members if member in _MOST_LIQUEFIABLE_FIRST]
 
 
@@ -123,20 +141,22 @@ def classify(text: str) -> SoilName:
     >>> [classify(name).soil for name in ("シルト質砂", "シルト混じり砂", "砂岩", "盛土（粘土）", "礫混り土")]
     ['silty_sand', 'sand', 'rock', 'clay', None]
     """
-    # No real name is this long, and the patterns slow down on endless text.
-    name = plain(text)[:200].replace("_", " ").translate(str.maketrans("[]【】〔〕", "()()()"))
+    name = plain(text)[:_LONGEST_NAME]
+    name = name.replace("_", " ").translate(_ROUND_BRACKETS)
     # In a symbol such as S-M or SP-SM, what follows the hyphen is a small part.
-    symbol = key(re.split(r"[-(]", name)[0]) or key(name)
+    main_part = re.split(r"[-(]", name)[0]
+    symbol = key(main_part) or key(name)
     if symbol in _SYMBOLS and (name.isascii() or symbol == key(name)):
         return SoilName(_SYMBOLS[symbol], "symbol")
+
     members = _all_members(_ASIDE.sub("", name))
     natural = _natural(members)
     if not natural:
         return SoilName("fill", "fill of no stated material") if "fill" in members else SoilName(None, "not known")
-    # Beside a rock, a soil is what that rock has weathered to, or the reverse. The last name is the standard one.
-    kinds = {"rock"} if natural[-1] == "rock" else set(natural) - {"rock"}
     if len(set(natural)) == 1:
         return SoilName(natural[0], "material")
+    # Beside a rock, a soil is what that rock has weathered to, or the reverse. The last name is the standard one.
+    kinds = {"rock"} if natural[-1] == "rock" else set(natural) - {"rock"}
     if len(kinds) == 1:
         return SoilName(natural[-1], "last of a rock and a soil")
     if kinds.intersection(_SANDS) and kinds.intersection(_FINES):
@@ -146,7 +166,7 @@ def classify(text: str) -> SoilName:
 
 def soil(text: str) -> str | None:
     """The class in a table's cell. None if it speaks of soil and tells no class, and a ValueError if it does not."""
-    found = classify(text).soil
-    if found is None and not _NOUN.search(plain(text)):
+    soil_class = classify(text).soil
+    if soil_class is None and not _NOUN.search(plain(text)):
         raise ValueError(text)
-    return found
+    return soil_class
