@@ -13,6 +13,7 @@ from geoquake._notes import Span
 from geoquake._settings import Number, PathOrData, Settings, parse_settings
 from geoquake.errors import InputError
 from geoquake.hazard import _messages as messages
+from geoquake.io._columns.messages import IN_FILE, MOTIONS_DISAGREE
 from geoquake.io._columns.plausible import motions_agree
 from geoquake.io._columns.quantities import MOTIONS
 from geoquake.io._columns.units import find_unit, own_unit, require_unit
@@ -195,5 +196,5 @@ def given_motion(maps: dict[str, Map], lon: FloatArray, lat: FloatArray, ledger:
     has_both_peaks = all(peak in motion for peak in _PEAKS)
     if has_both_peaks and not motions_agree(motion["pga_gal"], motion["pgv_cms"]):
         origin = maps["pga_gal"].origin
-        ledger.doubt("shaking", origin, messages.PEAKS_DISAGREE(file=origin))
+        ledger.doubt("shaking", origin, IN_FILE(file=origin, oddity=MOTIONS_DISAGREE()))
     return motion

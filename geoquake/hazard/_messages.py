@@ -114,11 +114,6 @@ LOOKS_LIKE_OTHER_UNIT = Message(
     "{file}: {measure} は最大でも {peak} で、{expected} ではなく {likely} のようです。"
     '[shaking] に unit = "{likely}" か unit = "{expected}" を書いてください。',
 )
-PEAKS_DISAGREE = Message(
-    "shaking.peaks_disagree",
-    "{file}: PGA in gal is usually 3 to 30 times PGV in cm/s, and here it is far from that. Check their units.",
-    "{file}: PGA（gal）は通常 PGV（cm/s）の 3～30 倍ですが、大きく外れています。単位を確認してください。",
-)
 SHAKING_SCATTERS = Message(
     "scatter.correlation",
     "In the realisations, shaking scatters from one earthquake to the next and from cell to cell, correlated over "

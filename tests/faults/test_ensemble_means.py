@@ -12,7 +12,7 @@ from every_figure import TOTALS, figures, village
 import geoquake as gq
 from builders import KOBE_CURVES, TOKYO_QUAKE, houses, layer, lines, said
 from geoquake.study._study import runner_of
-from geoquake.subjects.people._casualties import Drawn
+from geoquake.subjects.people._casualties import Drawn, casualties_of
 from geoquake.subjects.people._subject import PEOPLE
 
 DRAWS = 128
@@ -73,7 +73,7 @@ def test_over_all_outcomes_every_consequence_has_exactly_its_single_figure(setti
     p |= {"p_outbreak": np.full(2, 0.1), "p_burn": np.full(2, 1 - 0.9**2), "p_furniture_falls": np.full(2, 0.5)}
     p_state = -np.diff([[1, 1], *worse.values(), [0, 0]], axis=0)
 
-    single = occupancy.casualties(p, gq.Ledger())
+    single = casualties_of(occupancy, p, gq.Ledger())
     mean = dict.fromkeys(single, 0)
     ledger = gq.Ledger()
     for states in itertools.product(range(4), repeat=2):
@@ -81,7 +81,7 @@ def test_over_all_outcomes_every_consequence_has_exactly_its_single_figure(setti
             outcome = p | {name: 1.0 * (np.array(states) > at) for at, name in enumerate(worse)}
             outcome |= {"p_outbreak": np.array(lit), "p_burn": np.full(2, max(lit))}
             weight = p_state[states, [0, 1]].prod() * np.where(lit, 0.1, 0.9).prod()
-            for name, values in occupancy.casualties(outcome, ledger, Drawn(p, None)).items():
+            for name, values in casualties_of(occupancy, outcome, ledger, Drawn(p, None)).items():
                 mean[name] += weight * values
     for name in single:
         np.testing.assert_allclose(mean[name], single[name], rtol=1e-9, err_msg=name)

@@ -100,8 +100,6 @@ HOUSE_IN_FEET = 18
 _FEWEST_ROWS = 3
 _MOST_UNITS_SUGGESTED = 2
 
-MOTIONS_DISAGREE = messages.MOTIONS_DISAGREE.en
-
 
 def _fitting_units(name: str, median: float) -> list[str]:
     """The units in which a number would be usual for a column, the likeliest first."""
@@ -179,12 +177,6 @@ def oddity(name: str, values: FloatArray, rows: ObjectArray | None = None, confi
     if rows is not None and too_large.any():
         return messages.SOME_TOO_LARGE(column=name, limit=usual.largest, unit=unit, **_count_and_first(too_large, rows))
     return None
-
-
-def odd_alone(name: str, values: FloatArray, rows: ObjectArray | None = None, confirmed: bool = False) -> str | None:
-    """`oddity` in English."""
-    note = oddity(name, values, rows, confirmed)
-    return None if note is None else note.say("en")
 
 
 def _outside(ratio: pd.Series, bounds: tuple[float, float]) -> BoolArray:

@@ -7,6 +7,7 @@ from pyproj.exceptions import ProjError
 from geoquake._arrays import FloatArray
 from geoquake._ledger import Ledger
 from geoquake._notes import Figure, Span
+from geoquake._notes.figures import worded
 from geoquake.errors import InputError
 from geoquake.geo._coordinates.projection import LONLAT, move_points, transformer
 from geoquake.io._layers import messages
@@ -42,17 +43,17 @@ def _operation_at(x: float, y: float, crs: CRS) -> Transformer:
         return shift
 
 
-def _note_tokyo_datum(origin: str, crs: CRS, box: FloatArray, accuracy_m: float, layer: str, ledger: Ledger) -> None:
+def _note_tokyo_datum(origin: Figure, crs: CRS, box: FloatArray, accuracy_m: float, layer: str, ledger: Ledger) -> None:
     error = _island_error(crs, box)
     if error is not None:
-        ledger.doubt(layer, origin, messages.TOKYO_ON_ISLAND(file=origin, error=error))
+        ledger.doubt(layer, worded(origin, "en"), messages.TOKYO_ON_ISLAND(file=origin, error=error))
     elif accuracy_m > 0:
         ledger.assume(messages.TOKYO_SHIFTED(file=origin, accuracy=accuracy_m))
     else:
         ledger.assume(messages.TOKYO_SHIFTED_AS_STATED(file=origin))
 
 
-def note_datum(origin: str, crs: CRS | str, box: FloatArray, ledger: Ledger, layer: str = "ground") -> None:
+def note_datum(origin: Figure, crs: CRS | str, box: FloatArray, ledger: Ledger, layer: str = "ground") -> None:
     """Record the shift to today's datum, and warn if it is unknown or rough.
 
     Parameters
@@ -70,14 +71,15 @@ def note_datum(origin: str, crs: CRS | str, box: FloatArray, ledger: Ledger, lay
     except ProjError:
         is_placed = False
     if not is_placed:
-        raise InputError(f'{origin}: its coordinates cannot be placed on the earth from the CRS "{crs.name}".')
+        file = worded(origin, "en")
+        raise InputError(f'{file}: its coordinates cannot be placed on the earth from the CRS "{crs.name}".')
     if crs.ellipsoid is None or crs.datum is None or abs(crs.ellipsoid.semi_major_metre - _MODERN_RADIUS_M) < 1:
         return
 
     operation = _operation_at(x, y, crs)
     # "Ballpark" is PROJ's word for applying no shift, for want of a known one.
     if "ballpark" in operation.description.lower():
-        ledger.doubt(layer, origin, messages.NO_KNOWN_SHIFT(file=origin, datum=crs.datum.name))
+        ledger.doubt(layer, worded(origin, "en"), messages.NO_KNOWN_SHIFT(file=origin, datum=crs.datum.name))
     elif crs.datum.name.startswith("Tokyo"):
         _note_tokyo_datum(origin, crs, box, operation.accuracy, layer, ledger)
     else:

@@ -15,7 +15,7 @@ from geoquake._settings import Positive
 from geoquake.errors import InputError
 from geoquake.geo._coordinates.projection import LONLAT, TOKYO_DATUM, box_around, move
 from geoquake.io._columns.names import unit_in_name
-from geoquake.io._columns.plausible import odd_alone
+from geoquake.io._columns.plausible import oddity
 from geoquake.io._columns.quantities import LANDFORM, VS30
 from geoquake.io._columns.schema import Column, Schema
 from geoquake.io._columns.units import own_unit
@@ -89,7 +89,7 @@ class Map:
 
 def _uniform_map(value: float, column: Column, section: str, ledger: Ledger) -> Map:
     check_limits(np.array(value), column, section)
-    if odd_alone(column.name, np.array([value], dtype=float)) is not None:
+    if oddity(column.name, np.array([value], dtype=float)) is not None:
         ledger.doubt(section, section, messages.ODD_NUMBER(section=section, value=value))
 
     def at(lon: FloatArray, lat: FloatArray, ledger: Ledger) -> ObjectArray:

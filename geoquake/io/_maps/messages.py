@@ -8,7 +8,6 @@ PIXEL = Noun("pixel", "pixels", "{}画素", is_partitioned=False)
 OR = Words(" or ", "、")
 
 # Values and units.
-ODD_VALUES = Message("input_maps.odd_values", "{file}: {oddity}", "{file}: {oddity}")
 ODD_NUMBER = Message(
     "input_maps.odd_number",
     "{section} is {value:g}, which is unusual. Check its unit.",

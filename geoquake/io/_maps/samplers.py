@@ -15,7 +15,8 @@ from geoquake._notes import Count
 from geoquake.errors import InputError
 from geoquake.geo._coordinates.projection import EARTH_RADIUS_M, LONLAT, centres, move_points, unit_vectors, wrap
 from geoquake.geo._overlay.joins import holding_polygon
-from geoquake.io._columns.plausible import odd_alone, unit_hint
+from geoquake.io._columns.messages import IN_FILE
+from geoquake.io._columns.plausible import oddity, unit_hint
 from geoquake.io._columns.schema import Column, understood
 from geoquake.io._columns.units import Unit
 from geoquake.io._layers.source import Layer
@@ -77,9 +78,9 @@ def grid_sampler(
             values = unit.convert(values)
         check_limits(values, column, origin)
         is_confirmed = unit is not None and unit.factor == 1
-        oddity = odd_alone(column.name, values, confirmed=is_confirmed)
-        if oddity is not None:
-            ledger.doubt(section, origin, messages.ODD_VALUES(file=origin, oddity=oddity))
+        odd = oddity(column.name, values, confirmed=is_confirmed)
+        if odd is not None:
+            ledger.doubt(section, origin, IN_FILE(file=origin, oddity=odd))
         return values
 
     def as_classes(values: FloatArray) -> ObjectArray:

@@ -24,7 +24,7 @@ from geoquake.subjects.buildings._damage import chosen_curves, shaken_down
 from geoquake.subjects.buildings._other_method import other_columns
 from geoquake.subjects.fire._fuel import Fuel, leap_m, note_unknown_neighbours
 from geoquake.subjects.money._contents import repair_costs
-from geoquake.subjects.people._casualties import Occupancy
+from geoquake.subjects.people._occupancy import Occupancy
 
 _STANDARD = [*dict.fromkeys(column.name for column in BUILDINGS.columns), "commercial_area"]
 _FOR_PEOPLE = ["residents", "day_occupants", "floor_area_m2", "structure", "municipality", "zone", "priced_at", "homes"]

@@ -15,6 +15,7 @@ from geoquake.subjects._core.run import Run
 from geoquake.subjects.buildings._damage import CurveGroup, scatter_of
 from geoquake.subjects.buildings._subject import BUILDINGS
 from geoquake.subjects.fire._subject import FIRE
+from geoquake.subjects.people._casualties import casualties_of
 from geoquake.subjects.people._subject import PEOPLE
 
 # Buildings are merged when their motions are this near: far finer than any curve can tell apart.
@@ -187,7 +188,7 @@ class Shaken:
         # The casualties of fire alone are those with every other hazard set to zero.
         unharmed = dict.fromkeys(hazards, np.zeros(len(stock)))
         fires = {name: hazards[name] for name in ("p_outbreak", "p_burn") if name in hazards}
-        per_building = occupancy.casualties(unharmed | fires, Ledger())
+        per_building = casualties_of(occupancy, unharmed | fires, Ledger())
         by_fire = Casualties(
             deaths=known_sum(per_building["deaths"] * count),
             injured=known_sum(per_building.get("injured", np.nan) * count),

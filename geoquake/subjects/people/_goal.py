@@ -13,7 +13,8 @@ from geoquake.subjects._core.works import Budget, Candidates, Changes, Goal
 from geoquake.subjects.buildings._priorities import mean_years, stock_with_residents
 from geoquake.subjects.buildings._subject import BUILDINGS
 from geoquake.subjects.fire._subject import FIRE
-from geoquake.subjects.people._casualties import Occupancy
+from geoquake.subjects.people._casualties import deaths_of
+from geoquake.subjects.people._occupancy import Occupancy
 from geoquake.subjects.streets._subject import STREETS
 
 
@@ -21,7 +22,7 @@ def _expected_deaths(city: City, field: ShakingField, ledger: Ledger) -> FloatAr
     motion = field.at("buildings")
     hazards = city.required(BUILDINGS).damage(motion, ledger) | city.required(FIRE).burn(motion, ledger)
     occupancy = next(city.states_of_kind(Occupancy))
-    return occupancy.deaths(hazards, ledger)
+    return deaths_of(occupancy, hazards, ledger)
 
 
 def _narrowest_street_m(city: City, buildings: int) -> FloatArray:

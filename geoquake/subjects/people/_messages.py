@@ -19,3 +19,13 @@ BY_AGE = Message(
     "Deaths and evacuees fall on each age group by its share of the zone's people.",
     "死者と避難者は、地区の年齢構成比で各年齢層に配分しました。",
 )
+EVENING = Message(
+    "people.evening",
+    "At 18:00, people are {share:.0%} where they are by day and otherwise at home, all indoors.",
+    "18時には {share:.0%} の人が昼間の場所に、残りが自宅におり、全員が屋内にいるとしました。",
+)
+USUAL_HOUSE = Message(
+    "people.usual_house",
+    "Where no wooden building has residents, the usual one has {residents:g}.",
+    "木造建物に居住者がいない地域では、1棟あたり {residents:g} 人としました。",
+)

@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from geoquake.subjects.buildings._damage import BEST_ESTIMATE, OFFICIAL
 from geoquake.subjects.buildings._sections import BuildingSections
-from geoquake.subjects.people._casualties import CasualtySettings
+from geoquake.subjects.people._occupancy import CasualtySettings
 
 
 class PeopleSections(BuildingSections):

@@ -15,7 +15,8 @@ from geoquake.subjects.buildings._steps import FOR_CASUALTIES, check_index, stoc
 from geoquake.subjects.debris._subject import debris_of
 from geoquake.subjects.fire._fuel import FireSettings, Fuel
 from geoquake.subjects.fire._subject import p_destroyed
-from geoquake.subjects.people._casualties import CasualtySettings, Occupancy
+from geoquake.subjects.people._casualties import casualties_of
+from geoquake.subjects.people._occupancy import CasualtySettings, Occupancy
 
 
 def fire_and_casualties(
@@ -29,25 +30,45 @@ def fire_and_casualties(
     defaults: Defaults | None = None,
     ledger: Ledger | None = None,
 ) -> gpd.GeoDataFrame:
-    """The buildings with ``p_burn``, deaths, injuries, evacuees and debris, on the same index.
+    """What fire and collapse do to each building and to its people.
 
-    ``buildings`` is the result of `building_damage`. ``zones`` give the residents that it lacks. ``conditions``,
-    ``fire`` and ``casualties`` are dicts of the keys of those sections.
+    Parameters
+    ----------
+    buildings
+        The result of `building_damage`.
+    shaking
+        On the same index, with ``jma_intensity``, as `geoquake.hazard.shaking_at` gives it.
+    zones
+        Polygons with a population, for the buildings that have no residents of their own.
+    conditions, fire, casualties
+        Dicts of the keys of those sections of the study file.
+    defaults
+        What to assume where the data is silent.
+    ledger
+        Takes the assumptions and warnings, and holds any replaced models.
+
+    Returns
+    -------
+    geopandas.GeoDataFrame
+        The buildings on the same index, with ``p_burn``, ``deaths``, ``injured``, ``evacuees`` and ``debris_t``.
     """
-    ledger, when = ensure_ledger(ledger), parse_settings(Conditions, conditions, "conditions")
+    ledger = ensure_ledger(ledger)
+    when = parse_settings(Conditions, conditions, "conditions")
     require(buildings, "buildings (see building_damage)", *Damage._fields)
     require(shaking, "shaking", "jma_intensity")
     check_index(shaking, buildings)
-    stock = stock_for_step(buildings, zones, None, defaults, when.year, ledger)[0]
+    stock, _ = stock_for_step(buildings, zones, None, defaults, when.year, ledger)
     names = [name for name in (*Damage._fields, "p_collapse_shaking", *FOR_CASUALTIES) if name in buildings]
-    found: dict[str, Any] = {name: column_or_nan(buildings, name) for name in names}
-    if (fuel := Fuel.of(stock, parse_settings(FireSettings, fire, "fire"), when, ledger)) is not None:
-        found |= fuel.burn(column_or_nan(shaking, "jma_intensity"), ledger)
-        found |= {} if fuel.cluster is None else {"cluster_id": fuel.cluster_ids()}
-    found["p_destroyed"] = p_destroyed(found)
-    found |= Occupancy.of(stock, parse_settings(CasualtySettings, casualties, "casualties"), when, ledger).casualties(
-        found, ledger
-    )
-    found |= debris_of(stock, found, ledger)
+    columns: dict[str, Any] = {name: column_or_nan(buildings, name) for name in names}
+
+    fuel = Fuel.of(stock, parse_settings(FireSettings, fire, "fire"), when, ledger)
+    if fuel is not None:
+        columns |= fuel.burn(column_or_nan(shaking, "jma_intensity"), ledger)
+        if fuel.cluster is not None:
+            columns["cluster_id"] = fuel.cluster_ids()
+    columns["p_destroyed"] = p_destroyed(columns)
+    people = Occupancy.of(stock, parse_settings(CasualtySettings, casualties, "casualties"), when, ledger)
+    columns |= casualties_of(people, columns, ledger)
+    columns |= debris_of(stock, columns, ledger)
     marks = {"estimated": stock.estimated(), "status": buildings.get("status", stock.layer.status)}
-    return stock.layer.with_results({**stock.columns(), **found, **marks})
+    return stock.layer.with_results({**stock.columns(), **columns, **marks})

@@ -22,8 +22,9 @@ from geoquake.subjects.buildings._ranges import add_ranges
 from geoquake.subjects.buildings._subject import single_buildings
 from geoquake.subjects.people import _messages as messages
 from geoquake.subjects.people import _outputs as outputs
-from geoquake.subjects.people._casualties import CasualtySettings, Drawn, Occupancy
+from geoquake.subjects.people._casualties import Drawn, casualties_of, deaths_of
 from geoquake.subjects.people._goal import FEWER_DEATHS
+from geoquake.subjects.people._occupancy import CasualtySettings, Occupancy
 from geoquake.subjects.people._sections import PeopleSections
 
 
@@ -38,7 +39,7 @@ class _CasualtySampler(Sampler):
     def draw(self, number: int, expected: Columns, drawn: Columns) -> Columns:
         outcomes = drawn if self._has_single_buildings else expected
         behind = Drawn(expected, self._realisations.model_errors(number))
-        return self._occupancy.casualties(outcomes, self._realisations.ledger, behind)
+        return casualties_of(self._occupancy, outcomes, self._realisations.ledger, behind)
 
 
 def _deaths_by_other_method(occupancy: Occupancy, columns: Columns, ledger: Ledger) -> Columns:
@@ -48,7 +49,7 @@ def _deaths_by_other_method(occupancy: Occupancy, columns: Columns, ledger: Ledg
         return {}
     fires = {name: columns[name] for name in ("p_outbreak", "p_burn") if name in columns}
     by_default = replace(occupancy, settings=CasualtySettings())
-    return {f"deaths_{other_suffix(columns)}": by_default.deaths(damage | fires, ledger.for_models_only())}
+    return {f"deaths_{other_suffix(columns)}": deaths_of(by_default, damage | fires, ledger.for_models_only())}
 
 
 def _add_zone_people(run: Run, zones: Zones) -> None:
@@ -79,7 +80,7 @@ class PeopleSubject(Consequence[Occupancy]):
         return Occupancy.of(stock, sections.of(PeopleSections).casualties_in_force, sections.conditions, ledger)
 
     def expect(self, state: Occupancy, field: ShakingField, upstream: Columns, ledger: Ledger) -> Columns:
-        return state.casualties(upstream, ledger)
+        return casualties_of(state, upstream, ledger)
 
     def detail(self, state: Occupancy, field: ShakingField, columns: Columns, ledger: Ledger) -> Columns:
         return _deaths_by_other_method(state, columns, ledger) | {"residents": state.residents.copy()}

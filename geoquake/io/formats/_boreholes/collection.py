@@ -109,7 +109,7 @@ def _positions(table: pd.DataFrame, origin: str, ledger: Ledger) -> tuple[FloatA
     if on_tokyo.any():
         count = Count(table["borehole_id"][on_tokyo].nunique(), messages.LOG)
         those_logs = messages.SOME_LOGS(file=origin, logs=count)
-        note_datum(those_logs.say("en"), TOKYO_DATUM, np.column_stack([lon, lat])[on_tokyo], ledger)
+        note_datum(those_logs, TOKYO_DATUM, np.column_stack([lon, lat])[on_tokyo], ledger)
         lon[on_tokyo], lat[on_tokyo] = move_points(lon[on_tokyo], lat[on_tokyo], TOKYO_DATUM, LONLAT)
     return lon, lat
 
