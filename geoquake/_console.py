@@ -13,10 +13,13 @@ def _can_encode(text: str, encoding: str) -> bool:
 
 
 def _stand_in(letter: str, encoding: str) -> str:
+    """The letter itself, or else its compatibility form, or else its escape."""
     if _can_encode(letter, encoding):
         return letter
     simpler = unicodedata.normalize("NFKC", letter)
-    return simpler if _can_encode(simpler, encoding) else letter.encode("ascii", "backslashreplace").decode()
+    if _can_encode(simpler, encoding):
+        return simpler
+    return letter.encode("ascii", "backslashreplace").decode()
 
 
 def for_console(text: str, stream: TextIO | None) -> str:

@@ -3,11 +3,16 @@
 import re
 import unicodedata
 
+# Zero-width spaces and joiners, marks of direction, and the byte order mark.
+_INVISIBLE = re.compile("[\u200b-\u200f\ufeff]")
+_NOT_LETTER_OR_DIGIT = re.compile(r"[\W_]+")
+
 
 def plain(text: object) -> str:
     """Lower case, half width, trimmed, with ordinary minus signs and no invisible characters."""
-    folded = unicodedata.normalize("NFKC", str(text)).casefold().replace("−", "-")
-    return re.sub("[\u200b-\u200f\ufeff]", "", folded).strip()
+    half_width = unicodedata.normalize("NFKC", str(text))
+    folded = half_width.casefold().replace("−", "-")
+    return _INVISIBLE.sub("", folded).strip()
 
 
 def key(text: object) -> str:
@@ -16,4 +21,4 @@ def key(text: object) -> str:
     >>> key(" Ｈｅｉｇｈｔ (m) ") == key("height_m")
     True
     """
-    return re.sub(r"[\W_]+", "", plain(text))
+    return _NOT_LETTER_OR_DIGIT.sub("", plain(text))

@@ -4,11 +4,34 @@ __all__ = ["GeoquakeError", "GeoquakeWarning", "InputError", "OutputError"]
 
 
 class GeoquakeError(Exception):
-    """Base of every error whose message is written for the user."""
+    """Base of every error whose message is written for the user.
+
+    Catch it to handle `InputError` and `OutputError` alike.
+    """
 
 
 class InputError(GeoquakeError, ValueError):
-    """Data or settings cannot be used. ``problems`` holds one message per fault."""
+    """Data or settings cannot be used.
+
+    Parameters
+    ----------
+    *problems
+        One message per fault. The error's text has each on a line of its own.
+
+    Attributes
+    ----------
+    problems : tuple of str
+        Those messages.
+
+    Examples
+    --------
+    >>> import geoquake as gq
+    >>> try:
+    ...     gq.geo.mesh.bounds(["53394611", "abc"])
+    ... except gq.InputError as error:
+    ...     print(error.problems)
+    ('"abc" is not a mesh code (1 of 2 are not).',)
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
@@ -23,4 +46,7 @@ class OutputError(GeoquakeError):
 
 
 class GeoquakeWarning(UserWarning):
-    """A result was computed, but something about it needs the user's attention."""
+    """A result was computed, but something about it needs the user's attention.
+
+    A single-step function issues it when it is given no `~geoquake.Ledger` to record its warnings in.
+    """

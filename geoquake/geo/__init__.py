@@ -1,4 +1,4 @@
-"""Geometry that knows nothing of earthquakes: mesh codes, projections, sampling and graphs."""
+"""Geometry that knows nothing of earthquakes: Japan's mesh codes, and points that stand for zones and links."""
 
 from geoquake.geo import mesh
 from geoquake.geo._steps import points_along_links, points_in_zones

@@ -1,6 +1,7 @@
-"""Answers of geometry kept on disk, each under a digest of its question and of the code that answered it.
+"""A cache on disk for slow steps of geometry.
 
-So no entry can be stale. A file holds plain arrays and well-known binary after a checksum, and nothing that runs.
+An entry is named by a digest of the function, its arguments and geoquake's own code, so that no entry can be stale.
+Its file is a checksum followed by an ``.npz`` archive of plain arrays and well-known binary. Nothing in it can run.
 """
 
 import hashlib
@@ -13,6 +14,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache, wraps
+from itertools import count, pairwise
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
@@ -20,16 +22,29 @@ import numpy as np
 import pyproj
 import scipy
 import shapely
+from numpy.typing import NDArray
+
+from geoquake._arrays import IntArray, ObjectArray, ints, objects, offsets
+from geoquake.geo._planar import has_parts_or_holes
 
 P = ParamSpec("P")
 R = TypeVar("R")
 _SUFFIX = ".geoquake"
-_UNUSED_SECONDS = 30 * 86_400
+_KEEP_UNUSED_SECONDS = 30 * 86_400
+_CHECKSUM_BYTES = 32
 
 
 @dataclass
 class Cache:
-    """A folder of entries, and what happened to it in one run."""
+    """A folder of entries, and what happened to it in one run.
+
+    Attributes
+    ----------
+    found, built
+        How many results were read from the folder, and how many had to be worked out.
+    trouble
+        Why an entry could not be written, if one could not.
+    """
 
     folder: Path
     found: int = 0
@@ -42,97 +57,132 @@ _ACTIVE: ContextVar[Cache | None] = ContextVar("cache", default=None)
 
 @contextmanager
 def caching(folder: Path | None) -> Iterator[Cache | None]:
-    """Within the block, the `cached` functions use the folder. Entries that no run has used for 30 days go."""
-    token = _ACTIVE.set(store := None if folder is None else Cache(folder))
+    """Within the block, the `cached` functions use this folder, or no cache if it is None.
+
+    After the block, entries that no run has used for 30 days are deleted.
+    """
+    store = None if folder is None else Cache(folder)
+    token = _ACTIVE.set(store)
     try:
         yield store
     finally:
         _ACTIVE.reset(token)
+    if folder is not None:
+        _delete_unused(folder)
+
+
+def _delete_unused(folder: Path) -> None:
+    oldest_kept = time.time() - _KEEP_UNUSED_SECONDS
     with suppress(OSError):
-        for entry in folder.glob(f"*{_SUFFIX}") if folder else ():
-            if entry.stat().st_mtime < time.time() - _UNUSED_SECONDS:
+        for entry in folder.glob(f"*{_SUFFIX}"):
+            if entry.stat().st_mtime < oldest_kept:
                 entry.unlink()
 
 
 @cache
 def code_digest() -> str:
-    """Of geoquake's own source and tables, and the libraries that its geometry rests on."""
-    files = sorted(path for kind in ("*.py", "*.csv") for path in Path(__file__).parents[1].rglob(kind))
+    """A digest of geoquake's own source and tables, with the versions of the libraries that its geometry rests on."""
+    package = Path(__file__).parents[1]
+    files = sorted([*package.rglob("*.py"), *package.rglob("*.csv")])
     sources = b"".join(path.read_bytes() for path in files)
     libraries = (np.__version__, scipy.__version__, shapely.__version__, shapely.geos_version, pyproj.proj_version_str)
     return f"{hashlib.sha256(sources).hexdigest()} {libraries}"
 
 
-def digest(*values: Any) -> str:
-    """Of arrays of numbers or of geometries, objects with a ``digest`` of their own, and plain values."""
-    found = hashlib.sha256()
+def digest(*values: object) -> str:
+    """A SHA-256 digest of some values.
+
+    Each is an array of numbers or of geometries, a CRS, an object with a ``digest`` of its own, or a value whose
+    ``repr`` says all there is to it.
+    """
+    hasher = hashlib.sha256()
     for value in values:
         if isinstance(value, np.ndarray) and value.dtype == object:
-            kind, count = shapely.get_type_id(value), shapely.get_num_coordinates(value)
-            # Coordinates alone do not say where the rings and parts of these begin.
-            nested = value[(kind > 3) | (shapely.get_num_interior_rings(value) > 0)]
-            found.update(
-                digest(kind, count, shapely.get_coordinates(value)).encode() + b"".join(shapely.to_wkb(nested))
-            )
+            kind = shapely.get_type_id(value)
+            vertices = shapely.get_num_coordinates(value)
+            hasher.update(digest(kind, vertices, shapely.get_coordinates(value)).encode())
+            # Coordinates are quick to hash, but they do not say where each ring or part begins.
+            hasher.update(b"".join(shapely.to_wkb(value[has_parts_or_holes(value)])))
         elif isinstance(value, np.ndarray):
-            found.update(f"{value.dtype} {value.shape}".encode())
-            found.update(np.ascontiguousarray(value).reshape(-1).view(np.uint8).data)
+            hasher.update(f"{value.dtype} {value.shape}".encode())
+            hasher.update(np.ascontiguousarray(value).reshape(-1).view(np.uint8).data)
         elif isinstance(value, pyproj.CRS):
-            found.update(value.to_wkt().encode())
+            hasher.update(value.to_wkt().encode())
         else:
-            found.update(f"{getattr(value, 'digest', value)!r};".encode())
-    return found.hexdigest()
+            hasher.update(f"{getattr(value, 'digest', value)!r};".encode())
+    return hasher.hexdigest()
+
+
+def _geometries_as_bytes(geometries: ObjectArray) -> tuple[IntArray, NDArray[np.uint8]]:
+    """The size of each geometry's well-known binary, which is 0 for a missing one; and all of them end to end."""
+    blobs = [b"" if blob is None else blob for blob in shapely.to_wkb(geometries)]
+    sizes = ints([len(blob) for blob in blobs])
+    return sizes, np.frombuffer(b"".join(blobs), np.uint8)
+
+
+def _geometries_from_bytes(sizes: IntArray, data: bytes) -> ObjectArray:
+    blobs = [data[start:end] or None for start, end in pairwise(offsets(sizes).tolist())]
+    return objects(shapely.from_wkb(objects(blobs)))
 
 
 def _packed(parts: tuple[Any, ...]) -> bytes:
+    """An archive with an array ``part_N`` for each part of a result, and ``sizes_N`` beside one of geometries."""
     arrays: dict[str, Any] = {}
-    for number, part in enumerate(map(np.asarray, parts)):
-        if part.dtype == object:
-            shapes = [b"" if shape is None else shape for shape in shapely.to_wkb(part)]
-            arrays[f"sizes_{number}"] = np.array(list(map(len, shapes)), dtype=np.int64)
-            part = np.frombuffer(b"".join(shapes), np.uint8)
-        arrays[f"part_{number}"] = part
-    np.savez(buffer := io.BytesIO(), **arrays)
+    for number, part in enumerate(parts):
+        array = np.asarray(part)
+        if array.dtype == object:
+            arrays[f"sizes_{number}"], array = _geometries_as_bytes(array)
+        arrays[f"part_{number}"] = array
+    buffer = io.BytesIO()
+    np.savez(buffer, **arrays)
     return buffer.getvalue()
 
 
 def _unpacked(content: bytes) -> list[Any]:
-    parts: list[Any] = []
+    parts = []
     with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
-        while (name := f"part_{len(parts)}") in arrays:
-            part = arrays[name]
-            if (sizes := f"sizes_{len(parts)}") in arrays:
-                data, ends = part.tobytes(), np.cumsum(arrays[sizes]).tolist()
-                shapes = [data[start:end] or None for start, end in zip([0, *ends], ends, strict=False)]
-                part = shapely.from_wkb(np.array(shapes, dtype=object))
-            parts.append(part if part.ndim else part.item())
+        for number in count():
+            if f"part_{number}" not in arrays:
+                break
+            array = arrays[f"part_{number}"]
+            if f"sizes_{number}" in arrays:
+                array = _geometries_from_bytes(arrays[f"sizes_{number}"], array.tobytes())
+            # A plain number was stored as an array with no dimensions.
+            parts.append(array if array.ndim else array.item())
     return parts
 
 
 def _checksum(path: Path, content: bytes) -> bytes:
-    found = hashlib.sha256(path.name.encode())
-    found.update(content)
-    return found.digest()
+    """It covers the file's name too, so that a sound entry under another's name is not believed."""
+    hasher = hashlib.sha256(path.name.encode())
+    hasher.update(content)
+    return hasher.digest()
 
 
 def _load(path: Path) -> list[Any] | None:
+    """The parts of an entry; None if it is absent or damaged."""
     try:
         with path.open("rb") as file:
-            checksum, content = file.read(32), file.read()
+            checksum = file.read(_CHECKSUM_BYTES)
+            content = file.read()
         parts = _unpacked(content) if checksum == _checksum(path, content) else None
     except (OSError, ValueError):
         return None
+    # The time of change serves as the time of last use.
     with suppress(OSError):
         os.utime(path)
     return parts
 
 
 def _save(store: Cache, path: Path, parts: tuple[Any, ...]) -> None:
-    content, draft = _packed(parts), path.with_stem(uuid.uuid4().hex)
+    """Write an entry under another name and then rename it, so that no other run can read half of it."""
+    content = _packed(parts)
+    draft = path.with_stem(uuid.uuid4().hex)
     try:
         store.folder.mkdir(parents=True, exist_ok=True)
         with draft.open("wb") as file:
-            file.writelines([_checksum(path, content), content])
+            file.write(_checksum(path, content))
+            file.write(content)
         draft.replace(path)
     except OSError as error:
         store.trouble = error.strerror or str(error)
@@ -141,29 +191,42 @@ def _save(store: Cache, path: Path, parts: tuple[Any, ...]) -> None:
 
 
 def cached(rebuild: Callable[..., Any] | None = None) -> Callable[[Callable[P, R]], Callable[P, R]]:
-    """Mark a function of its arguments alone. It returns one array, or a tuple whose parts ``rebuild`` takes."""
+    """A decorator that keeps a function's results in the folder that `caching` has opened.
 
-    def mark(function: Callable[P, R]) -> Callable[P, R]:
+    The function must depend on nothing but its arguments, and `digest` must understand those. None is not kept.
+
+    Parameters
+    ----------
+    rebuild
+        For a function that returns a tuple, what makes that tuple again from its parts: a ``NamedTuple`` class, or
+        `as_tuple`. Leave it out for a function that returns one array.
+    """
+
+    def decorate(function: Callable[P, R]) -> Callable[P, R]:
         @wraps(function)
-        def call(*args: P.args, **keys: P.kwargs) -> R:
-            if (store := _ACTIVE.get()) is None:
-                return function(*args, **keys)
-            name = digest(code_digest(), function.__qualname__, *args, *keys, *keys.values())
+        def call(*args: P.args, **keywords: P.kwargs) -> R:
+            store = _ACTIVE.get()
+            if store is None:
+                return function(*args, **keywords)
+            name = digest(code_digest(), function.__qualname__, *args, *keywords, *keywords.values())
             path = store.folder / f"{name}{_SUFFIX}"
-            if (parts := _load(path)) is not None:
+            parts = _load(path)
+            if parts is not None:
                 store.found += 1
                 return cast(R, parts[0] if rebuild is None else rebuild(*parts))
+            # The steps within this one need no entries of their own.
             with caching(None):
-                answer = function(*args, **keys)
-            if answer is not None:
+                result = function(*args, **keywords)
+            if result is not None:
                 store.built += 1
-                _save(store, path, (answer,) if rebuild is None else tuple(cast(Any, answer)))
-            return answer
+                _save(store, path, (result,) if rebuild is None else cast(tuple[Any, ...], result))
+            return result
 
         return call
 
-    return mark
+    return decorate
 
 
 def as_tuple(*parts: Any) -> tuple[Any, ...]:
+    """The ``rebuild`` of a `cached` function that returns a plain tuple."""
     return parts

@@ -10,13 +10,15 @@ from typing import Any, TypeVar
 import numpy as np
 
 R = TypeVar("R")
-_CORES = min(os.cpu_count() or 1, 8)
+_MOST_THREADS = 8
+_ROWS_PER_PART = 25_000
+_CORES = min(os.cpu_count() or 1, _MOST_THREADS)
 _THREADS = ContextVar("threads", default=_CORES)
 
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """For work that already has a process to each core."""
+    """Within the block, `in_parts` starts no threads. This is for work that already has a process on each core."""
     token = _THREADS.set(1)
     try:
         yield
@@ -24,21 +26,32 @@ def one_thread() -> Iterator[None]:
         _THREADS.reset(token)
 
 
-def in_parts(job: Callable[[slice], R], size: int, part: int = 25_000) -> list[R]:
-    """The job's result for each slice of ``size`` rows, in order. There is always at least one."""
-    slices = [slice(start, min(start + part, size)) for start in range(0, max(size, 1), part)]
-    if len(slices) == 1 or _THREADS.get() == 1:
+def in_parts(job: Callable[[slice], R], size: int, part: int = _ROWS_PER_PART) -> list[R]:
+    """Cut ``size`` rows into slices of ``part`` rows, and give the job's result for each slice, in order.
+
+    There is always at least one result: with no rows, the job is given an empty slice.
+    """
+    starts = range(0, max(size, 1), part)
+    slices = [slice(start, min(start + part, size)) for start in starts]
+    threads = _THREADS.get()
+    if len(slices) == 1 or threads == 1:
         return [job(rows) for rows in slices]
-    pool = ThreadPoolExecutor(_THREADS.get(), initializer=_THREADS.set, initargs=(1,))
+    # A job that works in parts itself must not start more threads.
+    pool = ThreadPoolExecutor(threads, initializer=_THREADS.set, initargs=(1,))
     try:
         return list(pool.map(job, slices))
     finally:
+        # After an error or Ctrl-C, the slices that have not begun are dropped.
         pool.shutdown(cancel_futures=True)
 
 
-def by_rows(function: Callable[..., Any], *arrays: Any, part: int = 25_000) -> Any:
-    """A function of arrays that treats each row alone."""
-    return np.concatenate(in_parts(lambda rows: function(*(array[rows] for array in arrays)), len(arrays[0]), part))
+def by_rows(function: Callable[..., Any], *arrays: Any, part: int = _ROWS_PER_PART) -> Any:
+    """``function(*arrays)``, worked out ``part`` rows at a time. The function must treat each row alone."""
+
+    def job(rows: slice) -> Any:
+        return function(*(array[rows] for array in arrays))
+
+    return np.concatenate(in_parts(job, len(arrays[0]), part))
 
 
 def joined(parts: list[Any]) -> list[Any]:
@@ -47,7 +60,7 @@ def joined(parts: list[Any]) -> list[Any]:
 
 
 def run_concurrently(own: Callable[[], R], other: Callable[[], Any]) -> tuple[R, Any]:
-    """Two jobs at once. The second is on another thread, where no cache is open."""
+    """The results of two jobs that run at once: ``own`` on this thread, and ``other`` on one where no cache is open."""
     with ThreadPoolExecutor(1) as pool:
         started = pool.submit(other)
         return own(), started.result()

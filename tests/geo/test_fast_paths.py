@@ -7,14 +7,13 @@ import shapely
 import geoquake as gq
 from builders import TOKYO_QUAKE, town
 from geoquake.geo._coordinates.projection import Plane
-from geoquake.geo._footprints import footprints as _footprints
 from geoquake.geo._footprints.footprints import Footprints
 from geoquake.geo._footprints.neighbours import close_pairs
 from geoquake.geo._footprints.rays import cross_sections
 from geoquake.geo._footprints.ring_kernels import BoxTree
 from geoquake.geo._footprints.roadside import roadside
-from geoquake.geo._graphs import graph as _graph
-from geoquake.geo._overlay import outline as _outline
+from geoquake.geo._graphs.graph import Graph
+from geoquake.geo._overlay.outline import near_a_void, near_edge, near_outline
 
 PLANE = Plane(139.7, 35.7)
 
@@ -92,12 +91,12 @@ def test_thinning_leaves_the_edge_as_it_is(seed):
     rng = np.random.default_rng(seed)
     xy, lakes = rng.uniform(0, 5000, (20_000, 2)), rng.uniform(0, 5000, (14, 1, 2))
     xy = xy[(np.linalg.norm(xy - lakes, axis=2) > rng.uniform(150, 700, (14, 1))).all(axis=0)]
-    assert _outline._near_a_void(xy, 200, 30).mean() < 0.6
-    np.testing.assert_array_equal(_outline.near_outline(*xy.T, 30, 400), _outline.near_edge(xy, 30, 400))
+    assert near_a_void(xy, 200, 30).mean() < 0.6
+    np.testing.assert_array_equal(near_outline(*xy.T, 30, 400), near_edge(xy, 30, 400))
 
 
 def test_whole_study_is_the_same_on_the_compiled_paths(monkeypatch, town_result):
-    monkeypatch.setattr(_footprints, "_MANY", 0)
+    monkeypatch.setattr("geoquake.geo._footprints.footprints._MANY", 0)
     fast = gq.Study(**town(seed=0), ground={"vs30": 180}).run(TOKYO_QUAKE)
     assert fast.totals == pytest.approx(town_result.totals, nan_ok=True)
     np.testing.assert_allclose(fast.streets.p_blocked, town_result.streets.p_blocked, atol=1e-9)
@@ -105,8 +104,8 @@ def test_whole_study_is_the_same_on_the_compiled_paths(monkeypatch, town_result)
 
 @pytest.mark.parametrize("seed", range(4))
 def test_compiled_search_is_networkxs_even_among_ties(monkeypatch, seed):
-    monkeypatch.setattr(_graph, "_MANY", 0)
+    monkeypatch.setattr("geoquake.geo._graphs.graph._MANY", 0)
     rng = np.random.default_rng(seed)
-    graph = _graph.Graph(150, *rng.integers(0, 150, (2, 400)))
+    graph = Graph(150, *rng.integers(0, 150, (2, 400)))
     asked = (rng.random(150) < 0.03 * seed, rng.random(400) < 0.8, *rng.integers([[0], [1]], 3, (2, 400)).astype(float))
     np.testing.assert_array_equal(graph.search(*asked, "scipy"), graph.search(*asked, "networkx"))

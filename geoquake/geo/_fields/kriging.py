@@ -10,14 +10,16 @@ from geoquake._arrays import FloatArray, floats
 from geoquake.geo._coordinates.projection import EARTH_RADIUS_M, unit_vectors
 
 _PAIRS_AT_ONCE = 4_000_000
+# This much more variance lets two instruments stand at one spot even with no nugget.
+_JITTER = 1e-9
 
 
 @dataclass(frozen=True)
 class Correlation:
-    """How a unit variance divides.
+    """How a unit variance divides into three parts.
 
-    ``common`` of it is shared by all places. Of the rest, ``nugget`` belongs to each place alone, and the remainder
-    is correlated as ``exp(-3 h / range_km)``.
+    ``common`` of it is shared by all places. Of the rest, the share ``nugget`` belongs to each place alone, and the
+    remainder is correlated as ``exp(-3 h / range_km)`` between places ``h`` km apart.
     """
 
     common: float
@@ -26,24 +28,35 @@ class Correlation:
 
     @property
     def smooth(self) -> float:
+        """The variance whose correlation falls with distance."""
         return (1 - self.common) * (1 - self.nugget)
 
     @property
     def local(self) -> float:
+        """The variance that belongs to each place alone."""
         return (1 - self.common) * self.nugget
 
     def decay(self, distance_km: FloatArray) -> FloatArray:
+        """The correlation of the smooth part between places so far apart."""
         return floats(np.exp(-3 * distance_km / self.range_km))
 
     def between(self, lon: FloatArray, lat: FloatArray, other_lon: FloatArray, other_lat: FloatArray) -> FloatArray:
-        """Covariance of each of some places with each of some others, the nugget aside."""
+        """Covariance of some places (the rows) with some others (the columns), without the nugget."""
         chord = scipy.spatial.distance.cdist(unit_vectors(lon, lat), unit_vectors(other_lon, other_lat))
         return self.common + self.smooth * self.decay(chord * (EARTH_RADIUS_M / 1000))
 
 
 @dataclass(frozen=True)
 class Kriging:
-    """Observations at points. ``noise`` is the variance of each one's own error, as a share of the field's."""
+    """Observations of a field with a mean of 0, from which it is estimated elsewhere.
+
+    Attributes
+    ----------
+    lon, lat, values
+        Where each observation was made, in degrees, and what was observed.
+    noise
+        The variance of each observation's own error, as a share of the field's.
+    """
 
     correlation: Correlation
     lon: FloatArray
@@ -53,13 +66,15 @@ class Kriging:
 
     @cached_property
     def precision(self) -> FloatArray:
+        """The inverse of the observations' covariance matrix."""
         covariance = self.correlation.between(self.lon, self.lat, self.lon, self.lat)
-        # The small term lets two instruments stand at one spot even with no nugget.
-        covariance[np.diag_indices_from(covariance)] += self.correlation.local + self.noise + 1e-9
-        return floats(scipy.linalg.cho_solve(scipy.linalg.cho_factor(covariance), np.eye(len(covariance))))
+        covariance[np.diag_indices_from(covariance)] += self.correlation.local + self.noise + _JITTER
+        factor = scipy.linalg.cho_factor(covariance)
+        return floats(scipy.linalg.cho_solve(factor, np.eye(len(covariance))))
 
     @cached_property
     def _weights(self) -> FloatArray:
+        """The estimate at a place is the sum of these, each times the place's covariance with that observation."""
         return self.precision @ self.values
 
     @property
@@ -68,15 +83,18 @@ class Kriging:
         return float(self.correlation.common * self._weights.sum())
 
     def left_out(self) -> FloatArray:
-        """Each observation less its prediction from all the others."""
+        """Each observation less its prediction from all the others: the residuals of leaving one out at a time."""
         return self._weights / np.diag(self.precision)
 
     def at(self, lon: FloatArray, lat: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The estimate at each place, and the share of the variance that remains there."""
-        mean, remaining = np.empty(len(lon)), np.empty(len(lon))
-        step = _PAIRS_AT_ONCE // len(self.lon)
-        for part in (slice(start, start + step) for start in range(0, len(lon), step)):
-            near = self.correlation.between(lon[part], lat[part], self.lon, self.lat)
-            mean[part] = near @ self._weights
-            remaining[part] = 1 - np.einsum("ij,ij->i", near @ self.precision, near)
-        return mean, np.maximum(remaining, 0)
+        """The estimate at each place, and the share of the variance that the observations leave unexplained there."""
+        estimate = np.empty(len(lon))
+        unexplained = np.empty(len(lon))
+        places_at_once = _PAIRS_AT_ONCE // len(self.lon)
+        for start in range(0, len(lon), places_at_once):
+            part = slice(start, start + places_at_once)
+            covariance = self.correlation.between(lon[part], lat[part], self.lon, self.lat)
+            estimate[part] = covariance @ self._weights
+            explained = np.einsum("ij,ij->i", covariance @ self.precision, covariance)
+            unexplained[part] = 1 - explained
+        return estimate, np.maximum(unexplained, 0)

@@ -1,151 +1,277 @@
-"""Compiled loops over `Rings`. Each has a plain shapely twin, which small studies use and the tests compare it with."""
+"""Compiled loops over `Rings`. Each has a plain shapely twin, which small studies use and the tests compare it with.
 
-from typing import Any, NamedTuple, Self
+The loops take rings as the arrays of `LoopRings`. Shape ``s`` has the rings from ``shape_starts[s]`` up to
+``shape_starts[s + 1]``, and ring ``r`` has the corners of ``xy`` from ``ring_starts[r]`` up to ``ring_starts[r + 1]``.
+Side ``k`` runs from corner ``k`` to corner ``k + 1``.
+"""
+
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from geoquake._arrays import FloatArray, IntArray, ints
-from geoquake.geo._graphs.kernels import compiled
+from geoquake._arrays import BoolArray, FloatArray, IntArray, ints, offsets
+from geoquake.geo._compiled import compiled
+from geoquake.geo._footprints.rings import LoopRings
 
+# How many boxes of a `BoxTree` are within one box of the level above.
 _FAN = 8
+_MOST_LEVELS = 32
+_Z_ORDER_STEP_M = 8
+# Shifting by these and masking, in turn, moves each of an integer's 31 low bits to twice its place.
+_SPREADING_STEPS = (
+    (16, 0x0000FFFF0000FFFF),
+    (8, 0x00FF00FF00FF00FF),
+    (4, 0x0F0F0F0F0F0F0F0F),
+    (2, 0x3333333333333333),
+    (1, 0x5555555555555555),
+)
+
+
+def _z_order(xy: FloatArray) -> IntArray:
+    """An order in which points that are near each other mostly stay together: by the interleaved bits of x and y."""
+    bits = ints((xy - xy.min(axis=0, initial=np.inf)) / _Z_ORDER_STEP_M) & 0x7FFFFFFF
+    for shift, mask in _SPREADING_STEPS:
+        bits = (bits | bits << shift) & mask
+    return ints(np.argsort(bits[:, 0] | bits[:, 1] << 1))
+
+
+def _enclosing(boxes: FloatArray) -> FloatArray:
+    """The box around each run of `_FAN` boxes."""
+    starts = np.arange(0, len(boxes), _FAN)
+    south_west = np.minimum.reduceat(boxes[:, :2], starts)
+    north_east = np.maximum.reduceat(boxes[:, 2:], starts)
+    return np.hstack([south_west, north_east])
 
 
 class BoxTree(NamedTuple):
-    """Boxes in Z order, followed by level after level of the boxes around them."""
+    """A packed R-tree: boxes in Z order, followed by level after level of the boxes around them."""
 
     rows: IntArray
+    """For each box of the lowest level, the row that it was given in."""
     boxes: FloatArray
+    """West, south, east and north of the boxes of every level."""
     levels: IntArray
+    """The `offsets` of the levels in ``boxes``."""
 
     @classmethod
     def of(cls, bounds: FloatArray) -> Self:
+        """The tree of some rows of west, south, east and north. A row with a NaN is left out."""
         rows = np.flatnonzero(~np.isnan(bounds).any(axis=1))
-        spots = ints((bounds[rows, :2] - bounds[rows, :2].min(axis=0, initial=np.inf)) / 8) & 0x7FFFFFFF
-        for shift, mask in ((16, 0x0000FFFF0000FFFF), (8, 0x00FF00FF00FF00FF), (4, 0x0F0F0F0F0F0F0F0F),
-                            (2, 0x3333333333333333), (1, 0x5555555555555555)):  # fmt: skip
-            spots = (spots | spots << shift) & mask
-        rows = rows[np.argsort(spots[:, 0] | spots[:, 1] << 1)]
+        rows = rows[_z_order(bounds[rows, :2])]
         levels = [bounds[rows]]
-        while len(below := levels[-1]) > 1:
-            starts = np.arange(0, len(below), _FAN)
-            levels.append(
-                np.hstack([np.minimum.reduceat(below[:, :2], starts), np.maximum.reduceat(below[:, 2:], starts)])
-            )
-        return cls(rows, np.vstack(levels), ints(np.cumsum([0, *map(len, levels)])))
+        while len(levels[-1]) > 1:
+            levels.append(_enclosing(levels[-1]))
+        return cls(rows, np.vstack(levels), offsets([len(level) for level in levels]))
 
     def query(self, bounds: FloatArray) -> tuple[IntArray, IntArray]:
-        """Each pair of one of ``bounds`` and a row whose box meets it."""
-        own, found = _meeting(self.boxes, self.levels, np.ascontiguousarray(bounds))
-        return own, self.rows[found]
+        """Each pair of a row of ``bounds`` and a row of the tree whose boxes meet."""
+        asked, leaf = _meeting(self.boxes, self.levels, np.ascontiguousarray(bounds))
+        return asked, self.rows[leaf]
 
 
 @compiled
-def _meeting(boxes: Any, levels: Any, bounds: Any) -> Any:
-    own, found, stack = [0][:0], [0][:0], np.empty((32 * _FAN, 2), np.int64)
-    for row in range(len(bounds) if len(boxes) else 0):
-        west, south, east, north = bounds[row, 0], bounds[row, 1], bounds[row, 2], bounds[row, 3]
-        stack[0, 0], stack[0, 1], top = len(levels) - 2, 0, 1
-        while top:
-            top -= 1
-            level, first = stack[top, 0], stack[top, 1]
-            for node in range(first, min(first + _FAN, levels[level + 1] - levels[level])):
+def _meeting(boxes: FloatArray, levels: IntArray, bounds: FloatArray) -> tuple[IntArray, IntArray]:
+    """Search the tree depth first, for each row of ``bounds``."""
+    # Slicing a list of one integer gives an empty list whose type numba knows.
+    asked = [0][:0]
+    leaves = [0][:0]
+    if not len(boxes):
+        return np.array(asked), np.array(leaves)
+    # Each entry is a run of sibling boxes that is still to be looked at: their level, and the first one's place in it.
+    stack = np.empty((_MOST_LEVELS * _FAN, 2), np.int64)
+    top_level = len(levels) - 2
+    for row in range(len(bounds)):
+        west = bounds[row, 0]
+        south = bounds[row, 1]
+        east = bounds[row, 2]
+        north = bounds[row, 3]
+        stack[0, 0] = top_level
+        stack[0, 1] = 0
+        pending = 1
+        while pending:
+            pending -= 1
+            level = stack[pending, 0]
+            first = stack[pending, 1]
+            level_size = levels[level + 1] - levels[level]
+            for node in range(first, min(first + _FAN, level_size)):
                 at = levels[level] + node
                 if boxes[at, 0] <= east and boxes[at, 2] >= west and boxes[at, 1] <= north and boxes[at, 3] >= south:
                     if level:
-                        stack[top, 0], stack[top, 1] = level - 1, node * _FAN
-                        top += 1
+                        stack[pending, 0] = level - 1
+                        stack[pending, 1] = node * _FAN
+                        pending += 1
                     else:
-                        own.append(row)
-                        found.append(node)
-    return np.array(own), np.array(found)
+                        asked.append(row)
+                        leaves.append(node)
+    return np.array(asked), np.array(leaves)
 
 
 @compiled
-def _reaches(xy: Any, starts: Any, firsts: Any, own: int, other: int, limit: float) -> bool:
-    """Whether a corner of one shape is within the limit of the other or inside it, or two sides cross."""
-    for ring in range(firsts[own], firsts[own + 1]):
-        for corner in range(starts[ring], starts[ring + 1] - 1):
-            x, y, inside = xy[corner, 0], xy[corner, 1], False
-            run, rise = xy[corner + 1, 0] - x, xy[corner + 1, 1] - y
-            for loop in range(firsts[other], firsts[other + 1]):
-                for side in range(starts[loop], starts[loop + 1] - 1):
-                    ax, ay, bx, by = xy[side, 0] - x, xy[side, 1] - y, xy[side + 1, 0] - x, xy[side + 1, 1] - y
-                    dx, dy = bx - ax, by - ay
-                    length, along, turn = dx * dx + dy * dy, -ax * dx - ay * dy, ax * dy - ay * dx
-                    if ax * ax + ay * ay <= limit**2 or (0 < along < length and turn * turn <= limit**2 * length):
+def _reaches(
+    xy: FloatArray, ring_starts: IntArray, shape_starts: IntArray, shape: int, target: int, limit: float
+) -> bool:
+    """Whether a corner of a shape is within the limit of the target or inside it, or two of their sides cross."""
+    for ring in range(shape_starts[shape], shape_starts[shape + 1]):
+        for corner in range(ring_starts[ring], ring_starts[ring + 1] - 1):
+            # Everything is measured from this corner. Its own side runs to (run, rise).
+            x = xy[corner, 0]
+            y = xy[corner, 1]
+            run = xy[corner + 1, 0] - x
+            rise = xy[corner + 1, 1] - y
+            inside = False
+            for target_ring in range(shape_starts[target], shape_starts[target + 1]):
+                for side in range(ring_starts[target_ring], ring_starts[target_ring + 1] - 1):
+                    # The target's side runs from A to B.
+                    ax = xy[side, 0] - x
+                    ay = xy[side, 1] - y
+                    bx = xy[side + 1, 0] - x
+                    by = xy[side + 1, 1] - y
+                    dx = bx - ax
+                    dy = by - ay
+                    # How far the corner is along AB and to the left of it, each times the length of AB.
+                    along = -ax * dx - ay * dy
+                    left = ax * dy - ay * dx
+                    squared_length = dx * dx + dy * dy
+
+                    # 1. The corner is near A, or near a point between A and B.
+                    if ax * ax + ay * ay <= limit**2:
                         return True
-                    if (run * ay - rise * ax) * (run * by - rise * bx) < 0 and turn * (turn - run * dy + rise * dx) < 0:
+                    if 0 < along < squared_length and left * left <= limit**2 * squared_length:
                         return True
-                    inside ^= (ay > 0) != (by > 0) and (turn > 0) == (dy > 0)
+
+                    # 2. The two sides cross: each has its ends on opposite sides of the other.
+                    straddles = (run * ay - rise * ax) * (run * by - rise * bx) < 0
+                    if straddles and left * (left - run * dy + rise * dx) < 0:
+                        return True
+
+                    # 3. The corner is inside if a ray due east from it crosses an odd number of sides.
+                    inside ^= (ay > 0) != (by > 0) and (left > 0) == (dy > 0)
             if inside:
                 return True
     return False
 
 
 @compiled
-def within(xy: Any, starts: Any, firsts: Any, first: Any, second: Any, limit: Any) -> Any:
-    """For each pair of shapes, whether their gap is within its limit."""
+def within(
+    xy: FloatArray, ring_starts: IntArray, shape_starts: IntArray, first: IntArray, second: IntArray, limit: FloatArray
+) -> BoolArray:
+    """For each pair of shapes ``first[i]`` and ``second[i]``, whether their gap is within ``limit[i]``."""
     close = np.empty(len(first), np.bool_)
     for pair in range(len(first)):
-        one, other = first[pair], second[pair]
-        close[pair] = _reaches(xy, starts, firsts, one, other, limit[pair]) or _reaches(
-            xy, starts, firsts, other, one, limit[pair]
-        )
+        is_close = _reaches(xy, ring_starts, shape_starts, first[pair], second[pair], limit[pair])
+        if not is_close:
+            is_close = _reaches(xy, ring_starts, shape_starts, second[pair], first[pair], limit[pair])
+        close[pair] = is_close
     return close
 
 
 @compiled
-def _under_both(xy: Any, start: int, stop: int, other: Any, other_start: int, other_stop: int) -> float:
-    """The signed overlap of two rings: over each pair of sides, the area that lies under both."""
-    total, base = 0.0, xy[start, 1]
+def _under_both(
+    xy: FloatArray, start: int, stop: int, other_xy: FloatArray, other_start: int, other_stop: int
+) -> float:
+    """The signed area that two rings share. Each is given by the range of its corners.
+
+    A ring is the sum of the trapezia under its sides, which are added for sides that run one way and taken off for
+    those that run the other. So the overlap of two rings is the signed sum of the overlaps of their trapezia, and no
+    polygon has to be clipped.
+    """
+    total = 0.0
+    # Any base line gives the same sum. One that is close by keeps the terms small.
+    base = xy[start, 1]
     for side in range(start, stop - 1):
-        ax, bx = xy[side, 0], xy[side + 1, 0]
-        for wall in range(other_start, other_stop - 1):
-            cx, dx = other[wall, 0], other[wall + 1, 0]
-            left, right = max(min(ax, bx), min(cx, dx)), min(max(ax, bx), max(cx, dx))
+        from_x = xy[side, 0]
+        to_x = xy[side + 1, 0]
+        for other_side in range(other_start, other_stop - 1):
+            other_from_x = other_xy[other_side, 0]
+            other_to_x = other_xy[other_side + 1, 0]
+
+            # 1. The range of x that both sides span.
+            left = max(min(from_x, to_x), min(other_from_x, other_to_x))
+            right = min(max(from_x, to_x), max(other_from_x, other_to_x))
             if left < right:
-                slope, tilt = (
-                    (xy[side + 1, 1] - xy[side, 1]) / (bx - ax),
-                    (other[wall + 1, 1] - other[wall, 1]) / (dx - cx),
-                )
-                p, q = xy[side, 1] - base + slope * (left - ax), xy[side, 1] - base + slope * (right - ax)
-                r, s = other[wall, 1] - base + tilt * (left - cx), other[wall, 1] - base + tilt * (right - cx)
-                u, v = p - r, q - s
-                apart = abs(u + v) / 2 if u * v >= 0 else (u * u + v * v) / (2 * abs(u - v))
-                lower = ((p + q + r + s) / 2 - apart) / 2 * (right - left)
-                total += lower if (bx > ax) == (dx > cx) else -lower
+                # 2. The height of each side at both ends of that range.
+                slope = (xy[side + 1, 1] - xy[side, 1]) / (to_x - from_x)
+                from_y = xy[side, 1] - base
+                at_left = from_y + slope * (left - from_x)
+                at_right = from_y + slope * (right - from_x)
+                other_slope = (other_xy[other_side + 1, 1] - other_xy[other_side, 1]) / (other_to_x - other_from_x)
+                other_from_y = other_xy[other_side, 1] - base
+                other_at_left = other_from_y + other_slope * (left - other_from_x)
+                other_at_right = other_from_y + other_slope * (right - other_from_x)
+
+                # 3. The mean gap between them: that of a trapezium, or of two triangles if they cross.
+                gap_left = at_left - other_at_left
+                gap_right = at_right - other_at_right
+                if gap_left * gap_right >= 0:
+                    mean_gap = abs(gap_left + gap_right) / 2
+                else:
+                    mean_gap = (gap_left * gap_left + gap_right * gap_right) / (2 * abs(gap_left - gap_right))
+
+                # 4. The area under the lower of them, from min(a, b) = (a + b - |a - b|) / 2.
+                mean_sum = (at_left + at_right + other_at_left + other_at_right) / 2
+                area = (mean_sum - mean_gap) / 2 * (right - left)
+                same_way = (to_x > from_x) == (other_to_x > other_from_x)
+                total += area if same_way else -area
     return total
 
 
 @compiled
-def overlaps(one: Any, first: Any, other: Any, second: Any) -> Any:
-    """For each pair of a shape from one set of rings and one from another, the area that they share."""
-    (xy, starts, firsts, sign), (other_xy, other_starts, other_firsts, other_sign) = one, other
-    area = np.zeros(len(first))
-    for pair in range(len(first)):
-        for ring in range(firsts[first[pair]], firsts[first[pair] + 1]):
-            for loop in range(other_firsts[second[pair]], other_firsts[second[pair] + 1]):
-                shared = _under_both(
-                    xy, starts[ring], starts[ring + 1], other_xy, other_starts[loop], other_starts[loop + 1]
-                )
-                area[pair] += sign[ring] * other_sign[loop] * shared
+def overlaps(rings: LoopRings, shape: IntArray, other_rings: LoopRings, other_shape: IntArray) -> FloatArray:
+    """For each pair of ``shape[i]`` in one set of rings and ``other_shape[i]`` in another, the area that they share."""
+    xy, ring_starts, shape_starts, sign = rings
+    other_xy, other_ring_starts, other_shape_starts, other_sign = other_rings
+    area = np.zeros(len(shape))
+    for pair in range(len(shape)):
+        for ring in range(shape_starts[shape[pair]], shape_starts[shape[pair] + 1]):
+            start = ring_starts[ring]
+            stop = ring_starts[ring + 1]
+            for other_ring in range(other_shape_starts[other_shape[pair]], other_shape_starts[other_shape[pair] + 1]):
+                other_start = other_ring_starts[other_ring]
+                other_stop = other_ring_starts[other_ring + 1]
+                shared = _under_both(xy, start, stop, other_xy, other_start, other_stop)
+                area[pair] += sign[ring] * other_sign[other_ring] * shared
     return area
 
 
 @compiled
-def run_through(path: Any, path_starts: Any, line: Any, xy: Any, starts: Any, firsts: Any, shape: Any) -> Any:
-    """For each pair of a line and a shape, whether the line meets the shape."""
-    met = np.zeros(len(line), np.bool_)
+def run_through(
+    line_xy: FloatArray,
+    line_starts: IntArray,
+    line: IntArray,
+    xy: FloatArray,
+    ring_starts: IntArray,
+    shape_starts: IntArray,
+    shape: IntArray,
+) -> BoolArray:
+    """For each pair of ``line[i]`` and ``shape[i]``, whether the line meets the shape.
+
+    ``line_xy`` has the vertices of all the lines, and ``line_starts`` the `offsets` of each line among them.
+    """
+    meets = np.zeros(len(line), np.bool_)
     for pair in range(len(line)):
-        for corner in range(path_starts[line[pair]], path_starts[line[pair] + 1] - 1):
-            x, y, inside = path[corner, 0], path[corner, 1], False
-            run, rise = path[corner + 1, 0] - x, path[corner + 1, 1] - y
-            for ring in range(firsts[shape[pair]], firsts[shape[pair] + 1]):
-                for side in range(starts[ring], starts[ring + 1] - 1):
-                    ax, ay, bx, by = xy[side, 0] - x, xy[side, 1] - y, xy[side + 1, 0] - x, xy[side + 1, 1] - y
-                    turn = ax * by - ay * bx
-                    beyond = turn - run * (by - ay) + rise * (bx - ax)
-                    met[pair] |= (run * ay - rise * ax) * (run * by - rise * bx) < 0 and turn * beyond <= 0
-                    inside ^= (ay > 0) != (by > 0) and (turn > 0) == (by > ay)
-            met[pair] |= inside
-    return met
+        for vertex in range(line_starts[line[pair]], line_starts[line[pair] + 1] - 1):
+            # Everything is measured from this vertex. Its segment runs to (run, rise).
+            x = line_xy[vertex, 0]
+            y = line_xy[vertex, 1]
+            run = line_xy[vertex + 1, 0] - x
+            rise = line_xy[vertex + 1, 1] - y
+            inside = False
+            for ring in range(shape_starts[shape[pair]], shape_starts[shape[pair] + 1]):
+                for side in range(ring_starts[ring], ring_starts[ring + 1] - 1):
+                    # The shape's side runs from A to B.
+                    ax = xy[side, 0] - x
+                    ay = xy[side, 1] - y
+                    bx = xy[side + 1, 0] - x
+                    by = xy[side + 1, 1] - y
+                    # How far each end of the segment is to the left of AB, times the length of AB.
+                    start_left = ax * by - ay * bx
+                    end_left = start_left - run * (by - ay) + rise * (bx - ax)
+
+                    # 1. The segment crosses the side, or ends on it.
+                    straddles = (run * ay - rise * ax) * (run * by - rise * bx) < 0
+                    meets[pair] |= straddles and start_left * end_left <= 0
+
+                    # 2. The vertex is inside if a ray due east from it crosses an odd number of sides.
+                    inside ^= (ay > 0) != (by > 0) and (start_left > 0) == (by > ay)
+            meets[pair] |= inside
+    return meets

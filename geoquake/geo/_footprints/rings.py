@@ -5,94 +5,165 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import shapely
 
-from geoquake._arrays import FloatArray, IntArray, ObjectArray, expand, floats, ints
+from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, expand, floats, ints, offsets, run_starts
 from geoquake.geo._cache import as_tuple, cached
-from geoquake.geo._coordinates.projection import Plane, centres, move_points
+from geoquake.geo._coordinates.projection import Plane, centres, move_points, move_xy
 from geoquake.geo._parallel import in_parts, joined
+from geoquake.geo._planar import has_parts_or_holes
 
-_SQUARE = floats([[1, -1], [1, 1], [-1, 1], [-1, -1], [1, -1]]) / 2
+_UNIT_SQUARE = floats([[1, -1], [1, 1], [-1, 1], [-1, -1], [1, -1]]) / 2
+
+# The corners, the `offsets` of each ring among them, the `offsets` of each shape among the rings, and each ring's
+# sign.
+LoopRings = tuple[FloatArray, IntArray, IntArray, FloatArray]
 
 
-def _offsets(counts: IntArray) -> IntArray:
-    return ints(np.append(0, np.cumsum(counts)))
+class Measures(NamedTuple):
+    """What `Rings.measures` finds. The first three are for each shape, and are NaN for a missing one."""
+
+    bounds: FloatArray
+    centre: FloatArray
+    area: FloatArray
+    ring_sign: FloatArray
+    """For each ring, the factor that makes its signed area count: positively for a shell, negatively for a hole."""
+
+
+def _members(counts: IntArray, groups: IntArray) -> IntArray:
+    """Of groups of the given sizes laid end to end, the positions of the members of some, in the order asked for."""
+    chosen, place = expand(counts[groups])
+    return ints(offsets(counts)[groups][chosen] + place)
 
 
 class Rings(NamedTuple):
-    """Each ring is closed. A shape that is missing has no rings."""
+    """Shapes, each made of rings, each made of corners. Every ring ends with its first corner again."""
 
     xy: FloatArray
+    """All the corners, ring after ring."""
     corners: IntArray
-    """Per ring."""
-    hole: np.typing.NDArray[np.bool_]
+    """For each ring, its number of corners."""
+    hole: BoolArray
+    """For each ring, whether it is a hole."""
     rings: IntArray
-    """Per shape."""
+    """For each shape, its number of rings; 0 for a missing shape."""
 
     @classmethod
     def of(cls, polygons: ObjectArray) -> Self:
-        kind = shapely.get_type_id(polygons)
-        nested = np.flatnonzero((kind > 3) | (shapely.get_num_interior_rings(polygons) > 0))
-        count = shapely.get_num_coordinates(polygons)
-        parts, owner = shapely.get_parts(polygons[nested], return_index=True)
-        loops, part = shapely.get_rings(parts, return_index=True)
-        rings = ints(count > 0)
-        rings[nested] = np.bincount(owner[part], minlength=len(nested))
-        corners, hole = ints(np.repeat(count, rings)), np.zeros(rings.sum(), dtype=bool)
-        at = _offsets(rings)[nested][owner[part]] + expand(rings[nested])[1]
-        corners[at], hole[at] = shapely.get_num_coordinates(loops), np.diff(part, prepend=-1) == 0
+        """The rings of some polygons or multipolygons."""
+        # 1. Most shapes are a single ring. Only the others are taken apart, which is slow.
+        compound = np.flatnonzero(has_parts_or_holes(polygons))
+        parts, owner_of_part = shapely.get_parts(polygons[compound], return_index=True)
+        compound_rings, part_of_ring = shapely.get_rings(parts, return_index=True)
+
+        # 2. Count the rings of every shape.
+        coordinates = shapely.get_num_coordinates(polygons)
+        rings = ints(coordinates > 0)
+        rings[compound] = np.bincount(owner_of_part[part_of_ring], minlength=len(compound))
+
+        # 3. Describe each ring as if it were a whole shape, and then correct those that are not.
+        corners = ints(np.repeat(coordinates, rings))
+        hole = np.zeros(rings.sum(), dtype=bool)
+        corrected = _members(rings, compound)
+        corners[corrected] = shapely.get_num_coordinates(compound_rings)
+        hole[corrected] = ~run_starts(part_of_ring)
         return cls(shapely.get_coordinates(polygons), corners, hole, rings)
 
+    @classmethod
+    def squares(cls, centre: FloatArray, side: FloatArray) -> Self:
+        """A square about each row of x and y."""
+        count = len(centre)
+        xy = centre[:, np.newaxis] + _UNIT_SQUARE * side[:, np.newaxis, np.newaxis]
+        corners = np.full(count, len(_UNIT_SQUARE))
+        return cls(xy.reshape(-1, 2), corners, np.zeros(count, dtype=bool), np.ones(count, dtype=np.int64))
+
     def take(self, rows: IntArray) -> Self:
-        which, place = expand(self.rings[rows])
-        ring = _offsets(self.rings)[rows][which] + place
-        which, place = expand(self.corners[ring])
-        corner = _offsets(self.corners)[ring][which] + place
+        """Some of the shapes, in the given order."""
+        ring = _members(self.rings, rows)
+        corner = _members(self.corners, ring)
         return type(self)(self.xy[corner], self.corners[ring], self.hole[ring], self.rings[rows])
 
-    def _turns(self) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Each corner from its ring's first, twice the area that its side sweeps from there, and each ring's sign."""
-        starts = _offsets(self.corners)[:-1]
-        local = self.xy - np.repeat(self.xy[starts], self.corners, axis=0)
-        swept = np.append(local[:-1, 0] * local[1:, 1] - local[:-1, 1] * local[1:, 0], 0)[: len(local)]
-        return local, swept, np.sign(np.add.reduceat(swept, starts)) * np.where(self.hole, -1, 1)
+    def _shoelace(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The terms of the shoelace formula.
 
-    def measures(self) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
-        """Each shape's bounds, centroid and area, NaN where it is missing; and the sign that makes each ring count."""
-        (local, swept, sign), starts, size = self._turns(), _offsets(self.corners)[:-1], len(self.rings)
-        shape, drawn = expand(self.rings)[0], self.rings > 0
-        first = _offsets(self.corners)[_offsets(self.rings)[:-1][drawn]]
-        bounds, centre = np.full((size, 4), np.nan), np.full((size, 2), np.nan)
-        bounds[drawn] = np.hstack([edge.reduceat(self.xy, first) for edge in (np.minimum, np.maximum)])
-        part = sign * np.add.reduceat(swept, starts) / 2
-        area = np.bincount(shape, part, size)
-        moment = np.add.reduceat((local + np.roll(local, -1, axis=0)) * swept[:, np.newaxis], starts) / 6
-        moment = moment * sign[:, np.newaxis] + (self.xy[starts] - bounds[shape, :2]) * part[:, np.newaxis]
+        They are each corner, measured from its ring's first so that large coordinates lose no precision; twice the
+        area that the side after that corner sweeps, as seen from there; and each ring's `Measures.ring_sign`.
+        """
+        ring_starts = offsets(self.corners)[:-1]
+        local = self.xy - np.repeat(self.xy[ring_starts], self.corners, axis=0)
+        x, y = local.T
+        # Every ring begins and ends at 0, 0, so the step from one ring to the next sweeps nothing.
+        swept = np.zeros(len(local))
+        swept[:-1] = x[:-1] * y[1:] - y[:-1] * x[1:]
+        winding = np.sign(np.add.reduceat(swept, ring_starts))
+        return local, swept, winding * np.where(self.hole, -1, 1)
+
+    def _bounds(self) -> FloatArray:
+        is_drawn = self.rings > 0
+        first_ring = offsets(self.rings)[:-1][is_drawn]
+        first_corner = offsets(self.corners)[first_ring]
+        bounds = np.full((len(self.rings), 4), np.nan)
+        bounds[is_drawn, :2] = np.minimum.reduceat(self.xy, first_corner)
+        bounds[is_drawn, 2:] = np.maximum.reduceat(self.xy, first_corner)
+        return bounds
+
+    def measures(self) -> Measures:
+        """Each shape's bounds, centroid and area."""
+        size = len(self.rings)
+        shape_of_ring, _ = expand(self.rings)
+        ring_starts = offsets(self.corners)[:-1]
+        local, swept, sign = self._shoelace()
+        bounds = self._bounds()
+
+        # 1. A shape's area is the sum of its rings', with the holes negative.
+        ring_area = sign * np.add.reduceat(swept, ring_starts) / 2
+        area = np.bincount(shape_of_ring, ring_area, size)
+
+        # 2. Each ring's first moment of area: about its own first corner, then about its shape's south-west corner.
+        side_moment = (local + np.roll(local, -1, axis=0)) * swept[:, np.newaxis]
+        moment = np.add.reduceat(side_moment, ring_starts) / 6
+        first_corner = self.xy[ring_starts] - bounds[shape_of_ring, :2]
+        moment = moment * sign[:, np.newaxis] + first_corner * ring_area[:, np.newaxis]
+
+        # 3. The centroid is the moment over the area.
+        centre = np.empty((size, 2))
         for axis in (0, 1):
-            total = np.bincount(shape, moment[:, axis], size)
-            centre[:, axis] = bounds[:, axis] + np.divide(total, area, out=np.zeros(size), where=area > 0)
-        return bounds, centre, floats(np.where(drawn, area, np.nan)), sign
+            shape_moment = np.bincount(shape_of_ring, moment[:, axis], size)
+            centre[:, axis] = bounds[:, axis] + np.divide(shape_moment, area, out=np.zeros(size), where=area > 0)
+        return Measures(bounds, centre, floats(np.where(self.rings > 0, area, np.nan)), sign)
 
-    def for_loops(self, sign: FloatArray | None = None) -> tuple[FloatArray, IntArray, IntArray, FloatArray]:
-        """Corners, where each ring and each shape starts, and the signs."""
-        return self.xy, _offsets(self.corners), _offsets(self.rings), self._turns()[2] if sign is None else sign
+    def for_loops(self, sign: FloatArray | None = None) -> LoopRings:
+        """The rings as the compiled loops take them. ``sign`` is their `Measures.ring_sign`, if it is at hand."""
+        if sign is None:
+            _, _, sign = self._shoelace()
+        return self.xy, offsets(self.corners), offsets(self.rings), sign
+
+
+def _projected_part(geometry: ObjectArray, crs: Any, plane: Plane, side_m: FloatArray) -> tuple[Any, ...]:
+    is_point = shapely.get_dimensions(geometry) == 0
+    rings = Rings.of(np.where(is_point, np.array(None), geometry))
+    rings = rings._replace(xy=move_xy(rings.xy, crs, plane.crs))
+    point_x, point_y = centres(geometry[is_point])
+    point_xy = np.column_stack(move_points(point_x, point_y, crs, plane.crs))
+    if is_point.any():
+        # The squares are put after all the shapes, and then each is taken into its point's row.
+        squares = Rings.squares(point_xy, side_m[is_point])
+        row_of_square = len(geometry) + np.cumsum(is_point) - 1
+        order = np.where(is_point, row_of_square, np.arange(len(geometry)))
+        rings = Rings(*joined([rings, squares])).take(order)
+    measures = rings.measures()
+    measures.centre[is_point] = point_xy
+    measures.area[is_point] = 0
+    return *rings, *measures
 
 
 @cached(as_tuple)
-def projected_rings(geometry: ObjectArray, crs: Any, plane: Plane, side_m: FloatArray) -> tuple[Any, ...]:
-    """The fields of `Rings` on the plane, then their `Rings.measures`. A point becomes a square."""
+def _projected_arrays(geometry: ObjectArray, crs: Any, plane: Plane, side_m: FloatArray) -> tuple[Any, ...]:
+    """The fields of `Rings` and then those of `Measures`, in one tuple, as the cache needs them."""
+    parts = in_parts(lambda rows: _projected_part(geometry[rows], crs, plane, side_m[rows]), len(geometry))
+    return tuple(joined(parts))
 
-    def job(rows: slice) -> tuple[Any, ...]:
-        shapes = geometry[rows]
-        points = shapely.get_dimensions(shapes) == 0
-        drawn = Rings.of(np.where(points, np.array(None), shapes))
-        rings = drawn._replace(xy=np.column_stack(move_points(drawn.xy[:, 0], drawn.xy[:, 1], crs, plane.crs)))
-        middle = np.column_stack(move_points(*centres(shapes[points]), crs, plane.crs))
-        if count := len(middle):
-            xy = (middle[:, np.newaxis] + _SQUARE * side_m[rows][points, np.newaxis, np.newaxis]).reshape(-1, 2)
-            squares = Rings(xy, np.full(count, 5), np.zeros(count, dtype=bool), np.ones(count, dtype=np.int64))
-            order = np.where(points, len(shapes) + np.cumsum(points) - 1, np.arange(len(shapes)))
-            rings = Rings(*joined([rings, squares])).take(order)
-        bounds, centre, area, sign = rings.measures()
-        centre[points], area[points] = middle, 0
-        return *rings, bounds, centre, area, sign
 
-    return tuple(joined(in_parts(job, len(geometry))))
+def projected_rings(geometry: ObjectArray, crs: Any, plane: Plane, side_m: FloatArray) -> tuple[Rings, Measures]:
+    """Geometries as rings on the plane, with their measures. A point becomes a square of ``side_m``, with area 0."""
+    arrays = _projected_arrays(geometry, crs, plane, side_m)
+    ring_fields = len(Rings._fields)
+    return Rings(*arrays[:ring_fields]), Measures(*arrays[ring_fields:])

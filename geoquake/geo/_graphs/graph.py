@@ -1,4 +1,7 @@
-"""A network as arrays, and the best way from every node to the nearest of some destinations."""
+"""A network as arrays, and the best way from every node to the nearest of some destinations.
+
+A *link* joins two nodes and has no direction. An *arc* is a link travelled one way, from its *tail* to its *head*.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 import scipy
 
-from geoquake._arrays import BoolArray, FloatArray, IntArray, bools, floats, group_first, ints, take
+from geoquake._arrays import BoolArray, FloatArray, IntArray, bools, floats, group_first, ints, offsets, take
 from geoquake.geo._overlay.joins import components
 
 Engine = Literal["scipy", "networkx"]
@@ -16,37 +19,65 @@ _MANY = 100_000
 
 
 class Tree(NamedTuple):
-    """Each node's two costs to a destination (infinite if it has no way), and the link to set out on."""
+    """Each node's best route to a destination."""
 
     first_cost: FloatArray
+    """The cost that is minimised first; infinite for a node with no route."""
     second_cost: FloatArray
+    """The cost that breaks ties."""
     next_link: IntArray
+    """The link to set out on; -1 at a destination, and for a node with no route."""
 
 
-def _scipy_costs(size: int, tail: IntArray, head: IntArray, cost: FloatArray, sources: IntArray) -> FloatArray:
+class _Arcs(NamedTuple):
+    """Arcs, sorted by their tails."""
+
+    tail: IntArray
+    head: IntArray
+    link: IntArray
+
+    def only(self, keep: BoolArray) -> "_Arcs":
+        """Some of the arcs."""
+        return _Arcs(self.tail[keep], self.head[keep], self.link[keep])
+
+
+def _scipy_costs(size: int, arcs: _Arcs, arc_cost: FloatArray, sources: IntArray) -> FloatArray:
     # Built from its parts, the matrix keeps parallel arcs and arcs of no cost as they are.
-    starts = np.append(0, np.cumsum(np.bincount(tail, minlength=size)))
-    arcs = scipy.sparse.csr_array((cost, head.astype(np.int32), starts.astype(np.int32)), shape=(size, size))
-    return floats(scipy.sparse.csgraph.dijkstra(arcs, indices=sources, min_only=True))
+    arc_starts = offsets(np.bincount(arcs.tail, minlength=size))
+    parts = (arc_cost, arcs.head.astype(np.int32), arc_starts.astype(np.int32))
+    matrix = scipy.sparse.csr_array(parts, shape=(size, size))
+    return floats(scipy.sparse.csgraph.dijkstra(matrix, indices=sources, min_only=True))
 
 
-def _networkx_costs(size: int, tail: IntArray, head: IntArray, cost: FloatArray, sources: IntArray) -> FloatArray:
+def _networkx_costs(size: int, arcs: _Arcs, arc_cost: FloatArray, sources: IntArray) -> FloatArray:
     import networkx as nx
 
     graph = nx.DiGraph()
     graph.add_nodes_from(range(size))
     # Of parallel arcs the last one added stays, so the cheapest goes last.
-    order = np.argsort(-cost)
-    graph.add_weighted_edges_from(zip(tail[order].tolist(), head[order].tolist(), cost[order].tolist(), strict=True))
-    found = nx.multi_source_dijkstra_path_length(graph, set(sources.tolist()))
+    order = np.argsort(-arc_cost)
+    edges = zip(arcs.tail[order].tolist(), arcs.head[order].tolist(), arc_cost[order].tolist(), strict=True)
+    graph.add_weighted_edges_from(edges)
+    cost_of_node = nx.multi_source_dijkstra_path_length(graph, set(sources.tolist()))
     costs = np.full(size, np.inf)
-    costs[list(found)] = list(found.values())
+    costs[list(cost_of_node)] = list(cost_of_node.values())
     return costs
+
+
+def _cheapest(
+    size: int, arcs: _Arcs, link_cost: FloatArray, sources: IntArray, engine: Engine
+) -> tuple[FloatArray, _Arcs]:
+    """Each node's least cost from any source, and the arcs that lie on routes of that cost."""
+    arc_cost = link_cost[arcs.link]
+    solve = _scipy_costs if engine == "scipy" else _networkx_costs
+    cost = solve(size, arcs, arc_cost, sources) if len(sources) else np.full(size, np.inf)
+    is_on_route = np.isfinite(cost[arcs.tail]) & (cost[arcs.tail] + arc_cost == cost[arcs.head])
+    return cost, arcs.only(is_on_route)
 
 
 @dataclass(frozen=True)
 class Graph:
-    """Undirected links between nodes numbered from 0."""
+    """Links between ``size`` nodes that are numbered from 0. Link ``i`` joins ``start[i]`` and ``end[i]``."""
 
     size: int
     start: IntArray
@@ -54,55 +85,70 @@ class Graph:
 
     @cached_property
     def degree(self) -> IntArray:
+        """How many ends of links meet at each node."""
         return ints(np.bincount(np.append(self.start, self.end), minlength=self.size))
 
     @cached_property
-    def _arcs(self) -> tuple[IntArray, IntArray, IntArray]:
-        """Both directions of every link, as tail, head and link, sorted by tail."""
-        tail, head = np.append(self.start, self.end), np.append(self.end, self.start)
+    def _arcs(self) -> _Arcs:
+        """Both directions of every link."""
+        tail = np.append(self.start, self.end)
+        head = np.append(self.end, self.start)
         order = np.argsort(tail, kind="stable")
-        return tail[order], head[order], ints(order % max(len(self.start), 1))
+        link = order % max(len(self.start), 1)
+        return _Arcs(tail[order], head[order], ints(link))
 
     @cached_property
     def adjacency(self) -> tuple[IntArray, IntArray, IntArray]:
-        """Where each node's arcs start, and each arc's head and link."""
-        return ints(np.append(0, np.cumsum(self.degree))), *self._arcs[1:]
+        """The graph as the compiled loops take it: the `offsets` of each node's arcs, and each arc's head and link."""
+        return offsets(self.degree), self._arcs.head, self._arcs.link
 
     def chains(self) -> IntArray:
         """A label per link, shared by the links between one junction and the next."""
-        tail, _, link = self._arcs
-        through = link[self.degree[tail] == 2]
+        # A node of degree 2 has its two arcs side by side, and joins their links.
+        through = self._arcs.link[self.degree[self._arcs.tail] == 2]
         return components(len(self.start), through[0::2], through[1::2])
 
     def touching(self, links: BoolArray) -> BoolArray:
-        """The nodes of the given links."""
-        return np.bincount(np.append(self.start[links], self.end[links]), minlength=self.size) > 0
+        """Whether each node is an end of one of the given links."""
+        ends = np.append(self.start[links], self.end[links])
+        return np.bincount(ends, minlength=self.size) > 0
 
     def connected_to(self, nodes: BoolArray, usable: BoolArray) -> BoolArray:
-        """The nodes from which usable links lead to any of the given ones."""
+        """Whether ``usable`` links lead from each node to any of the given ``nodes``."""
         label = components(self.size, self.start[usable], self.end[usable])
         return bools(np.isin(label, label[nodes]))
 
     def search(
         self, destinations: BoolArray, usable: BoolArray, first: FloatArray, second: FloatArray, engine: Engine
     ) -> Tree:
-        """Routes that are cheapest by ``first`` and, among those, by ``second``.
+        """Each node's route to a destination that is cheapest by one cost and, among those, by another.
 
-        Costs should be whole numbers, so that ties are exact and every engine breaks them alike.
+        Parameters
+        ----------
+        destinations
+            Whether each node is one.
+        usable
+            Whether each link may be used.
+        first, second
+            Each link's two costs. They should be whole numbers, so that ties are exact and every engine breaks them
+            alike.
+        engine
+            The library that searches. On a large graph, a compiled loop takes scipy's place.
         """
         if engine == "scipy" and len(self.start) >= _MANY:
             from geoquake.geo._graphs.kernels import cheapest_routes
 
             return Tree(*cheapest_routes(*self.adjacency, usable, first, second, destinations))
-        solve = _scipy_costs if engine == "scipy" else _networkx_costs
+
+        # 1. Search outwards from the destinations by the first cost.
         sources = np.flatnonzero(destinations)
-        tail, head, link = self._arcs
-        keep = usable[link]
-        totals = []
-        for cost in (first, second):
-            tail, head, link = tail[keep], head[keep], link[keep]
-            total = solve(self.size, tail, head, cost[link], sources) if len(sources) else np.full(self.size, np.inf)
-            keep = np.isfinite(total[tail]) & (total[tail] + cost[link] == total[head])
-            totals.append(total)
-        keep &= ~destinations[head]
-        return Tree(totals[0], totals[1], ints(take(link[keep], group_first(head[keep], self.size, link[keep]), -1)))
+        arcs = self._arcs.only(usable[self._arcs.link])
+        first_cost, arcs = _cheapest(self.size, arcs, first, sources, engine)
+
+        # 2. Search again by the second cost, along only the arcs of those cheapest routes.
+        second_cost, arcs = _cheapest(self.size, arcs, second, sources, engine)
+
+        # 3. A node sets out backwards along an arc that reached it. Of several, it takes the lowest link.
+        arcs = arcs.only(~destinations[arcs.head])
+        chosen = group_first(arcs.head, self.size, arcs.link)
+        return Tree(first_cost, second_cost, ints(take(arcs.link, chosen, -1)))
