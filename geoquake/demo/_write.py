@@ -1,24 +1,26 @@
 """Writing the demo's files."""
 
 import os
-from importlib.resources import files
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 
 from geoquake.demo import _land, _subsoil, _town, _water
+from geoquake.demo._files import packaged, write_study, write_table
 from geoquake.demo._wellington import write_wellington
 from geoquake.errors import OutputError
-from geoquake.io._files.atomic import replacing
 from geoquake.io._geopackage.result import write_geopackage
 
-_DATA = "synthetic-district.gpkg"
+_DISTRICT_SEED = 1923
+_BOREHOLE_SEED = 1964
+# What `geoquake demo` writes when it runs the study.
+_RESULTS = ("result.gpkg", "overview.png")
 
 
 def district() -> dict[str, gpd.GeoDataFrame]:
     """The demo's layers, the same every time."""
-    rng = np.random.default_rng(1923)
+    rng = np.random.default_rng(_DISTRICT_SEED)
     streets = _town.streets(rng)
     buildings = _town.buildings(streets, rng)
     plans = {
@@ -30,33 +32,64 @@ def district() -> dict[str, gpd.GeoDataFrame]:
         "pipes": _water.pipes(streets, rng),
         "sources": _water.sources(),
     }
-    layers = {
-        name: _land.bent(dict(plan.drop(columns="geometry")), plan.geometry.to_numpy()) for name, plan in plans.items()
-    }
+    layers = {}
+    for name, plan in plans.items():
+        columns = dict(plan.drop(columns="geometry"))
+        layers[name] = _land.bent(columns, plan.geometry.to_numpy())
     return layers | {"sites": _land.sites(), "ground": _land.ground(), "sand": _subsoil.sand()}
 
 
+def _check_nothing_is_lost(study: Path) -> None:
+    """Refuse a folder that has a study file or a result of the user's own."""
+    if study.exists():
+        if study.read_bytes() != packaged(study.name):
+            raise OutputError(
+                f"{study} is not the demo's own, or was edited. Run it with `geoquake run`, or choose another folder."
+            )
+        return
+    for name in _RESULTS:
+        result = study.with_name(name)
+        if result.exists():
+            raise OutputError(f"{result} is not the demo's own, and would be replaced. Choose another folder.")
+
+
 def write_demo(folder: str | os.PathLike[str]) -> Path:
-    """Write the synthetic district and its study file, and return the study's path. Nobody's own work is replaced."""
+    """Write a synthetic district, and a study of it that is ready to run.
+
+    The district has buildings, zones, streets, highways, bridges, a water network, evacuation sites and ground. It is
+    the same every time. Beside ``study.toml`` come two more studies: ``census.toml``, which estimates the buildings
+    from the zones' people, and ``wellington.toml``, a synthetic insured portfolio. Edits to those two are kept.
+
+    Parameters
+    ----------
+    folder
+        Where to write the files. It is made if it does not exist.
+
+    Returns
+    -------
+    pathlib.Path
+        The path of ``study.toml``.
+
+    Raises
+    ------
+    geoquake.OutputError
+        If the folder has a ``study.toml`` that is not the demo's own, or has none but holds a ``result.gpkg`` or an
+        ``overview.png``.
+
+    Examples
+    --------
+    >>> import geoquake as gq
+    >>> gq.write_demo("demo").name  # doctest: +SKIP
+    'study.toml'
+    """
     folder = Path(folder)
-    study, text = folder / "study.toml", (files("geoquake.demo") / "study.toml").read_bytes()
-    if study.exists() and study.read_bytes() != text:
-        raise OutputError(
-            f"{study} is not the demo's own, or was edited. Run it with `geoquake run`, or choose another folder."
-        )
-    if not study.exists() and (taken := [name for name in ("result.gpkg", "overview.png") if (folder / name).exists()]):
-        raise OutputError(f"{folder / taken[0]} is not the demo's own, and would be replaced. Choose another folder.")
-    write_geopackage(folder / _DATA, district())
-    tables = {"boreholes": _subsoil.boreholes(np.random.default_rng(1964)), "liquefaction-rules": _subsoil.RULES}
-    for name, table in tables.items():
-        with replacing(folder / f"synthetic-{name}.csv") as draft:
-            table.to_csv(draft, index=False)
+    study = folder / "study.toml"
+    _check_nothing_is_lost(study)
+    write_geopackage(folder / "synthetic-district.gpkg", district())
+    write_table(folder, "boreholes", _subsoil.boreholes(np.random.default_rng(_BOREHOLE_SEED)))
+    write_table(folder, "liquefaction-rules", _subsoil.RULES)
     write_wellington(folder)
     write_geopackage(folder / "synthetic-terrain.gpkg", {"terrain": _land.terrain()})
-    # Like the study of Wellington, this is written once, so that edits to it survive.
-    if not (folder / "census.toml").exists():
-        with replacing(folder / "census.toml") as draft:
-            draft.write_bytes((files("geoquake.demo") / "census.toml").read_bytes())
-    with replacing(study) as draft:
-        draft.write_bytes(text)
+    write_study(folder / "census.toml")
+    write_study(study)
     return study
