@@ -1,6 +1,16 @@
 """geoquake: what an earthquake will do to a city.
 
-Public are the names listed in an ``__all__`` of a module whose path has no leading underscore.
+A `Study` holds a city's layers and settings. Running it with an `Earthquake` gives a `Result`::
+
+    import geoquake as gq
+
+    study = gq.Study.from_file(gq.write_demo("demo"))  # a synthetic district
+    result = study.run()
+    print(result)
+    result.to_geopackage("result.gpkg")
+
+Each step of a study is also a function, in `io`, `inventory`, `hazard` and `assess`. The published formulas are in
+`models`. A name is public if it is in the ``__all__`` of a module whose path has no leading underscore.
 """
 
 from importlib import import_module

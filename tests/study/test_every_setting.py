@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import geoquake as gq
-from geoquake._settings import _sections
+from geoquake._settings import sections_in
 from geoquake.study._file import Sections
 from setting_cases import CASES, NEUTRAL
 from setting_studies import STUDIES, write_files
@@ -21,7 +21,7 @@ def setting(section, name):
 def settings_in(section):
     for name, field in section.model_fields.items():
         yield setting(section, name)
-        for inner in _sections(field.annotation):
+        for inner in sections_in(field.annotation):
             yield from settings_in(inner)
 
 
@@ -33,7 +33,7 @@ def settings_along(key):
             section = next(one for one in sections if name in one.model_fields)
             yield setting(section, name)
             # Any map of classes may be a composite, though its annotation does not say so.
-            sections = [*_sections(section.model_fields[name].annotation), gq.Composite]
+            sections = [*sections_in(section.model_fields[name].annotation), gq.Composite]
 
 
 def with_key(keys, key, value):
