@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test notebooks lint wheel-demo clean
+.PHONY: demo test notebooks docs lint wheel-demo clean
 
 demo: $(INSTALLED)
 	$(BIN)/geoquake demo demo
@@ -12,6 +12,12 @@ test: $(INSTALLED)-dev
 
 notebooks: $(INSTALLED)-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --nbmake notebooks/*.ipynb
+
+# The manual as a site, in build/docs/. Every notebook is run for it, unless NOTEBOOKS=off.
+NOTEBOOKS ?= force
+docs: $(INSTALLED)-dev
+	rm -rf build/docs build/doctrees build/jupyter_execute docs/reference
+	$(BIN)/sphinx-build -q -W --keep-going -c docs -d build/doctrees -D nb_execution_mode=$(NOTEBOOKS) . build/docs
 
 lint: $(INSTALLED)-dev
 	$(BIN)/ruff check .
@@ -39,4 +45,4 @@ $(INSTALLED)-dev: pyproject.toml | $(BIN)/python
 	touch $(INSTALLED) $@
 
 clean:
-	rm -rf .venv demo build dist
+	rm -rf .venv demo build dist docs/reference
