@@ -28,10 +28,9 @@ exclude_patterns = [".*", "build", "demo"]
 myst_heading_anchors = 3
 default_role = "py:obj"
 
-# Each notebook runs in an empty folder, and a cell that fails stops the build.
+# Each notebook runs in an empty folder. A cell that fails is a warning with its traceback, and so fails the build.
 nb_execution_mode = "force"
 nb_execution_in_temp = True
-nb_execution_raise_on_error = True
 nb_execution_show_tb = True
 nb_execution_timeout = 300
 # The interactive map needs a running Python, so the site fetches no scripts for it.

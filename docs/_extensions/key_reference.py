@@ -38,7 +38,7 @@ def _type_in_words(annotation: Any) -> str:
     if origin is Annotated:
         return _type_in_words(arguments[0])
     if origin is Literal:
-        return ", ".join(map(_as_toml, arguments))
+        return " or ".join(map(_as_toml, arguments))
     if origin in (Union, UnionType):
         return " or ".join(map(_type_in_words, arguments))
     if origin is tuple:
@@ -59,7 +59,7 @@ def _checks(field: FieldInfo) -> Iterator[Any]:
             yield from FieldInfo.from_annotation(alternative).metadata
 
 
-def _type_cell(field: FieldInfo) -> str:
+def _accepted_in_words(field: FieldInfo) -> str:
     if takes_path(field):
         return "path"
     words = _type_in_words(field.annotation)
@@ -72,29 +72,23 @@ def _type_cell(field: FieldInfo) -> str:
     return words
 
 
-def _default_cell(field: FieldInfo) -> str:
+def _default_in_words(field: FieldInfo) -> str:
     if field.is_required():
-        return "*required*"
+        return "Required."
     default = field.get_default(call_default_factory=True)
     is_blank = default in (None, (), {}) or (isinstance(default, float) and math.isnan(default))
-    return "" if is_blank or isinstance(default, Settings) else _as_toml(default)
+    return "" if is_blank or isinstance(default, Settings) else f"Default: {_as_toml(default)}."
 
 
-def _table(section: type[Settings], keys: list[str]) -> str:
-    """A row for each of some keys of a section; nothing if there are none."""
-    if not keys:
-        return ""
+def _entries(section: type[Settings], keys: list[str]) -> str:
+    """Some keys of a section, each over its type, default and description."""
     described = descriptions(section)
-    rows = [["Key", "Type", "Default", "Description"]]
+    entries = []
     for key in keys:
         field = section.model_fields[key]
-        rows.append([f"``{key}``", _type_cell(field), _default_cell(field), described.get(key, "")])
-    lines = []
-    for row in rows:
-        for column, cell in enumerate(row):
-            bullet = "* - " if column == 0 else "  - "
-            lines.append(bullet + textwrap.indent(cell, "    ").lstrip())
-    return directive("list-table", options=[":header-rows: 1"], body="\n".join(lines))
+        text = f"{described.get(key, '')}\n\nType: {_accepted_in_words(field)}. {_default_in_words(field)}"
+        entries.append(f"``{key}``\n{textwrap.indent(text.strip(), '   ')}")
+    return "\n\n".join(entries)
 
 
 def _section_of(field: FieldInfo) -> type[Settings] | None:
@@ -113,7 +107,7 @@ def _section(name: str, section: type[Settings], description: str) -> Iterator[s
     keys = _keys_beyond_a_layers(section)
     if issubclass(section, Layer):
         yield f"It has the keys of a {_SHARED[Layer]}{', and these:' if keys else '.'}"
-    yield _table(section, keys)
+    yield _entries(section, keys)
     for key in keys:
         inner = _section_of(section.model_fields[key])
         if inner is not None and inner not in _SHARED:
@@ -124,7 +118,7 @@ def _shared_keys() -> Iterator[str]:
     yield ".. _keys-of-a-layer:"
     yield heading("Keys of a layer", "-")
     yield "A layer is a file of shapes or rows. Within a section, its path alone will do in place of these keys."
-    yield _table(Layer, list(Layer.model_fields))
+    yield _entries(Layer, list(Layer.model_fields))
 
     yield ".. _keys-of-a-map:"
     yield heading("Keys of a map", "-")
@@ -132,11 +126,11 @@ def _shared_keys() -> Iterator[str]:
         "A map gives a value for each place. It is one number or class for everywhere, a path, or the keys of a "
         f"{_SHARED[Layer]} together with these:"
     )
-    yield _table(MapLayer, _keys_beyond_a_layers(MapLayer))
+    yield _entries(MapLayer, _keys_beyond_a_layers(MapLayer))
 
     yield heading("Keys of a composite map", "-")
     yield "A map of classes can also be made by laying other maps over each other."
-    yield _table(Composite, list(Composite.model_fields))
+    yield _entries(Composite, list(Composite.model_fields))
 
 
 def write_keys(app: Sphinx) -> None:
@@ -144,8 +138,8 @@ def write_keys(app: Sphinx) -> None:
     whole_file = study_file()
     sections = {name: _section_of(field) for name, field in whole_file.model_fields.items()}
     plain_keys = [name for name, section in sections.items() if section is None]
-    paragraphs = [heading("Study-file keys", "="), _INTRODUCTION]
-    paragraphs += [heading("Before the first section", "-"), _table(whole_file, plain_keys)]
+    paragraphs = [directive("py:currentmodule", "geoquake"), heading("Study-file keys", "="), _INTRODUCTION]
+    paragraphs += [heading("Before the first section", "-"), _entries(whole_file, plain_keys)]
     described = descriptions(whole_file)
     for name, section in sections.items():
         if section is not None:
