@@ -1,0 +1,14 @@
+"""What may be published of debris."""
+
+from geoquake._arrays import FloatArray, bools
+from geoquake.subjects._core.building_plan import BuildingPlan
+from geoquake.subjects._core.publishing import Publishing
+
+
+def _of_wood_and_the_rest(plan: BuildingPlan, terms: FloatArray) -> list[FloatArray]:
+    """Wood and the rest differ in density, so weight and volume together tell the debris of each."""
+    is_wood = bools(plan.buildings["structure"] == "wood")
+    return [terms * is_wood, terms * ~is_wood]
+
+
+PUBLISHING = Publishing(parts={"debris_t": (_of_wood_and_the_rest,), "debris_m3": (_of_wood_and_the_rest,)})
