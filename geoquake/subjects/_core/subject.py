@@ -11,10 +11,12 @@ from geoquake.io._columns.schema import Schema
 from geoquake.subjects._core.city import City, District, Placement
 from geoquake.subjects._core.inputs import Inputs, Reading
 from geoquake.subjects._core.outputs import Columns, LayerSpec, Quantity, Total
+from geoquake.subjects._core.publishing import Publishing
 from geoquake.subjects._core.realisations import Realisations, Sampler
 from geoquake.subjects._core.reports import Update
 from geoquake.subjects._core.run import Run, ShakingField
 from geoquake.subjects._core.sections import Need, SharedSections
+from geoquake.subjects._core.signs import Sign
 from geoquake.subjects._core.works import Changes, Goal, Works
 
 StateT = TypeVar("StateT")
@@ -41,6 +43,10 @@ class Subject(ABC, Generic[StateT]):
         Those of them whose features are placed in the zones, which must then be polygons.
     layers, quantities
         Its results.
+    publishing
+        Which of them may be published. By default, only its sums over the buildings.
+    signs
+        How ``geoquake init`` tells its inputs among a user's files.
     works, goals
         Its keys of ``[what_if]``, and its goals for ``[priorities]``.
     per_building
@@ -54,6 +60,8 @@ class Subject(ABC, Generic[StateT]):
     placed_in_zones: ClassVar[tuple[str, ...]] = ()
     layers: ClassVar[tuple[LayerSpec, ...]] = ()
     quantities: ClassVar[tuple[Quantity, ...]] = ()
+    publishing: ClassVar[Publishing] = Publishing()
+    signs: ClassVar[tuple[Sign, ...]] = ()
     works: ClassVar[type[Works]] = Works
     goals: ClassVar[tuple[Goal, ...]] = ()
     per_building: ClassVar[bool] = False

@@ -29,8 +29,10 @@ from geoquake.subjects.buildings._counts import Counts, spread_counts
 from geoquake.subjects.buildings._damage import BEST_ESTIMATE
 from geoquake.subjects.buildings._layers import NO_RESULT, building_layer, count_table
 from geoquake.subjects.buildings._other_method import OTHER
+from geoquake.subjects.buildings._publishing import PUBLISHING
 from geoquake.subjects.buildings._sampler import DamageSampler
 from geoquake.subjects.buildings._sections import BuildingSections, BuildingWorks
+from geoquake.subjects.buildings._signs import SIGNS
 from geoquake.subjects.buildings._stock import Stock, Surroundings, build_stock
 from geoquake.subjects.buildings._totals import add_sums, sums_in_memory
 from geoquake.subjects.buildings._vulnerability import Vulnerability
@@ -92,6 +94,8 @@ class BuildingSubject(Subject[Vulnerability]):
     placed_in_zones = ("buildings",)
     layers = declared(outputs, LayerSpec)
     quantities = declared(outputs, Quantity)
+    publishing = PUBLISHING
+    signs = SIGNS
     works = BuildingWorks
     per_building = True
 

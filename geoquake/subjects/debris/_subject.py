@@ -12,6 +12,7 @@ from geoquake.subjects._core.sections import SharedSections
 from geoquake.subjects.buildings._attributes import Attributes
 from geoquake.subjects.buildings._consequence import Consequence
 from geoquake.subjects.debris import _outputs as outputs
+from geoquake.subjects.debris._publishing import PUBLISHING
 
 
 def debris_of(stock: Attributes, damage: Mapping[str, Any], ledger: Ledger) -> Columns:
@@ -31,6 +32,7 @@ class DebrisSubject(Consequence[Attributes]):
 
     name = "debris"
     quantities = declared(outputs, Quantity)
+    publishing = PUBLISHING
 
     def for_stock(
         self, stock: Attributes, sections: SharedSections, tables: Mapping[str, Any], ledger: Ledger

@@ -31,6 +31,7 @@ from geoquake.subjects.buildings._stock import Stock
 from geoquake.subjects.buildings._subject import BUILDINGS, single_buildings
 from geoquake.subjects.fire import _outputs as outputs
 from geoquake.subjects.fire._fuel import FireSettings, Fuel, numbered_clusters
+from geoquake.subjects.fire._publishing import PUBLISHING
 
 _OUTBREAKS = 1
 
@@ -147,6 +148,7 @@ class FireSubject(Consequence[Fire]):
     sections = FireSections
     layers = declared(outputs, LayerSpec)
     quantities = declared(outputs, Quantity)
+    publishing = PUBLISHING
 
     def for_stock(self, stock: Attributes, sections: SharedSections, tables: Mapping[str, Any], ledger: Ledger) -> Fire:
         return Fire(stock, Fuel.of(stock, sections.of(FireSections).fire, sections.conditions, ledger))

@@ -19,7 +19,9 @@ from geoquake.subjects.highways import _messages as messages
 from geoquake.subjects.highways import _outputs as outputs
 from geoquake.subjects.highways._corridors import Corridors
 from geoquake.subjects.highways._cross_sections import HighwayLayer, with_cross_sections, with_whole_widths
+from geoquake.subjects.highways._publishing import PUBLISHING
 from geoquake.subjects.highways._service import highway_service, highway_totals
+from geoquake.subjects.highways._signs import SIGNS
 from geoquake.subjects.streets._blockage import note_fallen_share
 from geoquake.subjects.streets._bridge_subject import p_bridge_closed
 from geoquake.subjects.streets._passage import with_passage
@@ -79,6 +81,8 @@ class HighwaySubject(Subject[Highways]):
     placed_in_zones = ("highways",)
     layers = declared(outputs, LayerSpec)
     quantities = declared(outputs, Quantity)
+    publishing = PUBLISHING
+    signs = SIGNS
 
     def prepare(self, district: District, ledger: Ledger) -> Highways | None:
         sections = district.sections.of(HighwaySections)

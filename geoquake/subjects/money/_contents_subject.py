@@ -26,6 +26,7 @@ from geoquake.subjects.money import _messages as messages
 from geoquake.subjects.money import _outputs as outputs
 from geoquake.subjects.money._columns import read_incomes
 from geoquake.subjects.money._contents import ContentsSettings, Households
+from geoquake.subjects.money._publishing import CONTENTS_PUBLISHING
 from geoquake.subjects.money._sections import MoneySections
 
 
@@ -111,6 +112,7 @@ class ContentsSubject(Consequence[Contents]):
     name = "household contents"
     sections = MoneySections
     quantities = (outputs.CONTENTS_VALUE, outputs.CONTENTS_LOSS)
+    publishing = CONTENTS_PUBLISHING
 
     def read(self, reading: Reading) -> None:
         reading.table("income", reading.sections.of(MoneySections).contents.income, read_incomes)

@@ -13,6 +13,7 @@ from geoquake.subjects._core.sections import SharedSections
 from geoquake.subjects._core.subject import Layers, StandAlone
 from geoquake.subjects.money import _outputs as outputs
 from geoquake.subjects.money._portfolio import Portfolio
+from geoquake.subjects.money._publishing import PORTFOLIO_PUBLISHING
 from geoquake.subjects.money._sections import MoneySections
 
 
@@ -45,6 +46,7 @@ class PortfolioSubject(StandAlone[MoneySections]):
     sections = MoneySections
     alone_sections = ("portfolio", "return_periods")
     layers = (outputs.PORTFOLIO_LAYER, outputs.PORTFOLIO_LOSSES, outputs.RETURN_PERIODS)
+    publishing = PORTFOLIO_PUBLISHING
 
     def read(self, reading: Reading) -> None:
         reading.table("portfolio", reading.sections.of(MoneySections).portfolio, Portfolio._open)

@@ -13,6 +13,7 @@ from geoquake.subjects._core.sections import Need
 from geoquake.subjects._core.subject import Subject
 from geoquake.subjects.money import _messages as messages
 from geoquake.subjects.money import _outputs as outputs
+from geoquake.subjects.money._publishing import REGIONAL_PUBLISHING
 from geoquake.subjects.money._regional_loss import RegionalLossSettings, regional_loss, soft_share
 from geoquake.subjects.money._sections import MoneySections
 
@@ -35,6 +36,7 @@ class RegionalLossSubject(Subject[RegionalLossSettings]):
     sections = MoneySections
     needs = (Need("regional_loss", "zones"),)
     quantities = (outputs.ASSETS, outputs.PROPERTY_LOSS)
+    publishing = REGIONAL_PUBLISHING
 
     def prepare(self, district: District, ledger: Ledger) -> RegionalLossSettings | None:
         return district.sections.of(MoneySections).regional_loss

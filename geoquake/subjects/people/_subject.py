@@ -25,6 +25,7 @@ from geoquake.subjects.people import _outputs as outputs
 from geoquake.subjects.people._casualties import Drawn, casualties_of, deaths_of
 from geoquake.subjects.people._goal import FEWER_DEATHS
 from geoquake.subjects.people._occupancy import CasualtySettings, Occupancy
+from geoquake.subjects.people._publishing import PUBLISHING
 from geoquake.subjects.people._sections import PeopleSections
 
 
@@ -72,6 +73,7 @@ class PeopleSubject(Consequence[Occupancy]):
     name = "people"
     sections = PeopleSections
     quantities = declared(outputs, Quantity)
+    publishing = PUBLISHING
     goals = (FEWER_DEATHS,)
 
     def for_stock(

@@ -18,6 +18,8 @@ from geoquake.subjects._core.outputs import LayerSpec, Quantity, declared
 from geoquake.subjects._core.run import Run
 from geoquake.subjects._core.subject import Subject
 from geoquake.subjects.shaking import _outputs as outputs
+from geoquake.subjects.shaking._publishing import PUBLISHING
+from geoquake.subjects.shaking._signs import SIGNS
 
 _WITH_EXTREMES = ["jma_intensity", "pgv_cms", "pga_gal"]
 
@@ -109,6 +111,8 @@ class ShakingSubject(Subject[Inputs]):
     name = "shaking"
     layers = declared(outputs, LayerSpec)
     quantities = declared(outputs, Quantity)
+    publishing = PUBLISHING
+    signs = SIGNS
 
     def prepare(self, district: District, ledger: Ledger) -> Inputs:
         return district.inputs

@@ -20,9 +20,11 @@ from geoquake.subjects.streets import _bridge_outputs as outputs
 from geoquake.subjects.streets import _columns as columns
 from geoquake.subjects.streets._bridge_damage import bridge_damage, p_closed_by_bridges
 from geoquake.subjects.streets._bridges import BridgeLayer, Bridges
+from geoquake.subjects.streets._publishing import BRIDGE_PUBLISHING
 from geoquake.subjects.streets._reports import standing
 from geoquake.subjects.streets._road import Road
 from geoquake.subjects.streets._sections import StreetSections
+from geoquake.subjects.streets._signs import BRIDGE_SIGNS
 
 _SHOWN_SHAKING = ("pga_gal", "pgv_cms", "jma_intensity", "liquefaction")
 
@@ -74,6 +76,8 @@ class BridgeSubject(Subject[BridgeStock]):
     schemas = (columns.BRIDGES,)
     layers = declared(outputs, LayerSpec)
     quantities = declared(outputs, Quantity)
+    publishing = BRIDGE_PUBLISHING
+    signs = BRIDGE_SIGNS
 
     def prepare(self, district: District, ledger: Ledger) -> BridgeStock | None:
         # With no [bridges], those of the highways have the defaults of that section.

@@ -26,11 +26,13 @@ from geoquake.subjects.streets._evacuation import Exits
 from geoquake.subjects.streets._goal import FEWER_CUT_OFF
 from geoquake.subjects.streets._links import warn_of_footways
 from geoquake.subjects.streets._passage import blocked_km, passage, road_km
+from geoquake.subjects.streets._publishing import STREET_PUBLISHING
 from geoquake.subjects.streets._report_files import read_reports
 from geoquake.subjects.streets._reported import enter_in_log, follow_evacuation, note_reports, reported_road
 from geoquake.subjects.streets._road import links_of, network_of
 from geoquake.subjects.streets._sampler import StreetSampler
 from geoquake.subjects.streets._sections import StreetSections, StreetWorks
+from geoquake.subjects.streets._signs import STREET_SIGNS
 from geoquake.subjects.streets._streets import Streets
 
 
@@ -55,6 +57,8 @@ class StreetSubject(Subject[Streets]):
     placed_in_zones = ("streets",)
     layers = declared(outputs, LayerSpec)
     quantities = declared(outputs, Quantity)
+    publishing = STREET_PUBLISHING
+    signs = STREET_SIGNS
     works = StreetWorks
     goals = (FEWER_CUT_OFF,)
 

@@ -18,8 +18,10 @@ from geoquake.subjects.water._goal import FEWER_WITHOUT_WATER
 from geoquake.subjects.water._layers import add_node_layer, add_pipe_layer, length_table
 from geoquake.subjects.water._length_table import read_pipe_lengths
 from geoquake.subjects.water._pipes import WaterSettings, completed
+from geoquake.subjects.water._publishing import PUBLISHING
 from geoquake.subjects.water._sampler import RepairSampler
 from geoquake.subjects.water._sections import WaterSections, WaterWorks
+from geoquake.subjects.water._signs import SIGNS
 from geoquake.subjects.water._supply import DrawnPipes, Supply, zone_outage
 
 
@@ -53,6 +55,8 @@ class WaterSubject(Subject[Supply]):
     placed_in_zones = ("pipes",)
     layers = declared(outputs, LayerSpec)
     quantities = declared(outputs, Quantity)
+    publishing = PUBLISHING
+    signs = SIGNS
     works = WaterWorks
     goals = (FEWER_WITHOUT_WATER,)
 
