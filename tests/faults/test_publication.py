@@ -1,6 +1,8 @@
 """No published number speaks of fewer than min_count buildings, households or residents."""
 
 import itertools
+import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,6 +14,15 @@ from hypothesis import strategies as st
 
 import geoquake as gq
 from builders import TOKYO_QUAKE, houses, layer, lines, points, said, town
+from geoquake._notes import Count, Note, Private, Span, Words
+from geoquake._notes.messages import BUILDING, OUT_OF_RANGE, PLAIN, PRIVATE_NUMBER, ZONE, rows_not_assessed
+from geoquake._notes.storage import from_json, to_json
+from geoquake.study._summary import note_rows
+from geoquake.subjects._core.messages import OUTSIDE_UNITS
+from geoquake.subjects._core.outputs import LayerSpec, Quantity
+from geoquake.subjects._core.publishing import Publishing
+from geoquake.subjects._core.subject import Subject
+from geoquake.subjects._list import SUBJECTS
 
 SHAKING = gq.Shaking(pgv_cms=100)
 SUMMED = {
@@ -232,3 +243,158 @@ def test_what_two_figures_would_give_away_together_is_suppressed():
     assert public.zones[["debris_t", "debris_m3", "deaths_age_0_14", "deaths_age_15_64"]].isna().all(axis=None)
     assert public.zones[["collapsed", "deaths"]].notna().all(axis=None)
     assert not said(public.provenance.value, "Tanaka")
+
+
+def test_new_subject_publishes_its_sums_and_what_it_declares_and_no_more(town_result):
+    class Wells(Subject):
+        name = "wells"
+        layers = (LayerSpec("wells"), LayerSpec("owners"))
+        quantities = (Quantity("wells_lost", adds_up=("p_well_lost",)),)
+        publishing = Publishing(open_columns={"wells": ("depth_m",)})
+
+        def prepare(self, district, ledger):
+            return None
+
+    def public(owners):
+        has_well = np.arange(len(town_result.buildings)) < owners
+        totals = pd.DataFrame({"kind": "total", "name": ["wells_lost", "deepest_m"], "value": [owners / 2, 30]})
+        wells = pd.DataFrame({"depth_m": [30], "owner": ["Tanaka"]})
+        layers = {
+            "buildings": town_result.buildings.assign(p_well_lost=has_well / 2),
+            "summary": pd.concat([town_result.summary, totals], ignore_index=True),
+            "wells": wells,
+            "owners": wells,
+        }
+        return gq.Result({**town_result.layers, **layers}).for_publication()
+
+    SUBJECTS.append(Wells())
+    try:
+        few, many = public(9), public(10)
+    finally:
+        SUBJECTS.pop()
+    assert np.isnan(few.totals["wells_lost"])
+    assert many.totals["wells_lost"] == 5
+    assert "deepest_m" not in many.totals
+    assert list(many.layers["wells"]) == ["depth_m"]
+    assert "owners" not in many.layers
+
+
+@pytest.fixture(scope="module")
+def street_of_houses():
+    return gq.Study(buildings=houses(block(0, 0, 30), structure="wood")).run(SHAKING)
+
+
+def with_warnings(result, rows):
+    """The result with no notes but some rows of warnings."""
+    totals = result.summary[result.summary.kind == "total"]
+    return gq.Result({**result.layers, "summary": pd.concat([totals, rows], ignore_index=True)})
+
+
+def warning_rows(result):
+    return result.summary[result.summary.kind == "warning"]
+
+
+def numbers_in(message):
+    """Every number in the JSON of a message, apart from a count's decimals."""
+    numbers = set()
+
+    def collect(members):
+        numbers.update(value for name, value in members.items() if type(value) in (int, float) and name != "decimals")
+
+    json.loads(message, object_hook=collect)
+    return numbers
+
+
+def outside(count):
+    return OUTSIDE_UNITS(buildings=count, file="units.gpkg")
+
+
+def out_of_range(used):
+    return OUT_OF_RANGE(model="m", argument="vs30", low=100, high=1500.5, used=used)
+
+
+# The 30 houses are a large study for a min_count of 10, and a small one for 31.
+@pytest.mark.parametrize(
+    ("note", "min_count", "english", "japanese", "numbers"),
+    [
+        (rows_not_assessed("a", "duplicate", 3, 4711), 10, "a: fewer than 10 rows not", "a: 10行未満は", {10}),
+        (rows_not_assessed("a", "duplicate", 10, 4711), 10, "a: 10 rows not assessed: duplicate.", "重複。", {10}),
+        (rows_not_assessed("a", "duplicate", 1, 4711), 31, "a: # rows not assessed: duplicate.", "a: #行は", set()),
+        (outside(Count(3, PRIVATE_NUMBER)), 10, "fewer than 10 of the buildings", "（10未満）棟は", {10}),
+        (outside(Count(0, BUILDING)), 10, "0 buildings of", "0棟", {0}),
+        (outside(Count(9.6, BUILDING)), 10, "10 buildings of", "10棟", {10}),
+        (outside(Count(3, ZONE)), 10, "3 zones of", "3地区", {3}),
+        (outside(Private("4711", Count(3, BUILDING))), 10, "fewer than 10 buildings of", "10棟未満", {10}),
+        (outside(Words("4711 m", "約4711m")), 31, "# m of", "約#m", set()),
+        (out_of_range(Span.of(72.4711, ".1f")), 10, "100 to 1500.5, and was used at 72.5.", "72.5 で", {100, 1500.5}),
+        (out_of_range(Span(72, 4711)), 31, "vs30 # to #, and was used at # to #.", "vs30 #～# ですが、#～# で", set()),
+    ],
+)
+def test_note_is_published_from_its_figures(street_of_houses, note, min_count, english, japanese, numbers):
+    public = with_warnings(street_of_houses, note_rows("warning", [note])).for_publication(min_count)
+    ((text, message),) = warning_rows(public)[["text", "message"]].to_numpy()
+    assert english in text
+    assert japanese in from_json(message, text).say("ja")
+    assert numbers_in(message) == numbers
+    assert "4711" not in text + message
+
+
+def test_note_that_is_published_again_takes_the_higher_bound(street_of_houses):
+    full = with_warnings(street_of_houses, note_rows("warning", [rows_not_assessed("a", "duplicate", 3, 1)]))
+    once = full.for_publication(10)
+    assert once.for_publication(10).summary.text.equals(once.summary.text)
+    assert once.for_publication(20).warnings == ["a: fewer than 20 rows not assessed: duplicate."]
+
+
+SENTENCE = 'a, column "use": cannot use "Tanaka" in 2 rows (first: row 4711). Taken as unknown. 3 wooden buildings.'
+
+
+@pytest.mark.parametrize(
+    "message",
+    [
+        None,
+        to_json(PLAIN(text=SENTENCE)),
+        json.dumps({"id": "of.a_later_release", "figures": {"cell": "Tanaka"}}),
+        to_json(rows_not_assessed("Tanaka", "duplicate", 3, 4711)),
+    ],
+    ids=["none", "plain", "unknown", "edited"],
+)
+def test_sentence_with_no_readable_message_is_cleaned_and_given_none(street_of_houses, message):
+    rows = pd.DataFrame([{"kind": "warning", "text": SENTENCE, "message": message}])
+    public = with_warnings(street_of_houses, rows).for_publication()
+    assert public.warnings == [
+        'a, column "use": cannot use some values. Taken as unknown. fewer than 10 wooden buildings.'
+    ]
+    assert warning_rows(public).message.isna().all()
+
+
+def test_result_of_the_first_release_is_published():
+    stored = gq.Result.from_geopackage(Path(__file__).parents[2] / "fixtures/formats/version-1/result.gpkg")
+    assert "message" not in stored.summary
+    summary = stored.for_publication().summary
+    assert summary.message.notna().tolist() == [False] * (len(summary) - 1) + [True]
+    assert "秘匿" in from_json(summary.message.iloc[-1]).say("ja")
+
+
+@pytest.mark.parametrize("min_count", [10, 31])
+def test_no_row_cell_or_small_count_is_left_in_either_column_of_the_summary(min_count):
+    buildings = houses(block(0, 0, 30), year_built=1960, 構造区分=["木造"] * 27 + ["Tanaka"] * 3)
+    buildings = pd.concat([buildings, buildings[:7]]).set_axis(range(471100, 471137))
+    units = layer([shapely.box(0, 0, 100, 66)])
+    study = gq.Study(buildings=buildings, output={"units": units}, uncertainty={"realisations": 20})
+    full = study.what_if(SHAKING, retrofit=[471101, 471102])
+    public = full.for_publication(min_count)
+
+    for secret in ("Tanaka", "4711", "first: row", "7 rows", "6 of the buildings"):
+        assert said(full.warnings, secret)
+        assert not said([*public.summary.text, *public.summary.message.dropna()], secret)
+    for kind, text, message in public.summary.dropna(subset="message")[["kind", "text", "message"]].to_numpy():
+        wording = from_json(message, text)
+        assert isinstance(wording, Words if kind == "total" else Note)
+        assert not numbers_in(message) & {2, 3, 6, 7}
+    # A label is the same whatever the rows hold.
+    others = study.replace(buildings=houses(block(0, 0, 24), structure="wood", year_built=1960))
+    labels = others.what_if(SHAKING, retrofit=list(range(12))).summary.query("kind == 'total'")
+    totals = public.summary.query("kind == 'total'")
+    assert set(totals.text) <= set(labels.text)
+    assert set(totals.message) <= set(labels.message)

@@ -1,4 +1,8 @@
-"""Which zones, municipalities and units may show each figure, and whether the study's total may."""
+"""Which zones, municipalities and units may show each figure, and whether the study's total may.
+
+A *measure* is something that must not be small in an area: its buildings, its residents, or the buildings that have a
+part in one figure. An array of measures has a column for each.
+"""
 
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
@@ -6,194 +10,237 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import BoolArray, FloatArray, IntArray, bools, floats, ints
-from geoquake.io._columns.common import AGE_GROUPS
+from geoquake._arrays import BoolArray, FloatArray, IntArray, bools, floats, group_count, ints, take
 from geoquake.io._layers.layer import column_or_nan
-from geoquake.study._publication.declared import BY_AGE, SUMS
-from geoquake.study._publication.plan import Plan
+from geoquake.study._publication.declared import Declared
 from geoquake.study._publication.suppression import are_few, hide_nested, hide_overlapping, summed
+from geoquake.subjects._core.building_plan import BuildingPlan
+from geoquake.subjects._core.outputs import Quantity
+from geoquake.subjects._core.publishing import AreaFigure, FullResult
 from geoquake.subjects._core.sums import terms
 
 Drawn = Literal["ensemble", "annual"] | None
-_SIZES = ("buildings", "residents", "population", "households")
-# These are summed over all buildings, and the figures that follow from them over the assessed alone.
-_OF_UNASSESSED_TOO = ("homes", "residents", "contents_value")
+"""The realisations that a figure is a statistic of, if any."""
+
+_STATED_SIZES = ("buildings", "residents", "population", "households", "buildings_not_assessed")
 
 
 class Hidden(NamedTuple):
-    """The rows of each layer in which a figure is hidden, and whether its totals are."""
+    """Where a figure is hidden.
+
+    Attributes
+    ----------
+    rows
+        Of each layer of areas, by its name.
+    outside_zones, total
+        Whether it is hidden for all that stands outside the zones, and for the whole study.
+    """
 
     rows: dict[str, BoolArray]
     outside_zones: bool
     total: bool
 
 
-def _known(frame: pd.DataFrame, name: str) -> FloatArray:
+def _or_zero(frame: pd.DataFrame, name: str) -> FloatArray:
+    """A column for counting who has a part in a figure, in which what is unknown has none."""
     return floats(np.nan_to_num(column_or_nan(frame, name)))
 
 
+def _were_hit(buildings: pd.DataFrame, quantity: Quantity, drawn: Drawn) -> FloatArray:
+    """Not 0 for each building that added to a sum in some realisation."""
+    if drawn == "annual":
+        return _or_zero(buildings, f"annual_{quantity.name}")
+    own_mean = f"{quantity.adds_up[0]}_mean"
+    return _or_zero(buildings, own_mean if own_mean in buildings else "p_collapse_mean")
+
+
 class Areas:
-    """The areas of a result with what stands in them. The zones have one more row, for all that is outside them."""
+    """The areas of a result, with what stands in each.
 
-    def __init__(
-        self, layers: Mapping[str, pd.DataFrame], totals: Mapping[str, float], plan: Plan | None, min_count: int
-    ) -> None:
-        self._layers = layers
-        self._plan = plan
-        self._min_count = min_count
-        self._zones = layers.get("zones", pd.DataFrame())
-        self._towns = layers.get("municipalities", pd.DataFrame({"municipality": []}))
-        self._units = layers.get("units", pd.DataFrame())
-        self._by_figure: dict[tuple[tuple[str, ...], bool, Drawn], Hidden] = {}
-        self._found: dict[bytes, Hidden] = {}
+    Arrays by zone have one more row, the last, for all that is outside the zones.
+    """
 
-        names = pd.Index(self._towns["municipality"])
-        self._town = np.full(len(self._zones) + 1, -1)
-        if "municipality" in self._zones:
-            self._town[:-1] = names.get_indexer(self._zones["municipality"])
-        self._zone = self._placed(self._zones)
-        self._unit = self._placed(self._units)
-        if plan is not None and not len(self._zones) and len(self._towns):
-            # With no zones, each municipality is its own one zone.
-            self._zone = ints(names.get_indexer(plan.buildings["municipality"]))
-            self._town = np.append(np.arange(len(names)), -1)
-        self._zone[self._zone < 0] = len(self._town) - 1
+    def __init__(self, result: FullResult, totals: Mapping[str, float], declared: Declared) -> None:
+        self._plan = result.plan
+        self._min_count = result.min_count
+        self._declared = declared
+        self._zones = result.layers.get("zones", pd.DataFrame())
+        self._municipalities = result.layers.get("municipalities", pd.DataFrame({"municipality": []}))
+        self._units = result.layers.get("units", pd.DataFrame())
 
-        self._sizes_of_zones = self._sizes_by_zone(totals)
-        self._base = self._hide(self._sizes_of_zones, self._sizes_of_buildings(), None)
+        self._zone_of_building, self._municipality_of_zone = self._nesting()
+        self._unit_of_building = self._rows_holding_buildings(self._units)
+        self._zone_rows = len(self._municipality_of_zone)
 
-    def _placed(self, areas: pd.DataFrame) -> IntArray:
-        if self._plan is None or not len(areas):
-            return np.full(0 if self._plan is None else len(self._plan.buildings), -1)
-        return self._plan.rows_holding(areas, self._plan.outlines.x, self._plan.outlines.y).copy()
+        self._by_figure: dict[tuple[AreaFigure, bool, Drawn], Hidden] = {}
+        self._by_measures: dict[bytes, Hidden] = {}
+        self.too_small = self._hide(self._sizes_of_zones(totals), self._sizes_of_buildings(), self._uncountable())
+        """The areas that show no figure of their buildings or people at all."""
 
-    def _sizes_by_zone(self, totals: Mapping[str, float]) -> FloatArray:
-        """The measures that the zones state themselves, and what the totals hold beyond them."""
-        sizes = np.zeros((len(self._town), len(_SIZES) + 1))
-        for position, name in enumerate((*_SIZES, "buildings_not_assessed")):
-            sizes[: len(self._zones), position] = _known(self._zones, name)
-            if self._plan is None:
-                sizes[-1, position] = max(np.nan_to_num(totals.get(name, 0)) - sizes[:, position].sum(), 0)
-        sizes[:, -1] = sizes[:, 0] - sizes[:, -1]
-        return sizes
+    def hidden(self, figure: AreaFigure, is_change: bool = False, drawn: Drawn = None) -> Hidden:
+        """Where to hide a figure, its change in a what-if, or a statistic of it over some realisations."""
+        asked = (figure, is_change, drawn)
+        if asked not in self._by_figure:
+            self._by_figure[asked] = self._hide_figure(figure, is_change, drawn)
+        return self._by_figure[asked]
 
-    def _sizes_of_buildings(self) -> list[FloatArray]:
+    # What stands where.
+
+    def _rows_holding_buildings(self, areas: pd.DataFrame) -> IntArray:
         if self._plan is None:
-            return []
-        buildings = self._plan.buildings
-        ones = np.ones(len(buildings))
-        return [ones, floats(self._plan.assessed), _known(buildings, "residents"), _known(buildings, "households")]
+            return ints([])
+        if not len(areas):
+            return np.full(len(self._plan.buildings), -1)
+        return self._plan.rows_holding(areas, self._plan.outlines.x, self._plan.outlines.y)
 
-    def _misplaced(self, areas: pd.DataFrame, row: IntArray) -> BoolArray:
+    def _nesting(self) -> tuple[IntArray, IntArray]:
+        """Each building's zone, and each zone's municipality or -1."""
+        names = pd.Index(self._municipalities["municipality"])
+        if self._plan is not None and not len(self._zones) and len(names):
+            # With no zones, each municipality is its own one zone.
+            zone = names.get_indexer(pd.Index(self._plan.buildings["municipality"]))
+            municipality = ints(np.arange(len(names)))
+        else:
+            zone = self._rows_holding_buildings(self._zones)
+            municipality = np.full(len(self._zones), -1)
+            if "municipality" in self._zones:
+                municipality = ints(names.get_indexer(pd.Index(self._zones["municipality"])))
+        outside = len(municipality)
+        return ints(np.where(zone < 0, outside, zone)), np.append(municipality, -1)
+
+    def _misplaced(self, areas: pd.DataFrame, row_of_building: IntArray) -> BoolArray:
         """The areas that do not hold here the buildings that they held in the run, as on a border they may not."""
         if self._plan is None or "buildings" not in areas:
             return np.zeros(len(areas), dtype=bool)
-        return bools(np.bincount(row + 1, minlength=len(areas) + 2)[1 : len(areas) + 1] != _known(areas, "buildings"))
+        held = group_count(row_of_building, len(areas))[: len(areas)]
+        return bools(held != _or_zero(areas, "buildings"))
 
-    def _hide(self, of_zones: FloatArray, of_buildings: list[FloatArray], before: Hidden | None) -> Hidden:
-        """What to hide for some measures, in addition to what is hidden ``before``."""
-        size = len(self._town)
-        per_building = np.column_stack(of_buildings) if of_buildings else np.zeros((len(self._zone), 1))
-        measures = np.hstack([of_zones, summed(self._zone, per_building, size)])
+    def _uncountable(self) -> Hidden:
+        """The areas whose buildings cannot be counted here, and so cannot be shown to be enough."""
+        rows = {
+            "zones": self._misplaced(self._zones, self._zone_of_building),
+            "municipalities": np.zeros(len(self._municipalities), dtype=bool),
+            # Without single buildings, nothing tells how the units cut across the zones.
+            "units": self._misplaced(self._units, self._unit_of_building) | (self._plan is None),
+        }
+        return Hidden(rows, outside_zones=False, total=False)
 
-        zones = np.zeros(size, dtype=bool)
-        if before is None:
-            zones[: len(self._zones)] = self._misplaced(self._zones, self._zone)
-            towns = np.zeros(len(self._towns), dtype=bool)
-            units = self._misplaced(self._units, self._unit) | (self._plan is None)
-        else:
-            zones[: len(self._zones)] = before.rows["zones"]
-            zones[-1] = before.outside_zones
-            towns = before.rows["municipalities"]
-            units = before.rows["units"]
-        zones, towns = hide_nested(measures, self._town, zones, towns, self._min_count)
-        total = bool(are_few(measures.sum(axis=0), self._min_count).any()) or bool(before and before.total)
+    # The measures.
 
-        if len(units) and self._plan is not None:
-            # What is known is each shown zone, the rest of each shown municipality, and the rest of the study.
-            town_shown = ~np.append(towns, True)[self._town]
-            cell = np.where(zones, np.where(town_shown, size + 1 + self._town, size), np.arange(size))[self._zone]
-            piece, pairs = pd.factorize(cell * (len(units) + 1) + self._unit + 1)
-            of_pieces = summed(ints(piece), per_building, len(pairs))
-            cell_of_piece, unit_of_piece = np.divmod(pairs, len(units) + 1)
-            units = hide_overlapping(of_pieces, cell_of_piece, unit_of_piece - 1, units | total, self._min_count)
-        rows = {"zones": zones[: len(self._zones)], "municipalities": towns, "units": units}
-        return Hidden(rows, bool(zones[-1]), total)
+    def _sizes_of_zones(self, totals: Mapping[str, float]) -> FloatArray:
+        """The measures that the zones state themselves."""
+        sizes = {}
+        for name in _STATED_SIZES:
+            size = np.zeros(self._zone_rows)
+            size[: len(self._zones)] = _or_zero(self._zones, name)
+            if self._plan is None:
+                # Only the total tells what stands outside the zones.
+                size[-1] = max(np.nan_to_num(totals.get(name, 0)) - size.sum(), 0)
+            sizes[name] = size
+        not_assessed = sizes.pop("buildings_not_assessed")
+        assessed = sizes["buildings"] - not_assessed
+        return np.column_stack([*sizes.values(), assessed])
 
-    def _parts(self, sums: tuple[str, ...], change: bool, drawn: Drawn) -> list[FloatArray]:
-        """For each way in which some sums can be taken apart, 1 for each building that has a part in it."""
+    def _sizes_of_buildings(self) -> list[FloatArray]:
+        """What each building adds to its area's buildings, assessed buildings, residents and households."""
         if self._plan is None:
             return []
         buildings = self._plan.buildings
-        parts = []
-        for name in (name for name in sums if name in SUMS):
-            columns = set(SUMS[name].adds_up) & set(buildings.columns)
-            values = terms([SUMS[name]], {column: column_or_nan(buildings, column) for column in columns}).get(name)
-            if values is None:
-                continue
-            parts.append(values)
-            if name in _OF_UNASSESSED_TOO:
-                parts.append(values * ~self._plan.assessed)
-            if name.startswith("homes"):
-                # Taken from the same sum over all buildings, it leaves that of the others.
-                parts.append(1 - column_or_nan(buildings, "homes"))
-            if name.startswith("debris"):
-                # Wood and the rest differ in density, so weight and volume together tell the debris of each.
-                is_wood = bools(buildings["structure"] == "wood")
-                parts += [values * is_wood, values * ~is_wood]
-            if drawn:
-                # A mean over realisations is made of only the buildings that were hit in one.
-                means = (
-                    [f"annual_{name}"] if drawn == "annual" else [f"{SUMS[name].adds_up[0]}_mean", "p_collapse_mean"]
-                )
-                hit = next((column for column in means if column in buildings), means[0])
-                parts.append(values * _known(buildings, hit))
-            if change:
-                changed = _known(buildings, f"{SUMS[name].adds_up[0]}_change")
-                parts += [changed, changed * (values != 0), _known(buildings, "p_collapse_change")]
-        return [floats(np.nan_to_num(part) != 0) for part in parts]
+        return [
+            np.ones(len(buildings)),
+            floats(self._plan.assessed),
+            _or_zero(buildings, "residents"),
+            _or_zero(buildings, "households"),
+        ]
 
-    def _age_groups(self) -> FloatArray:
-        """The people of each age in each zone. If one group is few, the others would give it away."""
-        people = np.zeros((len(self._town), len(AGE_GROUPS) + 1))
-        for position, name in enumerate(AGE_GROUPS):
-            people[: len(self._zones), position] = _known(self._zones, name)
-        people[: len(self._zones), -1] = _known(self._zones, "age_65_plus") - _known(self._zones, "age_75_plus")
-        return floats(np.maximum(people, 0))
+    def _groups_of_people(self, figure: AreaFigure) -> FloatArray:
+        """The size in each zone of each group that a figure is shared out among."""
+        if figure.groups_of_people is None:
+            return np.zeros((self._zone_rows, 1))
+        of_zones = figure.groups_of_people(self._zones)
+        sizes = np.zeros((self._zone_rows, of_zones.shape[1]))
+        sizes[: len(self._zones)] = of_zones
+        return sizes
 
-    def hidden(self, sums: tuple[str, ...] = (), change: bool = False, drawn: Drawn = None) -> Hidden:
-        """Where to hide a figure that is made of some sums.
+    def _parts(self, plan: BuildingPlan, quantity: Quantity, is_change: bool, drawn: Drawn) -> list[FloatArray]:
+        """Each building's term of a sum, and of every part that a reader could split that sum into."""
+        buildings = plan.buildings
+        columns = {name: column_or_nan(buildings, name) for name in quantity.adds_up if name in buildings}
+        whole = terms([quantity], columns).get(quantity.name)
+        if whole is None:
+            return []
+        parts = [whole]
+        for split in self._declared.parts_of(quantity.name):
+            parts += split(plan, whole)
+        if drawn:
+            # A mean over realisations is made of only the buildings that were hit in one.
+            parts.append(whole * _were_hit(buildings, quantity, drawn))
+        if is_change:
+            change = _or_zero(buildings, f"{quantity.adds_up[0]}_change")
+            parts += [change, change * (whole != 0), _or_zero(buildings, "p_collapse_change")]
+        return parts
 
-        Parameters
-        ----------
-        change
-            Whether it is a what-if's change in that figure.
-        drawn
-            Which realisations it is a statistic of, if any.
+    def _contributors(self, figure: AreaFigure, is_change: bool, drawn: Drawn) -> dict[bytes, FloatArray]:
+        """For each part of a figure, 1 for the buildings that add to it. Parts with the same buildings come once."""
+        contributors: dict[bytes, FloatArray] = {}
+        if self._plan is None:
+            return contributors
+        quantities = [self._declared.sums[name] for name in figure.sums]
+        for quantity in quantities:
+            for part in self._parts(self._plan, quantity, is_change, drawn):
+                adds_to_it = np.nan_to_num(part) != 0
+                contributors[np.packbits(adds_to_it).tobytes()] = floats(adds_to_it)
+        return contributors
+
+    # The decisions.
+
+    def _hide_figure(self, figure: AreaFigure, is_change: bool, drawn: Drawn) -> Hidden:
+        of_zones = self._groups_of_people(figure)
+        contributors = self._contributors(figure, is_change, drawn)
+        if not contributors and not of_zones.any():
+            return self.too_small
+        # Many figures have the same buildings in them, and so the same answer.
+        signature = b"".join([of_zones.tobytes(), *sorted(contributors)])
+        if signature not in self._by_measures:
+            self._by_measures[signature] = self._hide(of_zones, list(contributors.values()), self.too_small)
+        return self._by_measures[signature]
+
+    def _hide(self, of_zones: FloatArray, of_buildings: list[FloatArray], before: Hidden) -> Hidden:
+        """What to hide for some measures of the zones and of the buildings, with what was hidden ``before``."""
+        by_building = np.column_stack(of_buildings) if of_buildings else np.zeros((len(self._zone_of_building), 1))
+        by_zone = np.hstack([of_zones, summed(self._zone_of_building, by_building, self._zone_rows)])
+
+        zones = np.zeros(self._zone_rows, dtype=bool)
+        zones[: len(self._zones)] = before.rows["zones"]
+        zones[-1] = before.outside_zones
+        zones, municipalities = hide_nested(
+            by_zone, self._municipality_of_zone, zones, before.rows["municipalities"], self._min_count
+        )
+        total = before.total or bool(are_few(by_zone.sum(axis=0), self._min_count).any())
+
+        units = before.rows["units"]
+        if len(units) and self._plan is not None:
+            units = self._hide_units(by_building, self._known_cells(zones, municipalities), units | total)
+        rows = {"zones": zones[: len(self._zones)], "municipalities": municipalities, "units": units}
+        return Hidden(rows, bool(zones[-1]), total)
+
+    def _known_cells(self, hidden_zones: BoolArray, hidden_municipalities: BoolArray) -> IntArray:
+        """For each building, a number for the smallest area around it whose sum a reader can work out.
+
+        That is its zone if it is shown; or else the rest of its municipality if that is; or else the rest of the study.
         """
-        asked = (sums, change, drawn)
-        if asked not in self._by_figure:
-            self._by_figure[asked] = self._hide_figure(sums, change, drawn)
-        return self._by_figure[asked]
+        rest_of_study = self._zone_rows
+        rest_of_municipality = rest_of_study + 1 + self._municipality_of_zone
+        municipality_is_hidden = take(hidden_municipalities, self._municipality_of_zone, True)
+        rest = np.where(municipality_is_hidden, rest_of_study, rest_of_municipality)
+        cell_of_zone = np.where(hidden_zones, rest, np.arange(self._zone_rows))
+        return ints(cell_of_zone[self._zone_of_building])
 
-    def _hide_figure(self, sums: tuple[str, ...], change: bool, drawn: Drawn) -> Hidden:
-        of_zones = self._age_groups() if BY_AGE in sums else np.zeros((len(self._town), 1))
-        parts = self._parts(sums, change, drawn)
-        if not parts and not of_zones.any():
-            return self._base
-        # Many figures have the same buildings in them.
-        patterns = {np.packbits(part > 0).tobytes(): part for part in parts}
-        signature = b"".join([of_zones.tobytes(), *sorted(patterns)])
-        if signature not in self._found:
-            self._found[signature] = self._hide(of_zones, list(patterns.values()), self._base)
-        return self._found[signature]
-
-    def towns_unlike_their_zones(self) -> BoolArray:
-        """The municipalities whose contents are not those of their zones, since buildings name their own.
-
-        Taking the one from the other would leave those few buildings.
-        """
-        if not len(self._zones):
-            return np.zeros(len(self._towns), dtype=bool)
-        of_zones = summed(self._town[:-1], _known(self._zones, "contents_value")[:, np.newaxis], len(self._towns))
-        return bools(~np.isclose(of_zones[:, 0], _known(self._towns, "contents_value"), rtol=1e-9))
+    def _hide_units(self, by_building: FloatArray, cell: IntArray, hidden: BoolArray) -> BoolArray:
+        """The units to hide, given each building's measures and its known cell."""
+        # A piece is what one cell and one unit have in common. Units are counted from 1 here, so that 0 is none.
+        unit_numbers = len(hidden) + 1
+        piece, codes = pd.factorize(cell * unit_numbers + self._unit_of_building + 1)
+        cell_of_piece, unit_number = np.divmod(codes, unit_numbers)
+        by_piece = summed(ints(piece), by_building, len(codes))
+        return hide_overlapping(by_piece, cell_of_piece, unit_number - 1, hidden, self._min_count)

@@ -1,20 +1,96 @@
-"""Warnings and assumptions without what they say of single rows."""
+"""Warnings and assumptions without what they say of single rows, or of a few."""
 
 import re
+from dataclasses import replace
+from functools import partial
+from string import Formatter
 
-_FIRST_ROW = re.compile(r" \(first: [^()]*\)")
-_QUOTED_CELLS = re.compile(r"cannot use .*\. Taken as unknown")
-_COUNT = re.compile(r"(?<![\w.,])(\d[\d,]*(?:\.\d+)?)((?: [a-z-]+)?? (?:building|row|footprint|household|home))s?\b")
+from geoquake._notes import Count, Figure, Listed, Message, Note, Private, Span, Words
+from geoquake._notes.figures import BARE, worded
+from geoquake.study._publication import messages
+
+_NO_NUMBER = "#"
+# Digits that are part of a name, as in "vs30", are no number.
+_NUMBER = re.compile(r"(?<![\w.])\d[\d,]*(?:\.\d+)?", re.ASCII)
+_BOUNDS = (messages.FEWER_THAN, messages.FEWER_THAN_NUMBER)
 
 
-def _at_least(found: re.Match[str], min_count: int) -> str:
-    is_few = 0 < float(found[1].replace(",", "")) < min_count
-    return f"fewer than {min_count}{found[2]}s" if is_few else found[0]
+def _in_words(figure: Figure) -> Words:
+    return Words(worded(figure, "en"), worded(figure, "ja"))
 
 
-def public_note(text: str, min_count: int, study_is_small: bool) -> str:
-    """A note that names no row, quotes no cell and counts no few. In a small study it keeps no figure at all."""
-    text = _QUOTED_CELLS.sub("cannot use some values. Taken as unknown", _FIRST_ROW.sub("", text))
+def _public_count(count: Count, min_count: int) -> Figure:
+    # The stored figure must tell no more than the sentence does.
+    shown = round(float(count.number), count.decimals)
+    if not (count.noun.is_private and 0 < shown < min_count):
+        return replace(count, number=shown)
+    has_noun = count.noun.japanese != BARE.japanese
+    fewer_than = messages.FEWER_THAN if has_noun else messages.FEWER_THAN_NUMBER
+    return fewer_than(count=Count(min_count, count.noun))
+
+
+def _without_small_counts(figure: Figure, min_count: int) -> Figure:
+    """What stands for one figure in a study that is large enough. Those within it have been dealt with."""
+    if isinstance(figure, Private):
+        return figure.instead
+    if isinstance(figure, Count):
+        return _public_count(figure, min_count)
+    if isinstance(figure, Span):
+        # Its ends have more digits than it shows.
+        return _in_words(figure)
+    if isinstance(figure, Note) and figure.message in _BOUNDS and isinstance(figure.figures["count"], Note):
+        # It was published before, with a lower min_count. The new bound takes the old one's place.
+        return figure.figures["count"]
+    return figure
+
+
+def _formats_a_blank(message: Message) -> bool:
+    """Whether any blank has a format, such as ``{width:g}``, and so takes nothing but a number."""
+    blanks = [*Formatter().parse(message.en), *Formatter().parse(message.ja)]
+    return any(style for _, _, style, _ in blanks)
+
+
+class _AnyFormat(str):
+    """Text that a blank takes as it is, whatever its format."""
+
+    def __format__(self, style: str) -> str:
+        return str(self)
+
+
+def _fitting_its_blanks(note: Note) -> Note:
+    """A note whose numbers have become text. If its message cannot take that, it is filled in here, for good."""
+    if not _formats_a_blank(note.message):
+        return note
+    loosened = note.with_parts(_AnyFormat(part) if isinstance(part, str) else part for part in note.parts())
+    return messages.WITHOUT_NUMBERS(sentence=_in_words(loosened))
+
+
+def _without_numbers(figure: Figure) -> Figure:
+    """What stands for one figure in a small study. Those within it have been dealt with."""
+    if isinstance(figure, Private):
+        return figure.instead
+    if isinstance(figure, Note):
+        return _fitting_its_blanks(figure)
+    if isinstance(figure, Listed):
+        return figure
+    if isinstance(figure, Count):
+        # Always the plural, since the singular would tell the number.
+        return Words(f"{_NO_NUMBER} {figure.noun.many}".rstrip(), figure.noun.japanese.format(_NO_NUMBER))
+    if isinstance(figure, Span | Words):
+        return Words(_NUMBER.sub(_NO_NUMBER, figure.say("en")), _NUMBER.sub(_NO_NUMBER, figure.say("ja")))
+    return _NUMBER.sub(_NO_NUMBER, figure) if isinstance(figure, str) else _NO_NUMBER
+
+
+def public_note(note: Note, min_count: int, study_is_small: bool) -> Note:
+    """A note that names no row, quotes no cell and counts no few. In a small study no number is left in its figures.
+
+    >>> from geoquake._notes.messages import rows_not_assessed
+    >>> note = rows_not_assessed("houses.csv", "duplicate", 3, first=12)
+    >>> public_note(note, 10, study_is_small=False).say("en")
+    'houses.csv: fewer than 10 rows not assessed: duplicate.'
+    >>> public_note(note, 10, study_is_small=True).say("en")
+    'houses.csv: # rows not assessed: duplicate.'
+    """
     if study_is_small:
-        return re.sub(r"(?<![\w.])\d[\d,]*(?:\.\d+)?", "#", text)
-    return _COUNT.sub(lambda found: _at_least(found, min_count), text)
+        return _fitting_its_blanks(note.rewritten(_without_numbers))
+    return note.rewritten(partial(_without_small_counts, min_count=min_count))

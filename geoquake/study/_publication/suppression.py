@@ -7,7 +7,7 @@ Every array of measures has a column for each.
 import numpy as np
 import scipy
 
-from geoquake._arrays import BoolArray, FloatArray, IntArray, bools, floats, ints
+from geoquake._arrays import BoolArray, FloatArray, IntArray, bools, floats, ints, take
 
 # Residents are shared out in fractions, whose sums are not exact.
 _ROUNDING = 1e-6
@@ -19,18 +19,21 @@ def are_few(measures: FloatArray, min_count: int) -> BoolArray:
 
 
 def summed(group: IntArray, measures: FloatArray, size: int) -> FloatArray:
-    """The measures of each group. Group -1 is no group."""
-    return floats(np.column_stack([np.bincount(group + 1, column, size + 1)[1:] for column in measures.T]))
+    """The measures of each of ``size`` groups. Group -1 is no group."""
+    sums = [np.bincount(group + 1, measure, size + 1)[1:] for measure in measures.T]
+    return floats(np.column_stack(sums))
 
 
 def _fill_up(rest: FloatArray, measures: FloatArray, candidates: IntArray, min_count: int) -> list[int]:
     """The smallest of some areas whose hiding makes a hidden ``rest`` large enough, as far as they can."""
     chosen: list[int] = []
     while are_few(rest, min_count).any():
-        lacking = measures[candidates, np.argmax(are_few(rest, min_count))]
-        if not (lacking > _ROUNDING).any():
+        lacking = np.argmax(are_few(rest, min_count))
+        sizes = measures[candidates, lacking]
+        would_help = sizes > _ROUNDING
+        if not would_help.any():
             break
-        smallest = candidates[np.argmin(np.where(lacking > _ROUNDING, lacking, np.inf))]
+        smallest = candidates[np.argmin(np.where(would_help, sizes, np.inf))]
         chosen.append(int(smallest))
         rest = rest + measures[smallest]
         candidates = candidates[candidates != smallest]
@@ -38,49 +41,85 @@ def _fill_up(rest: FloatArray, measures: FloatArray, candidates: IntArray, min_c
 
 
 def hide_nested(
-    measures: FloatArray, town: IntArray, hidden: BoolArray, hidden_towns: BoolArray, min_count: int
+    measures: FloatArray, municipality: IntArray, zones: BoolArray, municipalities: BoolArray, min_count: int
 ) -> tuple[BoolArray, BoolArray]:
     """The zones and the municipalities to hide.
 
-    A municipality's sum less its zones' is the sum of its hidden zones, and the total less all that is shown is that
-    of the rest. So each of those must be large enough too.
-
     Parameters
     ----------
-    measures, town
+    measures, municipality
         Of each zone; and its municipality, or -1.
-    hidden, hidden_towns
+    zones, municipalities
         Those that are hidden already.
+    min_count
+        What is enough of each measure.
     """
-    of_towns = summed(town, measures, len(hidden_towns))
-    hidden = hidden | are_few(measures, min_count).any(axis=1)
-    hidden_towns = hidden_towns | are_few(of_towns, min_count).any(axis=1)
+    # 1. Hide the areas that are small themselves.
+    of_municipalities = summed(municipality, measures, len(municipalities))
+    zones = zones | are_few(measures, min_count).any(axis=1)
+    municipalities = municipalities | are_few(of_municipalities, min_count).any(axis=1)
 
-    rests = summed(np.where(hidden, town, -1), measures, len(hidden_towns))
-    for number in np.flatnonzero(are_few(rests, min_count).any(axis=1) & ~hidden_towns):
-        hidden[_fill_up(rests[number], measures, np.flatnonzero((town == number) & ~hidden), min_count)] = True
+    # 2. A municipality's sum, less its shown zones', is that of its hidden zones. Hide more of them until it is enough.
+    rests = summed(np.where(zones, municipality, -1), measures, len(municipalities))
+    has_small_rest = are_few(rests, min_count).any(axis=1) & ~municipalities
+    for row in np.flatnonzero(has_small_rest):
+        shown_zones = np.flatnonzero((municipality == row) & ~zones)
+        zones[_fill_up(rests[row], measures, shown_zones, min_count)] = True
 
+    # 3. The total, less all that is shown, is that of the hidden zones in no shown municipality. Hide more such zones
+    #    until it is enough. If they run out, hide one more municipality, which brings in its zones.
     while True:
-        loose = np.append(hidden_towns, True)[town]
-        rest = measures[hidden & loose].sum(axis=0)
-        hidden[_fill_up(rest, measures, np.flatnonzero(loose & ~hidden), min_count)] = True
-        rest = measures[hidden & loose].sum(axis=0)
-        more_towns = _fill_up(rest, of_towns, np.flatnonzero(~hidden_towns), min_count)[:1]
-        if not more_towns:
-            return hidden, hidden_towns
-        hidden_towns[more_towns] = True
+        is_loose = take(municipalities, municipality, True)
+        rest = measures[zones & is_loose].sum(axis=0)
+        zones[_fill_up(rest, measures, np.flatnonzero(is_loose & ~zones), min_count)] = True
+
+        rest = measures[zones & is_loose].sum(axis=0)
+        more = _fill_up(rest, of_municipalities, np.flatnonzero(~municipalities), min_count)
+        if not more:
+            return zones, municipalities
+        municipalities[more[0]] = True
 
 
-def _groups(first: IntArray, second: IntArray, weight: FloatArray, size: int, min_count: int) -> IntArray:
-    """A number for each node. Nodes have the same one if no cut of less than ``min_count`` can part them."""
-    group = np.arange(size)
+def _firm_groups(first: IntArray, second: IntArray, weight: FloatArray, size: int, min_count: int) -> IntArray:
+    """A number for each of ``size`` nodes. Nodes that share one cannot be parted by a cut of less than ``min_count``.
+
+    Each edge joins a ``first`` node to a ``second``, and has a ``weight``.
+    """
+    group = ints(np.arange(size))
     while True:
-        ends = (np.minimum(group[first], group[second]), np.maximum(group[first], group[second]))
-        between = scipy.sparse.coo_array((weight, ends), (size, size)).tocsr()
-        merged = scipy.sparse.csgraph.connected_components(between >= min_count - _ROUNDING, directed=False)[1][group]
+        # With the lower end first, all edges between two groups add up in one place of the matrix.
+        lower = np.minimum(group[first], group[second])
+        higher = np.maximum(group[first], group[second])
+        between = scipy.sparse.coo_array((weight, (lower, higher)), (size, size)).tocsr()
+        is_firm = between >= min_count - _ROUNDING
+        # The stubs lack the boolean matrix, which scipy takes.
+        _, component = scipy.sparse.csgraph.connected_components(is_firm, directed=False)  # type: ignore[arg-type]
+        merged = ints(component[group])
         if len(np.unique(merged)) == len(np.unique(group)):
-            return ints(merged)
+            return merged
         group = merged
+
+
+def _units_in_small_cuts(
+    weight: FloatArray, cell: IntArray, unit: IntArray, hidden: BoolArray, min_count: int
+) -> IntArray:
+    """The units to hide next, for one measure. The arguments are as for `hide_overlapping`."""
+    # The nodes are the cells, then the units, then one for all that is in no shown unit.
+    cells = int(cell.max()) + 1
+    pool = cells + len(hidden)
+    is_shown = ~take(hidden, unit, True)
+    node = np.where(is_shown, cells + unit, pool)
+    group = _firm_groups(cell, node, weight, pool + 1, min_count)
+
+    has_weight = weight > _ROUNDING
+    is_exposed = has_weight & (group[cell] != group[node])
+
+    # A piece that is exposed though its unit is hidden is covered by hiding the lightest unit that its cell is tied to.
+    uncovered_groups = group[cell[is_exposed & ~is_shown]]
+    tied = np.flatnonzero(is_shown & has_weight & np.isin(group[cell], uncovered_groups))
+    lightest_first = tied[np.argsort(weight[tied], kind="stable")]
+    _, first_of_group = np.unique(group[cell[lightest_first]], return_index=True)
+    return np.concatenate([unit[is_exposed & is_shown], unit[lightest_first[first_of_group]]])
 
 
 def hide_overlapping(
@@ -88,9 +127,9 @@ def hide_overlapping(
 ) -> BoolArray:
     """The units to hide, where they cut across cells whose sums are known.
 
-    Adding some cells and taking away some units leaves the pieces that lie in just one of the two. With cells and
-    units as nodes and the pieces as edges, that is a cut. So units are hidden, and thereby become one node, until no
-    small cut can be left.
+    A piece is what a cell and a unit have in common. Adding some cells and taking away some units leaves the pieces
+    that lie in just one of the two. With cells and units as nodes and the pieces as edges, that is a cut. So units are
+    hidden, and thereby become one node, until no small cut can be left.
 
     Parameters
     ----------
@@ -98,21 +137,13 @@ def hide_overlapping(
         Of each piece; and its cell, and its unit or -1.
     hidden
         The units that are hidden already.
+    min_count
+        What is enough of each measure.
     """
-    cells = int(cell.max()) + 1
-    pool = cells + len(hidden)
     hidden = hidden.copy()
     while True:
-        before = hidden.sum()
+        hidden_before = hidden.sum()
         for weight in measures.T:
-            shown = ~np.append(hidden, True)[unit]
-            node = np.where(shown, cells + unit, pool)
-            group = _groups(cell, node, weight, pool + 1, min_count)
-            weak = (weight > _ROUNDING) & (group[cell] != group[node])
-            hidden[unit[weak & shown]] = True
-            # A few in hidden units are protected by hiding the smallest unit that their cell is tied to.
-            tied = shown & (weight > _ROUNDING) & np.isin(group[cell], group[cell[weak & ~shown]])
-            order = np.flatnonzero(tied)[np.argsort(weight[tied], kind="stable")]
-            hidden[unit[order[np.unique(group[cell[order]], return_index=True)[1]]]] = True
-        if hidden.sum() == before:
+            hidden[_units_in_small_cuts(weight, cell, unit, hidden, min_count)] = True
+        if hidden.sum() == hidden_before:
             return hidden
