@@ -54,6 +54,14 @@ FILES = {
     "d.csv": (lambda path: path.write_text("lon,lat,pga_gal\n139.7,35.7,300\n"), "stations"),
     "e.xlsx": (lambda path: pd.DataFrame({"KEY_CODE": ["01"], "人口": [5]}).to_excel(path, index=False), "census"),
     "f.csv": (lambda path: path.write_text("municipality,non_wood_share\n13120,0.4\n"), "housing"),
+    "h.csv": (lambda path: path.write_text("zone_id,material,length_km,population\n1,DIP,2,90\n"), "pipe_lengths"),
+    "i.csv": (lambda path: path.write_text("zone_id,structure,count\n1,wood,20\n"), "building_counts"),
+    "j.inp": (lambda path: path.write_text("[JUNCTIONS]\n"), "pipes"),
+    # Each of these fits the signs of two subjects.
+    "road bridges.gpkg": (lambda path: town(0)["streets"].assign(traffic=900).to_file(path), "bridges"),
+    "roads.gpkg": (lambda path: town(0)["streets"].assign(traffic=900).to_file(path), "highways"),
+    "k.gpkg": (lambda path: town(0)["streets"].assign(capacity=900, diameter_mm=100).to_file(path), "pipes"),
+    "l.gpkg": (lambda path: town(0)["zones"].assign(structure="wood").to_file(path), "buildings"),
     "g.gpkg": (lambda path: path.write_bytes(b"cut short"), None),
 }
 
