@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Literal, cast
 
 import typer
 
@@ -22,14 +22,19 @@ _StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study fil
 _ResultFile = Annotated[Path, typer.Argument(metavar="RESULT", help="A GeoPackage that geoquake wrote.")]
 _VehicleWidth = Annotated[float | None, typer.Option(help="The vehicle's width in m. Default: the study's.")]
 _OnHighways = Annotated[bool, typer.Option("--highways", help="On the highways, not the streets.")]
+_Place = tuple[float, ...] | int | str
+
+# In a log, work that is done sooner than this shows no progress.
 _QUIET_SECONDS = 3.0
 
 
 def _say(text: str, err: bool = False) -> None:
-    typer.echo(for_console(text, sys.stderr if err else sys.stdout), err=err)
+    stream = sys.stderr if err else sys.stdout
+    typer.echo(for_console(text, stream), err=err)
 
 
-def _show_warning(message: Warning | str, *place: Any, **more: Any) -> None:
+def _show_warning(message: Warning | str, *place: object, **more: object) -> None:
+    """In place of `warnings.showwarning`, whose file and line mean nothing to a user."""
     _say(f"Warning: {message}", err=True)
 
 
@@ -48,6 +53,7 @@ def _explained() -> Iterator[None]:
             _say(f"{len(problems)} problems.", err=True)
         raise typer.Exit(1) from None
     except BrokenPipeError:
+        # The reader has gone, as ``head`` does, and typer ends quietly on that.
         raise
     except OSError as error:
         _say(f"Error: {error}", err=True)
@@ -67,13 +73,14 @@ def _progress() -> Iterator[Callable[[str], None]]:
     start = time.monotonic()
 
     def log(step: str) -> None:
-        if (elapsed := time.monotonic() - start) > _QUIET_SECONDS:
+        elapsed = time.monotonic() - start
+        if elapsed > _QUIET_SECONDS:
             _say(f"[{elapsed:4.0f} s] {step}", err=True)
 
     yield log
 
 
-def _version(asked: bool) -> None:
+def _print_version(asked: bool) -> None:
     if asked:
         _say(f"geoquake {__version__}")
         raise typer.Exit
@@ -82,7 +89,7 @@ def _version(asked: bool) -> None:
 @app.callback()
 def _main(
     version: Annotated[
-        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
     """What an earthquake will do to a city. Start with: geoquake demo demo"""
@@ -114,11 +121,14 @@ def _run(
         from geoquake.study._study import Study, runner_of
 
         loaded = Study.from_file(study)
-        loaded = loaded if cache is None else loaded.replace(cache=cache)
+        if cache is not None:
+            loaded = loaded.replace(cache=cache)
+        # Names that cannot be written are refused before the run, which may be long.
         if plot is not None:
             from geoquake.present._maps import check_picture_name
 
             check_picture_name(plot)
+
         if dask or workers or scheduler:
             if geotiffs is not None:
                 raise InputError("--geotiffs needs a run in memory. A study with no [buildings] will do.")
@@ -126,19 +136,23 @@ def _run(
             result = loaded.run_on_dask(output, workers=workers, scheduler=scheduler, mesh=level, progress=progress)
             written = [output, output.with_suffix(".parquet")]
         else:
-            check_geopackage_target(output, runner_of(loaded).read(progress).ledger.files)
+            inputs = list(runner_of(loaded).read(progress).ledger.files)
+            check_geopackage_target(output, inputs)
             result = loaded.run(progress=progress)
-            # Writing a large result needs the memory that the prepared study holds.
-            loaded = loaded if geotiffs else loaded.replace()
+            if geotiffs is None:
+                # Writing a large result needs the memory that the prepared study holds, and a copy holds none.
+                loaded = loaded.replace()
             progress(f"Writing {output.name}")
             written = [result.to_geopackage(output)]
+
         if plot is not None:
             progress("Drawing the maps")
             written.append(result.to_picture(plot))
         if geotiffs is not None:
             progress("Writing GeoTIFFs")
             written += loaded.to_geotiffs(geotiffs)
-    _say(f"{result}\n\nWrote {' and '.join(map(str, written))}")
+    files = " and ".join(map(str, written))
+    _say(f"{result}\n\nWrote {files}")
 
 
 @app.command("check")
@@ -149,18 +163,20 @@ def _check(study: _StudyFile) -> None:
         from geoquake.study._how_read import unrecognised_layers
         from geoquake.study._study import Study, runner_of
 
-        loaded = Study.from_file(study)
-        trial = runner_of(loaded).try_out(progress)
+        runner = runner_of(Study.from_file(study))
+        trial = runner.try_out(progress)
     assert trial is not None
-    doubts = list(trial.how_read.loc[trial.how_read["kind"] == "doubt", "note"])
-    doubts += [f"No attribute of the {name} is known." for name in unrecognised_layers(trial.how_read)]
-    # The trial's own notes would speak of its few realisations.
-    ledger = runner_of(loaded).ledger
+    how_read = trial.how_read
+    doubts = list(how_read.loc[how_read["kind"] == "doubt", "note"])
+    doubts += [f"No attribute of the {name} is known." for name in unrecognised_layers(how_read)]
+    # The trial's own notes would speak of its few realisations, so these are from reading and preparing.
+    other_warnings = [text for text in runner.ledger.warnings if text not in doubts]
+
     lines = ["The study can run, but may not mean what you think." if doubts else "No problems found."]
     lines += bullets(CHECK_FIRST, doubts)
-    lines += how_read_lines(trial.how_read)
-    lines += bullets("Warnings", (text for text in ledger.warnings if text not in doubts))
-    lines += bullets("Assumptions", ledger.assumptions)
+    lines += how_read_lines(how_read)
+    lines += bullets("Warnings", other_warnings)
+    lines += bullets("Assumptions", runner.ledger.assumptions)
     _say("\n".join(lines))
 
 
@@ -175,8 +191,11 @@ def _init(
         from geoquake.study._init import write_study
 
         notes, problems = write_study(files, output)
-    lines = [f"Wrote {output}", *bullets("Files", notes), *bullets("To fix before it can run", problems)]
-    _say("\n".join([*lines, "", f"Set the earthquake in it, then: geoquake run {output}"]))
+    lines = [f"Wrote {output}"]
+    lines += bullets("Files", notes)
+    lines += bullets("To fix before it can run", problems)
+    lines += ["", f"Set the earthquake in it, then: geoquake run {output}"]
+    _say("\n".join(lines))
 
 
 @app.command("report")
@@ -191,8 +210,10 @@ def _report(
     with _explained():
         from geoquake.study._result import Result
 
-        language: Any = lang
-        written = Result.from_geopackage(result).to_report(output or result.with_suffix(".html"), language)
+        stored = Result.from_geopackage(result)
+        # The report itself refuses any other language, and names those that it has.
+        language = cast(Literal["en", "ja"], lang)
+        written = stored.to_report(output or result.with_suffix(".html"), language)
     _say(f"Wrote {written}")
 
 
@@ -203,13 +224,15 @@ def _demo(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where t
         from geoquake.demo._write import write_demo
 
         study = write_demo(folder)
-    _run(study, folder / "result.gpkg", folder / "overview.png")
+    _run(study, output=folder / "result.gpkg", plot=folder / "overview.png")
 
 
-def _place(text: str) -> Any:
+def _place(text: str) -> _Place:
     """LON,LAT; or a node's number; or else a name."""
     try:
-        return tuple(map(float, text.split(","))) if "," in text else int(text)
+        if "," in text:
+            return tuple(float(part) for part in text.split(","))
+        return int(text)
     except ValueError:
         return text
 
@@ -227,7 +250,8 @@ def _update(
     with _explained():
         from geoquake.study._result import Result
 
-        updated = Result.from_geopackage(result).with_reports(*reports or (), max_distance_m=max_distance)
+        stored = Result.from_geopackage(result)
+        updated = stored.with_reports(*(reports or []), max_distance_m=max_distance)
         updated.to_geopackage(output)
     _say(f"{updated}\n\nWrote {output}")
 
@@ -249,7 +273,7 @@ def _detour(
         from geoquake.io._files.atomic import check_target
         from geoquake.study._result import Result
 
-        found = Result.from_geopackage(result).detour(
+        detour = Result.from_geopackage(result).detour(
             _place(start),
             _place(end),
             "reliable" if reliable else "shortest",
@@ -260,8 +284,8 @@ def _detour(
         )
         if output is not None:
             check_target(output, [result])
-            found.to_geopackage(output)
-    _say(f"{found}\n\nWrote {output}" if output else str(found))
+            detour.to_geopackage(output)
+    _say(f"{detour}\n\nWrote {output}" if output else str(detour))
 
 
 @app.command("reopening")
@@ -270,11 +294,11 @@ def _reopening(result: _ResultFile, width: _VehicleWidth = None, highways: _OnHi
     with _explained():
         from geoquake.study._result import Result
 
-        ranked = Result.from_geopackage(result).reopening(
-            vehicle_width_m=width, network="highways" if highways else None
-        )
+        stored = Result.from_geopackage(result)
+        ranked = stored.reopening(vehicle_width_m=width, network="highways" if highways else None)
     columns = ["rank", "link_id", "closure", "crossings_reconnected", "detour_m"]
-    _say(ranked[columns].to_csv(index=False, float_format="%.0f", lineterminator="\n").rstrip())
+    csv = ranked[columns].to_csv(index=False, float_format="%.0f", lineterminator="\n")
+    _say(csv.rstrip())
 
 
 @app.command("models")
@@ -295,4 +319,5 @@ def _models(
         elif name not in models:
             raise InputError(f'There is no model "{name}". {suggestion(name, models)}')
         else:
-            _say(models[name].table().to_csv(index=False, lineterminator="\n").rstrip())
+            csv = models[name].table().to_csv(index=False, lineterminator="\n")
+            _say(csv.rstrip())

@@ -25,69 +25,101 @@ _LIBRARIES = ("numpy", "scipy", "pandas", "geopandas", "shapely", "pyproj", "pyo
 
 
 def hash_path(path: Path) -> str:
+    """SHA-256 of a file. That of a folder is made from those of its members, in the order of their names."""
     if path.is_dir():
-        return hashlib.sha256(" ".join(map(hash_path, sorted(path.iterdir()))).encode()).hexdigest()
+        of_members = [hash_path(member) for member in sorted(path.iterdir())]
+        return hashlib.sha256(" ".join(of_members).encode()).hexdigest()
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _hash_frame(frame: pd.DataFrame) -> str:
-    digest = hashlib.sha256(str(getattr(frame, "crs", "")).encode())
+    crs = getattr(frame, "crs", "")
+    digest = hashlib.sha256(str(crs).encode())
     for name, column in frame.items():
+        # pandas cannot hash shapes, nor cells such as lists.
         if isinstance(column, gpd.GeoSeries):
             column = column.to_wkb()
         elif column.dtype == object:
             column = column.astype(str)
-        digest.update(str(name).encode() + pd.util.hash_pandas_object(column).to_numpy().tobytes())
+        of_rows = pd.util.hash_pandas_object(column).to_numpy()
+        digest.update(str(name).encode() + of_rows.tobytes())
     return digest.hexdigest()
 
 
-def _in_memory(value: Any, place: str) -> Iterator[tuple[str, pd.DataFrame]]:
-    if isinstance(value, pd.DataFrame):
-        yield place, value
-    elif is_graph(value):
-        yield place, read_graph(value, place).frame
-    elif isinstance(value, BaseModel | Mapping):
-        for name, inner in dict(value).items():
-            yield from _in_memory(inner, place if name == "data" else f"{place}.{name}".lstrip("."))
+def _tables_in_memory(setting: object, key: str) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each table or graph within a setting, under its dotted key. ``key`` is that of the setting itself."""
+    if isinstance(setting, pd.DataFrame):
+        yield key, setting
+    elif is_graph(setting):
+        yield key, read_graph(setting, key).frame
+    elif isinstance(setting, BaseModel | Mapping):
+        for name, inner in dict(setting).items():
+            # A layer's data goes by the name of the layer.
+            inner_key = key if name == "data" else f"{key}.{name}".lstrip(".")
+            yield from _tables_in_memory(inner, inner_key)
 
 
 def input_hashes(settings: BaseModel | None, files: Iterable[Path]) -> dict[Path | str, str]:
     """SHA-256 of each file, and of each table that was given in memory."""
     hashes: dict[Path | str, str] = {path: hash_path(path) for path in files}
-    return hashes | {f"{place} (in memory)": _hash_frame(frame) for place, frame in _in_memory(settings, "")}
+    for key, frame in _tables_in_memory(settings, ""):
+        hashes[f"{key} (in memory)"] = _hash_frame(frame)
+    return hashes
 
 
 def _relative(path: Path, folder: Path) -> str:
     """A result is passed around, and should not tell of its maker's folders."""
-    inside = path.is_relative_to(folder) and ".." not in path.relative_to(folder).parts
-    return path.relative_to(folder).as_posix() if inside else path.name
+    is_inside = path.is_relative_to(folder) and ".." not in path.relative_to(folder).parts
+    return path.relative_to(folder).as_posix() if is_inside else path.name
 
 
-def _plain(value: Any, folder: Path) -> Any:
-    if isinstance(value, BaseModel | Mapping):
-        return {str(name): _plain(inner, folder) for name, inner in dict(value).items() if inner is not None}
-    if isinstance(value, list | tuple):
-        return [_plain(inner, folder) for inner in value]
-    if isinstance(value, Path):
-        return _relative(value, folder)
-    if isinstance(value, pd.DataFrame | pd.Series | pd.Index | np.ndarray) or is_graph(value):
-        return f"{type(value).__name__} in memory"
-    return value if isinstance(value, str | int | float) else getattr(value, "__qualname__", str(value))
+def _for_json(setting: object, folder: Path) -> Any:
+    """A setting as plain values. What has none, such as a table or a function, is only named."""
+    if isinstance(setting, BaseModel | Mapping):
+        return {str(name): _for_json(inner, folder) for name, inner in dict(setting).items() if inner is not None}
+    if isinstance(setting, list | tuple):
+        return [_for_json(inner, folder) for inner in setting]
+    if isinstance(setting, Path):
+        return _relative(setting, folder)
+    if isinstance(setting, pd.DataFrame | pd.Series | pd.Index | np.ndarray) or is_graph(setting):
+        return f"{type(setting).__name__} in memory"
+    if isinstance(setting, str | int | float):
+        return setting
+    return getattr(setting, "__qualname__", str(setting))
 
 
 @cache
 def _versions() -> dict[str, str]:
-    own = {"geoquake": __version__, "python": platform.python_version(), "gdal": pyogrio.__gdal_version_string__}
-    return own | {name: version(name) for name in _LIBRARIES}
+    return {
+        "geoquake": __version__,
+        "python": platform.python_version(),
+        "gdal": pyogrio.__gdal_version_string__,
+        **{name: version(name) for name in _LIBRARIES},
+    }
 
 
 def provenance(sections: StudySections, hashes: Mapping[Path | str, str], ledger: Ledger, folder: Path) -> pd.DataFrame:
-    """A table of ``kind``, ``name`` and ``value``. Settings and models have JSON as their value."""
+    """A result's table ``provenance``, of ``kind``, ``name`` and ``value``. Settings and models have JSON as a value.
+
+    Parameters
+    ----------
+    sections
+        That the study was run with.
+    hashes
+        From `input_hashes`.
+    ledger
+        Of the run, for the models that it used.
+    folder
+        The study's. A path within it is given from there, and any other by its last part alone.
+    """
     rows = [("format", "format_version", str(FORMAT_VERSION))]
-    rows += [("version", name, number) for name, number in _versions().items()]
-    rows += [("setting", name, json.dumps(keys, ensure_ascii=False)) for name, keys in _plain(sections, folder).items()]
-    rows += [("input", _plain(source, folder), f"sha256:{digest}") for source, digest in hashes.items()]
+    for name, number in _versions().items():
+        rows.append(("version", name, number))
+    for name, section in _for_json(sections, folder).items():
+        rows.append(("setting", name, json.dumps(section, ensure_ascii=False)))
+    for source, digest in hashes.items():
+        rows.append(("input", _for_json(source, folder), f"sha256:{digest}"))
     for name, info in sorted(ledger.models.items()):
         facts = {"standing": info.standing, "citation": info.citation, "range": info.valid_range, "note": info.note}
         rows.append(("model", name, json.dumps(facts, ensure_ascii=False)))
