@@ -67,6 +67,8 @@ class Run:
         The zones that lack some result, by the reason. The reasons become their ``status``.
     kept
         What a subject will want to know of this run when it is ``improved`` for a what-if, under a name of its own.
+    extremes_elsewhere
+        Tables of the lowest and highest shaking at places that the run lacks: the buildings of a run on Dask.
     """
 
     city: City
@@ -79,6 +81,7 @@ class Run:
     zone_gaps: dict[str, BoolArray] = field(default_factory=dict)
     totals: list[Total] = field(default_factory=list)
     kept: dict[str, Any] = field(default_factory=dict)
+    extremes_elsewhere: list[pd.DataFrame] = field(default_factory=list)
 
     @classmethod
     def start(cls, city: City, event: Event, ledger: Ledger) -> Self:

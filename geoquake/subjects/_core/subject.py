@@ -51,6 +51,11 @@ class Subject(ABC, Generic[StateT]):
         Its keys of ``[what_if]``, and its goals for ``[priorities]``.
     per_building
         Whether it gives columns of the buildings. Only such subjects have an annual risk.
+    in_memory_only
+        Its sections that a run on Dask leaves out. A subject that needs single buildings, and is not ``per_building``,
+        must list its own.
+    incomplete_without
+        Its sections that a run on Dask leaves out if it leaves out another.
     """
 
     name: ClassVar[str]
@@ -65,6 +70,8 @@ class Subject(ABC, Generic[StateT]):
     works: ClassVar[type[Works]] = Works
     goals: ClassVar[tuple[Goal, ...]] = ()
     per_building: ClassVar[bool] = False
+    in_memory_only: ClassVar[tuple[str, ...]] = ()
+    incomplete_without: ClassVar[tuple[Need, ...]] = ()
 
     # Before any earthquake.
 

@@ -6,14 +6,18 @@ from typing import Any, ClassVar
 
 from geoquake._ledger import Ledger
 from geoquake.subjects._core.city import District
-from geoquake.subjects._core.outputs import Columns
+from geoquake.subjects._core.outputs import Columns, Quantity
 from geoquake.subjects._core.realisations import Realisations, Sampler
 from geoquake.subjects._core.run import Run, ShakingField
 from geoquake.subjects._core.sections import SharedSections
 from geoquake.subjects._core.subject import StateT, Subject
 from geoquake.subjects.buildings._attributes import Attributes
+from geoquake.subjects.buildings._on_dask import DaskPart, ShapeCounts, Uses
 from geoquake.subjects.buildings._sections import BuildingSections
 from geoquake.subjects.buildings._subject import BUILDINGS
+
+# A run on Dask takes none of these steps for a consequence, since each needs every building at once.
+_STEPS_IN_MEMORY = ("prepare", "placement", "on_ground", "assess", "large_layers")
 
 
 class _Following(Sampler):
@@ -38,10 +42,23 @@ class Consequence(Subject[StateT]):
     The column then goes into the layer of buildings and is summed by zone, municipality and unit. In a realisation
     ``expect`` is given outcomes of 1 or 0 in place of probabilities. That has the right mean for a formula that is
     straight in each of them; a subject with any other overrides ``sampler``.
+
+    On Dask it is given some whole municipalities at a time, so a building's figure must not rest on any beyond its own.
+
+    Attributes
+    ----------
+    uses
+        What it reads on Dask. With None the stock and the shaking are worked out again for it, which is always right.
+        A subject says what it uses to save that time.
+    derived_from_sums
+        Its quantities whose ``derive`` needs only the sums. On Dask any other is left out with a warning, unless its
+        `DaskPart` joins it.
     """
 
     sections: ClassVar[type[SharedSections]] = BuildingSections
     per_building = True
+    uses: ClassVar[Uses | None] = None
+    derived_from_sums: ClassVar[tuple[Quantity, ...]] = ()
 
     @abstractmethod
     def for_stock(
@@ -51,6 +68,14 @@ class Consequence(Subject[StateT]):
 
     def summarise(self, run: Run) -> None:
         """Add whatever follows from the totals and from the zones' sums. This needs no single building."""
+
+    def on_dask(self, sections: SharedSections, shapes: ShapeCounts, ledger: Ledger) -> DaskPart | None:
+        """Its part in a run on Dask; None if it cannot be assessed there, which the run then warns of.
+
+        A subject that has a step of its own on all buildings at once must override this to say how it is done in parts.
+        """
+        has_own_steps = any(getattr(type(self), step) is not getattr(Consequence, step) for step in _STEPS_IN_MEMORY)
+        return None if has_own_steps else DaskPart(self)
 
     def prepare(self, district: District, ledger: Ledger) -> StateT | None:
         buildings = district.state(BUILDINGS)

@@ -11,6 +11,7 @@ from geoquake.subjects._core.run import ShakingField
 from geoquake.subjects._core.sections import SharedSections
 from geoquake.subjects.buildings._attributes import Attributes
 from geoquake.subjects.buildings._consequence import Consequence
+from geoquake.subjects.buildings._on_dask import Uses
 from geoquake.subjects.debris import _outputs as outputs
 from geoquake.subjects.debris._publishing import PUBLISHING
 
@@ -33,6 +34,7 @@ class DebrisSubject(Consequence[Attributes]):
     name = "debris"
     quantities = declared(outputs, Quantity)
     publishing = PUBLISHING
+    uses = Uses(("floor_area_m2", "structure"))
 
     def for_stock(
         self, stock: Attributes, sections: SharedSections, tables: Mapping[str, Any], ledger: Ledger

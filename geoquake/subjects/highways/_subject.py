@@ -83,6 +83,7 @@ class HighwaySubject(Subject[Highways]):
     quantities = declared(outputs, Quantity)
     publishing = PUBLISHING
     signs = SIGNS
+    in_memory_only = ("highways",)
 
     def prepare(self, district: District, ledger: Ledger) -> Highways | None:
         sections = district.sections.of(HighwaySections)

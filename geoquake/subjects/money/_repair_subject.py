@@ -10,6 +10,7 @@ from geoquake.subjects._core.run import ShakingField
 from geoquake.subjects._core.sections import SharedSections
 from geoquake.subjects.buildings._attributes import Attributes
 from geoquake.subjects.buildings._consequence import Consequence
+from geoquake.subjects.buildings._on_dask import Uses
 from geoquake.subjects.money import _outputs as outputs
 from geoquake.subjects.money._repair import building_values, repair_costs
 from geoquake.subjects.money._sections import MoneySections
@@ -21,6 +22,7 @@ class RepairSubject(Consequence[FloatArray]):
     name = "repair costs"
     sections = MoneySections
     quantities = (outputs.REPAIR_NOT_ASSESSED, outputs.REPAIR_COST)
+    uses = Uses(("value", "floor_area_m2", "structure"))
 
     def for_stock(
         self, stock: Attributes, sections: SharedSections, tables: Mapping[str, Any], ledger: Ledger

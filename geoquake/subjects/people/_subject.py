@@ -17,6 +17,7 @@ from geoquake.subjects._core.zones import Zones
 from geoquake.subjects.buildings._attributes import Attributes
 from geoquake.subjects.buildings._consequence import Consequence
 from geoquake.subjects.buildings._damage import BEST_ESTIMATE
+from geoquake.subjects.buildings._on_dask import Uses
 from geoquake.subjects.buildings._other_method import damage_by_other_method, other_suffix
 from geoquake.subjects.buildings._ranges import add_ranges
 from geoquake.subjects.buildings._subject import single_buildings
@@ -75,6 +76,8 @@ class PeopleSubject(Consequence[Occupancy]):
     quantities = declared(outputs, Quantity)
     publishing = PUBLISHING
     goals = (FEWER_DEATHS,)
+    uses = Uses(("residents", "day_occupants", "homes", "structure", "municipality", "zone", "count"))
+    derived_from_sums = (outputs.DEATH_RATIO,)
 
     def for_stock(
         self, stock: Attributes, sections: SharedSections, tables: Mapping[str, Any], ledger: Ledger
@@ -90,6 +93,8 @@ class PeopleSubject(Consequence[Occupancy]):
     def summarise(self, run: Run) -> None:
         if "occupants" not in run.buildings:
             return
+        # On Dask, a batch with no people has warned that there are none at all. Its buildings are among the gaps.
+        run.ledger.withdraw(messages.NO_PEOPLE)
         method = run.city.sections.of(PeopleSections).casualties.method
         if method in (None, BEST_ESTIMATE) and not run.ledger.replaces(casualties.cabinet_office_2012):
             add_ranges(run, [outputs.DEATHS, outputs.INJURED], "occupants")

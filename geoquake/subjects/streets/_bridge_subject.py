@@ -14,6 +14,7 @@ from geoquake.subjects._core.city import XY, City, District, Placement
 from geoquake.subjects._core.outputs import Columns, LayerSpec, Quantity, Total, declared
 from geoquake.subjects._core.reports import Update
 from geoquake.subjects._core.run import Run, ShakingField
+from geoquake.subjects._core.sections import Need
 from geoquake.subjects._core.subject import Subject
 from geoquake.subjects._core.works import Changes
 from geoquake.subjects.streets import _bridge_outputs as outputs
@@ -78,6 +79,8 @@ class BridgeSubject(Subject[BridgeStock]):
     quantities = declared(outputs, Quantity)
     publishing = BRIDGE_PUBLISHING
     signs = BRIDGE_SIGNS
+    # Highways imply bridges of their own, so without them the totals of bridges would be other ones.
+    incomplete_without = (Need("bridges", "highways"),)
 
     def prepare(self, district: District, ledger: Ledger) -> BridgeStock | None:
         # With no [bridges], those of the highways have the defaults of that section.

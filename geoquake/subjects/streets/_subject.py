@@ -61,6 +61,7 @@ class StreetSubject(Subject[Streets]):
     signs = STREET_SIGNS
     works = StreetWorks
     goals = (FEWER_CUT_OFF,)
+    in_memory_only = ("streets", "sites", "reports", "evacuation")
 
     def read(self, reading: Reading) -> None:
         sections = reading.sections.of(StreetSections)
