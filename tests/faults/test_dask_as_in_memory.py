@@ -11,8 +11,8 @@ from every_figure import assert_same_figures, figures, village
 import geoquake as gq
 from builders import TOKYO_QUAKE, houses, layer, said
 from geoquake.errors import GeoquakeError
-from geoquake.study._dask import job as _job
 from geoquake.study._dask.cluster import connected
+from geoquake.study._dask.job import Ticket, perform
 
 
 @pytest.fixture(scope="module")
@@ -121,7 +121,7 @@ def test_a_worker_with_another_geoquake_stops_the_run(client, tmp_path, monkeypa
 
 def test_a_worker_that_turns_out_to_have_another_geoquake_does_no_task(tmp_path):
     with pytest.raises(GeoquakeError, match=r"another geoquake than this run's 0\.0\.9"):
-        _job.perform(_job.Ticket(tmp_path / "job", "", "0.0.9"), "task", print)
+        perform(Ticket(tmp_path / "job", "", "0.0.9"), "task", print)
 
 
 def test_buildings_are_understood_as_in_memory(terrace, client, tmp_path):

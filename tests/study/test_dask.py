@@ -1,5 +1,6 @@
 """Runs on a real local cluster, against the same study in memory."""
 
+import json
 import os
 import signal
 
@@ -13,9 +14,15 @@ from typer.testing import CliRunner
 
 import geoquake as gq
 from builders import TOKYO_QUAKE, houses, layer, said
+from geoquake._notes import Count, Message, Span, Words
+from geoquake._notes.merging import merged
+from geoquake._notes.messages import BUILDING, rows_not_assessed
 from geoquake.cli import app
-from geoquake.study._dask.across import merged_notes
 from geoquake.study._dask.cluster import connected
+from geoquake.study._dask.notes import notes_of, record_notes
+from geoquake.subjects._core.outputs import Quantity
+from geoquake.subjects._list import SUBJECTS
+from geoquake.subjects.buildings._consequence import Consequence
 
 
 @pytest.fixture(scope="module")
@@ -160,12 +167,94 @@ def test_command_runs_on_the_users_scheduler_and_says_what_it_leaves_out(client,
 
 
 def test_notes_of_partitions_add_their_counts():
+    age = Message(
+        "test.age", "Age of {buildings}: {old}% old in {file}.", "{file}: {buildings}の{old}%が古い建物です。"
+    )
     notes = [
-        "Age of 1 building: 30% old in a-1.csv.",
-        "Age of 1,200 buildings: 34% old in a-1.csv.",
+        age(buildings=Count(1, BUILDING), old=Span.of(30), file="a-1.csv"),
+        age(buildings=Count(1200, BUILDING), old=Span.of(34), file="a-1.csv"),
+        age(buildings=Count(1, BUILDING), old=Span.of(5), file="a-2.csv"),
+    ]
+    assert [note.say("en") for note in merged(notes)] == [
+        "Age of 1,201 buildings: 30 to 34% old in a-1.csv.",
         "Age of 1 building: 5% old in a-2.csv.",
     ]
-    assert merged_notes(notes) == ["Age of 1,201 buildings: 30 to 34% old in a-1.csv.", notes[2]]
+
+
+def test_notes_come_back_from_tasks_as_json_and_only_doubts_stay_apart():
+    tasks = []
+    for count, first in ((2, 7), (3, 40)):
+        of_task = gq.Ledger()
+        of_task.warn(rows_not_assessed("b.gpkg", "duplicate", count, first))
+        of_task.doubt("buildings", "b.gpkg", rows_not_assessed("b.gpkg", "no geometry", count, first))
+        tasks.append(json.loads(json.dumps(notes_of(of_task))))
+    ledger = gq.Ledger()
+    record_notes(tasks, ledger)
+    assert ledger.warnings == [
+        "b.gpkg: 2 rows not assessed: no geometry (first: row 7).",
+        "b.gpkg: 3 rows not assessed: no geometry (first: row 40).",
+        "b.gpkg: 5 rows not assessed: duplicate (first: row 7).",
+    ]
+
+
+@pytest.fixture
+def add_subject():
+    """Puts a subject at the end of the list for one test. Its class must be local, so that it is sent to workers."""
+    before = list(SUBJECTS)
+    yield SUBJECTS.append
+    SUBJECTS[:] = before
+
+
+def test_a_new_consequence_that_says_nothing_of_dask_is_as_in_memory(city, client, tmp_path, add_subject):
+    class Glass(Consequence):
+        """Synthetic. It reads the ages, an attribute, the shaking, and a column from each pass."""
+
+        name = "glass"
+        quantities = (Quantity("panes", "panes", Words("Panes", "窓"), adds_up=("panes",)),)
+
+        def for_stock(self, stock, sections, tables, ledger):
+            return stock.storeys * stock.ages.built_before(1981)
+
+        def expect(self, state, field, upstream, ledger):
+            broken = state * field.at("buildings")["pgv_cms"] * (1 - upstream["p_burn"])
+            return {"panes": broken + upstream["contents_loss"] / 1e6}
+
+    add_subject(Glass())
+    study = city.replace(output={"crs": "EPSG:6677"})
+    study.run_on_dask(tmp_path / "r.gpkg", scheduler=client, mesh=4)
+    result, found = assert_as_in_memory(tmp_path / "r.gpkg", study.run(), "id")
+    assert result.totals["panes"] == pytest.approx(found.panes.sum())
+    assert result.totals["panes"] > 0
+    assert not said(result.warnings, "Not assessed on Dask")
+
+
+def test_what_a_new_consequence_cannot_do_in_parts_is_named_and_left_out(client, tmp_path, add_subject):
+    class Simple(Consequence):
+        name = "simple"
+        quantities = (Quantity("mean_storeys", derive=lambda groups, sums: np.ones(groups.size)),)
+
+        def for_stock(self, stock, sections, tables, ledger):
+            return stock
+
+    class Whole(Simple):
+        name = "a step on all buildings"
+        quantities = ()
+
+        def expect(self, state, field, upstream, ledger):
+            return {"unfinished": upstream["p_collapse"].copy()}
+
+        def assess(self, state, run):
+            run.layers["worst"] = pd.DataFrame({"p_collapse": [run.buildings["unfinished"].max()]})
+
+    add_subject(Simple())
+    add_subject(Whole())
+    houses([(0, 0), (9, 0)]).to_parquet(tmp_path / "b.parquet")
+    study = gq.Study(buildings=tmp_path / "b.parquet", earthquake=TOKYO_QUAKE)
+    result = study.run_on_dask(tmp_path / "r.gpkg", scheduler=client)
+    assert said(result.warnings, "Not assessed on Dask: a step on all buildings.")
+    assert said(result.warnings, "Not assessed on Dask: mean_storeys.")
+    assert "unfinished" not in pd.read_parquet(tmp_path / "r.parquet")
+    assert "mean_storeys" not in result.units
 
 
 def test_five_wards_in_many_partitions_equal_the_run_in_memory(shared, client, tmp_path):

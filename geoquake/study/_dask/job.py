@@ -1,21 +1,14 @@
-"""What every task of a run shares, and the folder through which tasks hand on their work."""
+"""What every task of a run shares, and how a worker carries one out."""
 
 import hashlib
 import json
 import pickle
-import shutil
-import uuid
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict, cast
 
-import numpy as np
-import pandas as pd
-import pyarrow as pa
-import pyarrow.feather
 from pyproj import CRS
 
 from geoquake._ledger import Ledger
@@ -26,16 +19,28 @@ from geoquake.geo._coordinates.grid import Grid
 from geoquake.geo._coordinates.projection import Plane
 from geoquake.geo._parallel import one_thread
 from geoquake.hazard._hazard import Event, SiteModel
-from geoquake.study._file import Sections
+from geoquake.io._layers.source import Layer
+from geoquake.study._dask.notes import TaskNotes, notes_of
+from geoquake.study._file import StudySections
+from geoquake.subjects._core.outputs import Quantity
+from geoquake.subjects._core.work_folder import WorkFolder
 from geoquake.subjects.buildings._stock import Surroundings
 
-# The buildings that have no position are a partition of their own.
-UNPLACED = "unplaced"
+# The subfolder that has the report of each task that has finished.
+DONE = "done"
 
 
 def release() -> str:
     """Which geoquake this process runs: its version, and a digest of its code and tables."""
     return f"{__version__} ({code_digest()[:12]})"
+
+
+def other_release(found: str, wanted: str) -> GeoquakeError:
+    """The error for a worker whose `release` is not the driver's."""
+    return GeoquakeError(
+        f"A Dask worker has another geoquake than this run's {wanted}: {found}. Its figures could differ. "
+        "Install the same one wherever workers run, and restart them."
+    )
 
 
 class Ticket(NamedTuple):
@@ -46,125 +51,94 @@ class Ticket(NamedTuple):
     release: str
 
 
-@dataclass(frozen=True)
-class Work:
-    """A folder of intermediate files. Each appears whole or not at all, so a task can safely run twice."""
+class Report(TypedDict, total=False):
+    """What comes back from a task: what its step returned and noted, or else the ``problems`` in the user's input."""
 
-    folder: Path
-
-    @classmethod
-    def within(cls, parent: Path, key: str) -> "Work":
-        """What an earlier try left is kept only if it had the same key: the same inputs, settings and code."""
-        for other in set(parent.glob("*")) - {parent / key}:
-            shutil.rmtree(other, ignore_errors=True)
-        return cls(parent / key)
-
-    @contextmanager
-    def writing(self, name: str) -> Iterator[Path]:
-        path = self.folder / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        yield (draft := self.folder / f"{uuid.uuid4().hex}.part{path.suffix}")
-        draft.replace(path)
-
-    def save(self, name: str, table: pd.DataFrame | pa.Table) -> None:
-        arrow = (
-            pa.Table.from_pandas(table, preserve_index=False, nthreads=1) if isinstance(table, pd.DataFrame) else table
-        )
-        with self.writing(f"{name}.arrow") as draft:
-            pyarrow.feather.write_feather(arrow, draft, compression="lz4")
-
-    def arrow(self, name: str, columns: list[str] | None = None) -> pa.Table:
-        return pyarrow.feather.read_table(self.folder / f"{name}.arrow", columns)
-
-    def load(self, name: str, columns: list[str] | None = None) -> pd.DataFrame:
-        return self.arrow(name, columns).to_pandas()
-
-    def names(self, folder: str) -> list[str]:
-        return sorted(f"{folder}/{path.stem}" for path in (self.folder / folder).glob("*.arrow"))
-
-    def stacked(self, folder: str) -> pd.DataFrame:
-        """The tables of sums in a folder, one under another."""
-        tables = [self.load(name) for name in self.names(folder)]
-        return pd.concat(tables or [pd.DataFrame({"key": []})], ignore_index=True)
-
-    def gather(self, folder: str, columns: list[str] | None = None) -> pd.DataFrame:
-        """What several tasks wrote for one partition, in the order of its rows."""
-        parts = [self.arrow(name, columns and ["row", *columns]) for name in self.names(folder)]
-        return pa.concat_tables(parts, promote_options="permissive").sort_by("row").to_pandas()
-
-    def save_arrays(self, folder: str, **arrays: Any) -> None:
-        for name, values in arrays.items():
-            with self.writing(f"{folder}/{name}.npy") as draft:
-                np.save(draft, values, allow_pickle=False)
-
-    def array(self, folder: str, name: str) -> Any:
-        return np.asarray(np.load(self.folder / folder / f"{name}.npy", mmap_mode="r", allow_pickle=False))
-
-    def finished(self, task: str) -> dict[str, Any] | None:
-        try:
-            return dict(json.loads((self.folder / "done" / f"{task}.json").read_bytes()))
-        except (OSError, ValueError):
-            return None
+    result: Any
+    notes: TaskNotes
+    problems: list[str]
 
 
 @dataclass(frozen=True)
 class Job:
-    """A study without its buildings."""
+    """A study without its buildings.
 
-    work: Work
-    sections: Sections
+    Attributes
+    ----------
+    buildings
+        How to read each piece of them.
+    plane, crs
+        The plane in metres on which geometry is worked out, and the CRS of the result.
+    partitions
+        The mesh whose cells are the partitions.
+    tables
+        Those of the study's tables that the consequences read.
+    quantities
+        Every subject's figures.
+    ledger
+        Has the user's replacements for models.
+    """
+
+    work: WorkFolder
+    sections: StudySections
+    buildings: Layer
     plane: Plane
     crs: CRS
     partitions: Grid
     around: Surroundings
-    land: SiteModel
+    site_model: SiteModel
     event: Event
     tables: dict[str, Any]
+    quantities: tuple[Quantity, ...]
     ledger: Ledger
 
     def publish(self) -> Ticket:
+        """Write the job to the work folder, so that a worker reads it once and not with each task."""
         import cloudpickle
 
         content = cloudpickle.dumps(self)
-        with self.work.writing("job") as draft:
-            draft.write_bytes(content)
-        return Ticket(self.work.folder / "job", hashlib.sha256(content).hexdigest(), release())
+        with self.work.writing("job") as temporary:
+            temporary.write_bytes(content)
+        return Ticket(self.work.path / "job", hashlib.sha256(content).hexdigest(), release())
 
 
 @lru_cache(maxsize=1)
-def _job(path: Path, digest: str) -> Job:
-    if not path.exists() or hashlib.sha256(content := path.read_bytes()).hexdigest() != digest:
+def _published_job(path: Path, digest: str) -> Job:
+    content = path.read_bytes() if path.exists() else b""
+    # Unpickling runs code, so it is done only with the very bytes that the driver wrote.
+    if hashlib.sha256(content).hexdigest() != digest:
         raise OutputError(f"A worker cannot see this run's {path.parent}. All need the same disk, and one run a name.")
     job: Job = pickle.loads(content)
     return job
 
 
-def other_release(found: str, wanted: str) -> GeoquakeError:
-    return GeoquakeError(
-        f"A Dask worker has another geoquake than this run's {wanted}: {found}. Its figures could differ. "
-        "Install the same one wherever workers run, and restart them."
-    )
+def earlier_report(work: WorkFolder, task: str) -> Report | None:
+    """The report of a task that has finished, in this try or an earlier one; else None."""
+    try:
+        return cast(Report, dict(json.loads((work.path / DONE / f"{task}.json").read_bytes())))
+    except (OSError, ValueError):
+        return None
 
 
-def perform(ticket: Ticket, task: str, step: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
-    """Run one step on a worker, and record that it finished. The user's faults come back as ``problems``."""
+def perform(ticket: Ticket, task: str, step: Callable[..., Any], *arguments: Any) -> Report:
+    """On a worker: call ``step(job, ledger, *arguments)``, and record under the name ``task`` that it finished."""
     # A worker can join after the run has asked them all.
     if release() != ticket.release:
         raise other_release(release(), ticket.release)
-    job = _job(ticket.path, ticket.digest)
-    done = job.work.finished(task)
-    if done is not None:
-        return done
-    ledger = job.ledger.fork()
-    ledger.assumptions, ledger.warnings = [], []
+    job = _published_job(ticket.path, ticket.digest)
+    report = earlier_report(job.work, task)
+    if report is not None:
+        return report
+
+    ledger = job.ledger.blank()
     try:
         with one_thread():
-            facts = step(job, ledger, *arguments)
+            result = step(job, ledger, *arguments)
     except InputError as error:
         return {"problems": list(error.problems)}
-    facts |= {"assumptions": ledger.assumptions, "warnings": ledger.warnings}
-    facts["doubts"] = [fact for fact in ledger.facts.values() if fact.kind == "doubt" and fact.note in ledger.warnings]
-    facts["models"] = {name: [info.standing, info.citation] for name, info in ledger.models.items()}
-    with job.work.writing(f"done/{task}.json") as draft:
-        draft.write_text(text := json.dumps(facts, default=lambda value: value.tolist()))
-    return dict(json.loads(text))
+
+    text = json.dumps({"result": result, "notes": notes_of(ledger)}, default=lambda array: array.tolist())
+    with job.work.writing(f"{DONE}/{task}.json") as temporary:
+        temporary.write_text(text)
+    # Read back from the text, it is just what a later try would find.
+    return cast(Report, json.loads(text))

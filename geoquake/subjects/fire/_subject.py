@@ -21,16 +21,27 @@ from geoquake.subjects._core.run import Run, ShakingField
 from geoquake.subjects._core.sections import SharedSections
 from geoquake.subjects._core.subject import Layers
 from geoquake.subjects._core.sums import NO_BUILDING_ASSESSED, Groups, sum_by
+from geoquake.subjects._core.work_folder import WorkFolder
 from geoquake.subjects._core.works import Changes
 from geoquake.subjects.buildings._attributes import Attributes
 from geoquake.subjects.buildings._consequence import Consequence
 from geoquake.subjects.buildings._counts import Counts
+from geoquake.subjects.buildings._on_dask import Batch, DaskPart, Partitions, ShapeCounts, Uses
 from geoquake.subjects.buildings._sampler import building_keys
 from geoquake.subjects.buildings._sections import BuildingSections
-from geoquake.subjects.buildings._stock import Stock
+from geoquake.subjects.buildings._stock import Stock, note_squares
 from geoquake.subjects.buildings._subject import BUILDINGS, single_buildings
+from geoquake.subjects.fire import _across_partitions as across
 from geoquake.subjects.fire import _outputs as outputs
-from geoquake.subjects.fire._fuel import FireSettings, Fuel, numbered_clusters
+from geoquake.subjects.fire._fuel import (
+    FireSettings,
+    Fuel,
+    leap_m,
+    note_clusters,
+    note_no_clusters,
+    note_unknown_neighbours,
+    numbered_clusters,
+)
 from geoquake.subjects.fire._publishing import PUBLISHING
 
 _OUTBREAKS = 1
@@ -141,6 +152,49 @@ class _FireSampler(Sampler):
         return {"p_outbreak": breaks_out, "p_burn": np.where(np.isnan(breaks_out), np.nan, is_alight[fuel.cluster])}
 
 
+class _FireOnDask(DaskPart):
+    """Outbreaks are found in the first pass. Clusters burn in the second, once they are whole."""
+
+    def __init__(self, subject: "FireSubject", has_clusters: bool) -> None:
+        super().__init__(subject)
+        self._has_clusters = has_clusters
+
+    def first_pass(self, batch: Batch, ledger: Ledger) -> Columns:
+        settings = batch.sections.of(FireSections).fire
+        if settings.method == "none":
+            return {}
+        fuel = Fuel.alone(batch.stock, settings, batch.sections.conditions, ledger)
+        jma_intensity = floats(batch.shaking.at("buildings")["jma_intensity"])
+        if not self._has_clusters:
+            return fuel.burn(jma_intensity, ledger)
+        across.leave_leaps(batch, leap_m(batch.stock, settings, ledger))
+        # The outbreaks depend on there being clusters, but not on which building is in which.
+        clustered = replace(fuel, cluster=np.arange(len(batch.stock)))
+        return {"p_outbreak": clustered.outbreaks(jma_intensity, ledger)}
+
+    def between_passes(self, partitions: Partitions) -> None:
+        if self._has_clusters:
+            across.find_clusters(partitions)
+
+    def second_pass(self, batch: Batch, ledger: Ledger) -> Columns:
+        if not self._has_clusters:
+            return {"p_destroyed": p_destroyed(batch.columns)}
+        clusters = across.whole_clusters(batch)
+        is_assessed = ~np.isnan(batch.columns["p_outbreak"])
+        note_unknown_neighbours(clusters.unassessed[is_assessed], ledger)
+        # A minus sign in place of abs would give -0.0 where nothing burns.
+        p_cluster_burns = np.abs(np.expm1(clusters.log_no_fire))
+        fires = {"p_burn": np.where(is_assessed, p_cluster_burns, np.nan)}
+        return fires | {"p_destroyed": p_destroyed(batch.columns | fires), "cluster_id": clusters.number}
+
+    def sum_partition(self, work: WorkFolder, partition: str, areas: str, keys: IntArray, columns: Columns) -> None:
+        if self._has_clusters:
+            across.save_shared_fires(work, partition, areas, keys, columns)
+
+    def derived(self, work: WorkFolder, areas: str, by_partition: pd.DataFrame, sums: pd.DataFrame) -> Columns:
+        return {outputs.P_FIRE.name: across.joined_p_fire(work, areas, by_partition)}
+
+
 class FireSubject(Consequence[Fire]):
     """Outbreaks, and their spread through clusters of buildings."""
 
@@ -149,6 +203,7 @@ class FireSubject(Consequence[Fire]):
     layers = declared(outputs, LayerSpec)
     quantities = declared(outputs, Quantity)
     publishing = PUBLISHING
+    uses = Uses()
 
     def for_stock(self, stock: Attributes, sections: SharedSections, tables: Mapping[str, Any], ledger: Ledger) -> Fire:
         return Fire(stock, Fuel.of(stock, sections.of(FireSections).fire, sections.conditions, ledger))
@@ -169,6 +224,16 @@ class FireSubject(Consequence[Fire]):
     def assess(self, state: Fire, run: Run) -> None:
         if (state.cluster_row >= 0).any():
             run.layers["clusters"] = _cluster_layer(state, run.city, run.buildings)
+
+    def on_dask(self, sections: SharedSections, shapes: ShapeCounts, ledger: Ledger) -> DaskPart:
+        settings = sections.of(FireSections).fire
+        has_clusters = settings.method == "clusters" or (settings.method is None and shapes.footprints > shapes.points)
+        if has_clusters:
+            note_squares(shapes.points, sections.defaults, ledger)
+            note_clusters(ledger)
+        else:
+            note_no_clusters(settings, ledger)
+        return _FireOnDask(self, has_clusters)
 
     def sampler(self, state: Fire, realisations: Realisations) -> Sampler:
         return _FireSampler(state, realisations)

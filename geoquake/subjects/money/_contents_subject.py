@@ -18,16 +18,21 @@ from geoquake.subjects._core.prices import prices_of
 from geoquake.subjects._core.realisations import Realisations, Sampler
 from geoquake.subjects._core.run import Run, ShakingField
 from geoquake.subjects._core.sections import SharedSections
+from geoquake.subjects._core.work_folder import WorkFolder
 from geoquake.subjects._core.zones import Zones
 from geoquake.subjects.buildings._attributes import Attributes
 from geoquake.subjects.buildings._consequence import Consequence
 from geoquake.subjects.buildings._counts import Counts
+from geoquake.subjects.buildings._on_dask import Batch, DaskPart, ShapeCounts, Uses
 from geoquake.subjects.money import _messages as messages
 from geoquake.subjects.money import _outputs as outputs
 from geoquake.subjects.money._columns import read_incomes
 from geoquake.subjects.money._contents import ContentsSettings, Households
 from geoquake.subjects.money._publishing import CONTENTS_PUBLISHING
 from geoquake.subjects.money._sections import MoneySections
+
+Cases = tuple[IntArray, FloatArray]
+"""As `Households.cases` gives them."""
 
 
 @dataclass(frozen=True)
@@ -55,9 +60,27 @@ class Contents:
         """Whether the households are those of buildings."""
         return self.part == "buildings"
 
-    def cases(self, field: ShakingField, ledger: Ledger) -> tuple[IntArray, FloatArray]:
-        """As `Households.cases` gives them."""
+    def cases(self, field: ShakingField, ledger: Ledger) -> Cases:
+        """Each place's case under some shaking, and what a household loses in each case."""
         return self.households.cases(field.at(self.part), field.gives_intensity, ledger)
+
+    def by_type(self, group: IntArray, size: int, cases: Cases, ledger: Ledger) -> Columns:
+        """Value, loss and loss ratio of each of ``size`` groups of places, in all and for each type of thing."""
+        return self.households.by_type(group, size, self.each, cases, ledger)
+
+    def by_building(self, cases: Cases, known: Columns, ledger: Ledger) -> Columns:
+        """The same for each building, less the columns that are ``known`` already."""
+        size = len(self.zone)
+        by_type = self.by_type(np.arange(size), size, cases, ledger)
+        return {name: values for name, values in by_type.items() if name not in known}
+
+    def by_municipality(self, cases: Cases, ledger: Ledger) -> pd.DataFrame:
+        """The same in a row for each municipality, with its name and its households."""
+        names = self.municipality.categories
+        town = ints(self.municipality.codes)
+        households = group_sum(town, self.households.on_floors.sum(axis=0) * self.each, len(names))
+        by_type = self.by_type(town, len(names), cases, ledger)
+        return pd.DataFrame({"municipality": names, "households": households, **by_type})
 
 
 def _households_by_floor(
@@ -106,6 +129,38 @@ class _ContentsSampler(Sampler):
         return {"contents_loss": expected["contents_loss"]}
 
 
+class _ContentsOnDask(DaskPart):
+    """All is done in the first pass, which has the shaking. No zone or municipality is in two batches."""
+
+    has_second_pass = False
+
+    def first_pass(self, batch: Batch, ledger: Ledger) -> Columns:
+        contents: Contents | None = self.subject.for_stock(batch.stock, batch.sections, batch.tables, ledger)
+        if contents is None:
+            return {}
+        columns = self.subject.expect(contents, batch.shaking, batch.columns, ledger)
+
+        cases = contents.cases(batch.shaking, ledger)
+        group, zones = pd.factorize(contents.zone)
+        by_zone = contents.by_type(ints(group), len(zones), cases, ledger)
+        batch.work.save(f"contents/zones/{batch.name}", pd.DataFrame({"key": zones, **by_zone}))
+        if len(contents.municipality.categories):
+            batch.work.save(f"contents/towns/{batch.name}", contents.by_municipality(cases, ledger))
+        if contents.households.settings.by_type:
+            columns |= contents.by_building(cases, columns, ledger)
+        return columns
+
+    def summarise(self, work: WorkFolder, run: Run) -> None:
+        towns = work.stacked("contents/towns")
+        if len(towns):
+            towns = towns.sort_values("municipality", ignore_index=True)
+            run.layers["municipalities"] = towns.assign(contents_prices=run.city.unit_of(outputs.CONTENTS_LOSS))
+        if run.city.zones is not None:
+            in_a_zone = work.stacked("contents/zones").query("key >= 0")
+            by_zone = in_a_zone.set_index("key").reindex(range(run.city.zone_count))
+            run.zones |= {str(name): floats(column) for name, column in by_zone.items()}
+
+
 class ContentsSubject(Consequence[Contents]):
     """What households lose, in all and by type of thing."""
 
@@ -113,6 +168,7 @@ class ContentsSubject(Consequence[Contents]):
     sections = MoneySections
     quantities = (outputs.CONTENTS_VALUE, outputs.CONTENTS_LOSS)
     publishing = CONTENTS_PUBLISHING
+    uses = Uses(tables=("income",))
 
     def read(self, reading: Reading) -> None:
         reading.table("income", reading.sections.of(MoneySections).contents.income, read_incomes)
@@ -140,37 +196,24 @@ class ContentsSubject(Consequence[Contents]):
         are_single = state.in_buildings and np.ndim(state.each) == 0
         if not (are_single and state.households.settings.by_type):
             return {}
-        size = len(state.zone)
-        by_type = state.households.by_type(np.arange(size), size, 1.0, state.cases(field, ledger), ledger)
-        return {name: values for name, values in by_type.items() if name not in columns}
+        return state.by_building(state.cases(field, ledger), columns, ledger)
 
     def assess(self, state: Contents, run: Run) -> None:
-        households = state.households
-        prices = prices_of(households.settings)
+        prices = prices_of(state.households.settings)
         cases = state.cases(run.shaking_field, run.ledger)
-
-        def by_type(group: IntArray, size: int) -> Columns:
-            return households.by_type(group, size, state.each, cases, run.ledger)
-
         if run.city.zones is not None:
-            run.zones |= by_type(state.zone, run.city.zone_count)
+            run.zones |= state.by_type(state.zone, run.city.zone_count, cases, run.ledger)
             run.zones["contents_prices"] = np.full(run.city.zone_count, prices)
-        towns = state.municipality.categories
-        if len(towns):
-            town = ints(state.municipality.codes)
-            number = group_sum(town, households.on_floors.sum(axis=0) * state.each, len(towns))
-            table = {
-                "municipality": towns,
-                "households": number,
-                **by_type(town, len(towns)),
-                "contents_prices": prices,
-            }
-            run.layers["municipalities"] = pd.DataFrame(table)
+        if len(state.municipality.categories):
+            run.layers["municipalities"] = state.by_municipality(cases, run.ledger).assign(contents_prices=prices)
         if not state.in_buildings:
             # Those of buildings are among the sums over buildings already.
-            whole = by_type(np.zeros_like(state.zone), 1)
+            whole = state.by_type(np.zeros_like(state.zone), 1, cases, run.ledger)
             run.total(outputs.CONTENTS_VALUE, whole["contents_value"][0])
             run.total(outputs.CONTENTS_LOSS, whole["contents_loss"][0])
+
+    def on_dask(self, sections: SharedSections, shapes: ShapeCounts, ledger: Ledger) -> DaskPart:
+        return _ContentsOnDask(self)
 
     def sampler(self, state: Contents, realisations: Realisations) -> Sampler:
         return _ContentsSampler(state, realisations.ledger) if state.in_buildings else Sampler()

@@ -1,7 +1,5 @@
 """The layers of cells, stations and boreholes, and the zones' mean shaking."""
 
-from collections.abc import Sequence
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -24,11 +22,6 @@ from geoquake.subjects.shaking._signs import SIGNS
 _WITH_EXTREMES = ["jma_intensity", "pgv_cms", "pga_gal"]
 
 
-def shaking_extremes(field: pd.DataFrame) -> pd.DataFrame:
-    """The lowest and the highest of each measure that has a total."""
-    return field[_WITH_EXTREMES].agg(["min", "max"])
-
-
 def _cell_layer(run: Run) -> gpd.GeoDataFrame:
     area = run.city.area
     cells = presented(run.shaking_of("cells"))
@@ -48,9 +41,10 @@ def _add_zone_means(run: Run) -> None:
     run.zone_gaps["no shaking data"] = np.isnan(run.zones["pgv_cms"])
 
 
-def _add_totals(run: Run, elsewhere: Sequence[pd.DataFrame]) -> None:
+def _add_totals(run: Run) -> None:
     quantities = run.city.quantities
-    extremes = pd.concat([shaking_extremes(run.shaking), *elsewhere])
+    at_places = run.shaking[_WITH_EXTREMES].agg(["min", "max"])
+    extremes = pd.concat([at_places, *run.extremes_elsewhere])
     for name in _WITH_EXTREMES:
         run.total(quantities[f"{name}_min"], extremes[name].min())
         run.total(quantities[f"{name}_max"], extremes[name].max())
@@ -94,17 +88,6 @@ def _add_boreholes(run: Run, logs: Logs) -> None:
         run.layers["thresholds"] = run.city.inputs.thresholds
 
 
-def add_shaking(run: Run, elsewhere: Sequence[pd.DataFrame] = ()) -> None:
-    """``elsewhere`` are the `shaking_extremes` at places that the run lacks, such as buildings on Dask."""
-    run.layers["shaking"] = _cell_layer(run)
-    if run.city.zones is not None:
-        _add_zone_means(run)
-    _add_totals(run, elsewhere)
-    _add_stations(run)
-    if run.city.inputs.logs is not None:
-        _add_boreholes(run, run.city.inputs.logs)
-
-
 class ShakingSubject(Subject[Inputs]):
     """Every study has it. It has nothing to prepare, so its state is the study's inputs."""
 
@@ -123,7 +106,13 @@ class ShakingSubject(Subject[Inputs]):
         return Placement({"boreholes": district.plane.xy(*state.logs.positions())})
 
     def assess(self, state: Inputs, run: Run) -> None:
-        add_shaking(run)
+        run.layers["shaking"] = _cell_layer(run)
+        if run.city.zones is not None:
+            _add_zone_means(run)
+        _add_totals(run)
+        _add_stations(run)
+        if state.logs is not None:
+            _add_boreholes(run, state.logs)
 
 
 SHAKING = ShakingSubject()
