@@ -20,6 +20,7 @@ from geoquake._notes.messages import BUILDING, rows_not_assessed
 from geoquake.cli import app
 from geoquake.study._dask.cluster import connected
 from geoquake.study._dask.notes import notes_of, record_notes
+from geoquake.study._study import runner_of
 from geoquake.subjects._core.outputs import Quantity
 from geoquake.subjects._list import SUBJECTS
 from geoquake.subjects.buildings._consequence import Consequence
@@ -106,7 +107,9 @@ def test_partitions_give_the_result_in_memory(city, client, tmp_path):
 
 
 def test_buildings_alone_with_given_shaking_and_no_clusters(city, client, tmp_path):
-    bare = gq.Study(buildings=city._sections.buildings, shaking={"pgv_cms": 90}, fire={"method": "ogawa_2013"})
+    bare = gq.Study(
+        buildings=runner_of(city).sections.buildings, shaking={"pgv_cms": 90}, fire={"method": "ogawa_2013"}
+    )
     bare.run_on_dask(tmp_path / "r.gpkg", scheduler=client, mesh=3)
     assert_as_in_memory(tmp_path / "r.gpkg", bare.run(), "id")
 

@@ -63,10 +63,10 @@ def plan_batches(job: Job, partitions: Mapping[str, Placed], size: int) -> list[
     counts["is_stray"] = (counts["town"] == "") & (counts["zone"] < 0)
     group = _tied_together(job, counts, any(placed["has_residents"] for placed in partitions.values()))
 
-    # The groups are laid end to end, and each goes to the batch that its middle falls in.
+    # The groups, which are numbered from 0, are laid end to end. Each goes to the batch that its middle falls in.
     buildings = counts["count"].groupby(group).sum()
     middle = buildings.cumsum() - buildings / 2
-    batch = (middle // size).loc[group].to_numpy()
+    batch = (middle // size).to_numpy()[group]
     return [
         Members(
             name=f"{number:05}",

@@ -68,6 +68,15 @@ def _check(sections: StudySections, buildings: Path, mesh: int | str, output: Pa
         raise OutputError(f"{folder} is not an earlier result, and is never overwritten. Choose another name.")
 
 
+def _read_the_rest(sections: StudySections, study_file: Path | None, progress: Progress) -> Inputs:
+    """All inputs but the buildings and those that are left out, which it warns of."""
+    inputs = read_inputs(sections_of_driver(sections), study_file, progress)
+    left_out = tuple(f"[{name}]" for name in sections_left_out(sections))
+    if left_out:
+        inputs.ledger.warn(messages.NOT_ASSESSED(names=Listed(left_out)))
+    return inputs
+
+
 def _sample(buildings: Layer, path: Path, first: Piece, ledger: Ledger) -> gpd.GeoDataFrame:
     """The buildings of the first piece, which tell where the study is and in which CRS."""
     scratch = Ledger()
@@ -151,13 +160,8 @@ def run_on_dask(
     _check(sections, path, mesh, output)
     buildings, pieces = building_pieces(sections.buildings, path)
 
-    # Read all but the buildings.
-    of_driver = sections_of_driver(sections)
-    inputs = read_inputs(of_driver, study_file, progress)
+    inputs = _read_the_rest(sections, study_file, progress)
     ledger = inputs.ledger
-    left_out = tuple(f"[{name}]" for name in sections_left_out(sections))
-    if left_out:
-        ledger.warn(messages.NOT_ASSESSED(names=Listed(left_out)))
     ledger.note_file(path)
     check_geopackage_target(output, [*ledger.files, *(piece.path for piece in pieces)])
     frame = _frame(sections, inputs, _sample(buildings, path, pieces[0], ledger))
@@ -169,7 +173,6 @@ def run_on_dask(
     work_key = _work_key(recorded, hashes, mesh, study_folder)
     work_parent = output.with_name(f".{output.stem}.geoquake-work").absolute()
 
-    # Have the workers assess the buildings.
     partition_m = MESH_SIZES_M[mesh]
     batch_size = min(_MOST_IN_A_BATCH, partition_m**2 // _DENSE_M2_PER_BUILDING)
     with connected(scheduler, workers) as client:
@@ -190,7 +193,9 @@ def run_on_dask(
         assessed = assess_buildings(Tasks(client, job, progress), path, pieces, batch_size, ledger)
 
     progress("Adding up cells and zones")
-    run = _assess_the_rest(of_driver, inputs, source, frame, Sums.of(job, assessed, ledger), progress)
+    run = _assess_the_rest(
+        sections_of_driver(sections), inputs, source, frame, Sums.of(job, assessed, ledger), progress
+    )
     geoparquet = output.with_suffix(".parquet")
     run.ledger.assume(messages.BUILDINGS_ELSEWHERE(folder=geoparquet.name))
     tables = {

@@ -197,22 +197,36 @@ def _repeats_attribute(name: str, values: Any, handed_on: pd.DataFrame) -> bool:
     return handed_on[name].equals(pd.Series(values, copy=False))
 
 
-def _upstream(plan: Plan, results: list[ColumnTypes]) -> list[str]:
-    """The results of the first pass that a consequence may read: those of any subject before it, and its own."""
-    of_buildings, *of_parts = results
+def upstream_results(plan: Plan, batch: FirstPass) -> list[str]:
+    """The results of a batch's first pass that the second may read: none of a subject after its last reader."""
+    of_buildings, *of_parts = batch["results"]
     readers = [position for position, part in enumerate(plan.parts) if part.has_second_pass]
     up_to_last_reader = of_parts[: max(readers, default=-1) + 1]
     return [name for types in (of_buildings, *up_to_last_reader) for name in types]
 
 
 def second_pass(
-    job: Job, ledger: Ledger, members: Members, plan: Plan, results: list[ColumnTypes], classes: dict[str, list[Any]]
+    job: Job,
+    ledger: Ledger,
+    members: Members,
+    plan: Plan,
+    upstream: list[str],
+    unknown: list[str],
+    classes: dict[str, list[Any]],
 ) -> ColumnTypes:
     """On a worker: all that follows from a batch's damage and from what has spread between its buildings.
 
-    ``results`` and ``classes`` are as the `FirstPass` of the batch has them. Gives the types of its own results.
+    Parameters
+    ----------
+    upstream, unknown
+        The `upstream_results` of this batch, and those that only other batches have.
+    classes
+        As its `FirstPass` has them.
+
+    Returns
+    -------
+    The types of the results that it adds.
     """
-    upstream = _upstream(plan, results)
     handed_on, rows = _from_first_pass(job, members, [*plan.attributes, *upstream])
     if plan.needs_whole_stock:
         # The first pass has made the notes on both.
@@ -222,6 +236,7 @@ def second_pass(
     else:
         batch = _batch(job, members.name, rows, _stock_in_use(job, handed_on, plan, classes), None)
     batch.columns.update({name: handed_on[name].to_numpy() for name in upstream})
+    batch.columns.update({name: np.full(len(handed_on), np.nan) for name in unknown})
 
     added: Columns = {}
     for part in plan.parts:

@@ -17,7 +17,7 @@ from geoquake.study._dask.cluster import Tasks
 from geoquake.study._dask.column_types import ColumnTypes, common_types
 from geoquake.study._dask.job import Job
 from geoquake.study._dask.notes import record_notes
-from geoquake.study._dask.passes import FirstPass, Plan, first_pass, second_pass
+from geoquake.study._dask.passes import FirstPass, Plan, first_pass, second_pass, upstream_results
 from geoquake.study._dask.placing import Placed, check_placed, locate, warn_of_unusable
 from geoquake.study._dask.reading import PieceRead, record_how_read, split
 from geoquake.study._dask.scope import subjects_of_workers
@@ -78,9 +78,13 @@ def _both_passes(
     for part in plan.parts:
         part.between_passes(Partitions(tasks.job.work, boxes, tasks.each))
 
-    arguments = {
-        batch.name: (batch, plan, first[batch.name]["results"], first[batch.name]["classes"]) for batch in batches
-    }
+    upstream = {name: upstream_results(plan, found) for name, found in first.items()}
+    in_any_batch = {name for names in upstream.values() for name in names}
+    arguments = {}
+    for batch in batches:
+        # A batch with no households, say, has no column of their loss. In memory its buildings would have nulls.
+        unknown = sorted(in_any_batch.difference(upstream[batch.name]))
+        arguments[batch.name] = (batch, plan, upstream[batch.name], unknown, first[batch.name]["classes"])
     second = tasks.each("Counting casualties", second_pass, arguments)
     of_first = [types for found in first.values() for types in found["results"]]
     return list(first.values()), common_types([*of_first, *second.values()])

@@ -79,7 +79,7 @@ def write(job: Job, ledger: Ledger, partition: str, layout: Layout, plan: Plan) 
     work = job.work
     source = split_rows(work, f"{SPLIT}/{partition}", layout.given)
     size = len(source)
-    stored = {}
+    stored: dict[str, pa.ChunkedArray] = {}
     for folder in (FIRST_PASS, SECOND_PASS):
         table = work.gathered(f"{folder}/{partition}")
         stored |= dict(zip(table.schema.names, table.columns, strict=True))

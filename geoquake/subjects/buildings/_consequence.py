@@ -44,6 +44,7 @@ class Consequence(Subject[StateT]):
     straight in each of them; a subject with any other overrides ``sampler``.
 
     On Dask it is given some whole municipalities at a time, so a building's figure must not rest on any beyond its own.
+    An upstream column that none of those buildings has, such as ``repair_cost``, may be absent rather than null.
 
     Attributes
     ----------

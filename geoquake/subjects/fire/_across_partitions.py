@@ -85,7 +85,7 @@ def _reaches(boxes: Mapping[str, list[float] | None], leap_m: float) -> dict[str
     names = np.array([name for name, box in boxes.items() if box is not None], dtype=object)
     around_buildings = floats([box for box in boxes.values() if box is not None])
     within_reach = around_buildings + np.array([-1, -1, 1, 1]) * (leap_m + _MARGIN_M)
-    tree = shapely.STRtree(shapely.box(*around_buildings.T))
+    tree = shapely.STRtree(np.asarray(shapely.box(*around_buildings.T)))
     source, target = tree.query(shapely.box(*within_reach.T))
     for position, name in enumerate(names):
         neighbours = names[target[(source == position) & (target != position)]]
