@@ -1,7 +1,6 @@
 """The record of what a computation assumed, warned of and relied on."""
 
 import copy
-import re
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -12,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from geoquake._arrays import floats
-from geoquake._notes import Listed, Message, Note, Span, messages
+from geoquake._notes import Figure, Listed, Message, Note, Span, messages
 from geoquake._settings import suggestion
 from geoquake.errors import GeoquakeWarning, InputError
 from geoquake.models import ModelInfo, catalogue
@@ -95,7 +94,8 @@ class Ledger:
         # Whether warnings are also raised through Python.
         self.loud = False
         self.checks_ranges = True
-        self._uncounted = False
+        # What `counting_rows` applies to the figures of each assumption.
+        self.without_counts: Callable[[Figure], Figure] | None = None
         self.functions = dict(functions or {})
 
         known = catalogue()
@@ -122,8 +122,8 @@ class Ledger:
 
         :meta private:
         """
-        if self._uncounted and isinstance(note, str):
-            note = re.sub(r" \([\d,]+\)", "", re.sub(r"of [\d,]+ (building|row)s?", "of buildings that lack it", note))
+        if self.without_counts is not None and isinstance(note, Note):
+            note = note.rewritten(self.without_counts)
         sentence = self._sentence(note)
         if sentence not in self.assumptions:
             self.assumptions.append(sentence)
@@ -216,13 +216,15 @@ class Ledger:
         self.models |= other.models
         self.files |= {path: state for path, state in other.files.items() if path not in self.files}
 
-    def counting_rows(self) -> "Ledger":
+    def counting_rows(self, without_counts: Callable[[Figure], Figure]) -> "Ledger":
         """A view for work on sampling points, whose counts would mean nothing as numbers of buildings.
+
+        Each figure of its assumptions is passed through ``without_counts``. Its warnings are left as they are.
 
         :meta private:
         """
         view = copy.copy(self)
-        view._uncounted = True
+        view.without_counts = without_counts
         return view
 
     def for_models_only(self) -> "Ledger":
