@@ -1,53 +1,89 @@
 """What is assumed where the data is silent."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 from pydantic import Field
 
-from geoquake._arrays import BoolArray
+from geoquake._arrays import BoolArray, ints
 from geoquake._settings import Fraction, NonNegative, Number, Positive, Settings
 
 
 class Defaults(Settings):
-    """Values for the gaps in buildings and streets. All are stand-ins, and each use is listed in the summary.
+    """What is assumed of a building or a street where the data does not say: the ``[defaults]`` section.
 
-    Attributes
+    The values are stand-ins, not measurements. Each one that a study uses is listed among its assumptions.
+
+    Parameters
     ----------
     stock
-        census, for ages and structures that follow the place and the year; or fixed, for the one mix of ages in
-        ``stock.share_built_before``, with wood wherever size allows it.
-    storey_height_m, roof_m, two_storeys_from_m
-        Storeys from height: see `geoquake.models.stock.storeys_from_height`.
+        How unknown ages and structures are estimated. With ``"census"``, the default, they follow the census of the
+        building's zone and the year of the study. With ``"fixed"``, every place has the one mix of ages in
+        `geoquake.models.stock.share_built_before`, and a building is wooden wherever its size allows.
+    storey_height_m
+        The height of one storey, in m, for a building that has a height but no storeys; 3 by default.
+    roof_m
+        The part of that height which is roof, in m; 1.5 by default.
+    two_storeys_from_m
+        The height in m from which such a building has at least two storeys; 5 by default.
     storeys
-        For a building with neither storeys nor height.
-    wood_max_storeys, wood_max_height_m, wood_max_floor_area_m2
-        A building of unknown structure is wooden unless it passes one of these.
+        The storeys of a building that has neither storeys nor height; 2 by default.
+    wood_max_storeys
+        A building of unknown structure is not wooden if it has more storeys than this; 3 by default.
+    wood_max_height_m
+        Nor is it wooden if it is higher than this, in m; 13 by default.
+    wood_max_floor_area_m2
+        Nor is it wooden if it has more floor than this, in m²; 3,000 by default.
     structure
-        One structure for all unknown ones, in place of that rule.
+        One structure for every building that has none, in place of those rules: ``"wood"``, ``"rc"`` (reinforced
+        concrete), ``"steel"``, ``"light_steel"`` or ``"non_wood"``. By default the rules are used.
     rc_from_storeys
-        A ``non_wood`` building takes the RC curves from this many storeys, and the steel ones below.
+        A ``non_wood`` building takes the fragility curves of reinforced concrete from this many storeys, and those of
+        steel below; 4 by default. It plays no part if the curves have a class ``non_wood``.
     year_built
-        One year for all unknown ones, in place of a mix of ages.
+        One year of construction, from 1800 to 2100, for every building that has none. By default such a building is
+        assessed as a mix of ages.
     footprint_m2
-        For a building that is only a point.
-    house_max_storeys, house_max_footprint_m2, shed_max_footprint_m2
-        A building of unknown use is a shed below the last, and else a house within the first two.
+        The footprint, in m², of a building that is a point and states none; 65 by default.
+    house_max_storeys
+        A building of unknown use can be a house if it has no more storeys than this; 3 by default.
+    house_max_footprint_m2
+        The largest footprint of such a house, in m²; 150 by default. A larger or taller building is apartments, or
+        offices in a commercial area.
+    shed_max_footprint_m2
+        A building of unknown use is a shed if its footprint is under this, in m²; 10 by default.
     business_reach_m
-        A point of interest belongs to the nearest building within this distance.
-    fire_resistance_method, seed
-        The standard shares for low buildings, ogawa_2013 or kato_2006, and the seed of the draw from them.
+        A point of interest belongs to the nearest building within this distance, in m; 10 by default.
+    fire_resistance_method
+        The table of shares from which the unknown fire resistance of a building of one or two storeys is drawn:
+        ``"ogawa_2013"``, the default, or ``"kato_2006"``.
+    seed
+        The seed of the draws of fire resistance and structure; 0 by default.
     at_home_by_day
-        The share of residents who are at home at noon.
+        The share of residents who are at home at noon, from 0 to 1; 0.4 by default.
     street_width_m
-        Widths by road class, on top of those in ``stock.street_width``.
-    lane_width_m, width_m
-        For a street with lanes but no class, and for one with neither.
-    width_from_gaps, setback_m, gap_width_bounds
-        Whether such a width is refined by the gap between facing buildings, less this setback on each side, and
-        the least and most times the usual width that this may give.
+        Widths in m by road class, such as ``{"residential": 4}``, for streets that have none. A class that is not
+        named keeps its width in `geoquake.models.stock.street_width`.
+    lane_width_m
+        The width of a lane, in m, for a street that has lanes but no width or known class; 3 by default.
+    width_m
+        The width, in m, of a street that has none of the three; 4.5 by default.
+    width_from_gaps
+        Whether an estimated width is refined by the gap between the buildings that face each other across the
+        street; true by default.
+    setback_m
+        How far those buildings stand back from the street on each side, in m; 0.5 by default.
+    gap_width_bounds
+        The least and the most that the refined width can be, as multiples of the first estimate; 0.7 and 1.4 by
+        default.
+
+    Examples
+    --------
+    >>> Defaults(storeys=1, year_built=1975).storey_height_m
+    3.0
     """
 
     stock: Literal["census", "fixed"] = "census"
@@ -77,10 +113,16 @@ class Defaults(Settings):
     gap_width_bounds: tuple[Annotated[Fraction, Field(gt=0)], Annotated[Number, Field(ge=1)]] = (0.7, 1.4)
 
 
-def estimated_column(filled: Mapping[str, BoolArray]) -> Any:
-    """Each row's filled-in attributes, joined by commas."""
-    names = list(filled)
-    row, pattern = pd.factorize(sum(mask.astype(np.int64) << bit for bit, mask in enumerate(filled.values())))
-    return pd.Index(
-        [",".join(name for bit, name in enumerate(names) if bits >> bit & 1) for bits in pattern]
-    ).array.take(row)
+def estimated_column(filled: Mapping[str, BoolArray]) -> ExtensionArray:
+    """The column ``estimated``: for each row, the names of the attributes that were filled in, joined by commas.
+
+    ``filled`` has, for each attribute, the rows in which it is an estimate.
+    """
+    # One bit to an attribute, so that the text is made once for each combination that occurs.
+    bits = sum(is_filled.astype(np.int64) << bit for bit, is_filled in enumerate(filled.values()))
+    combination_of_row, combinations = pd.factorize(ints(bits))
+    lists = []
+    for combination in combinations:
+        names = [name for bit, name in enumerate(filled) if combination >> bit & 1]
+        lists.append(",".join(names))
+    return pd.Index(lists).array.take(combination_of_row)

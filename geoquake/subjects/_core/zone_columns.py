@@ -2,15 +2,9 @@
 
 from dataclasses import replace
 
-from geoquake.io._columns import values as _values
-from geoquake.io._columns.common import (
-    FLOOR_BANDS,
-    HOUSEHOLDS,
-    MUNICIPALITY,
-    PEOPLE,
-    ZONE_ID,
-)
+from geoquake.io._columns.common import FLOOR_BANDS, HOUSEHOLDS, MUNICIPALITY, PEOPLE, ZONE_ID
 from geoquake.io._columns.schema import Column, Schema, numbers
+from geoquake.io._columns.values import quantity
 
 ZONES = Schema(
     "zones",
@@ -20,8 +14,8 @@ ZONES = Schema(
         Column("name", "MOJI S_NAME 町丁目名 町丁目 名称 zone_name"),
         *PEOPLE,
         *(numbers(name, "", 0, 2e9, HOUSEHOLDS) for name in FLOOR_BANDS),
-        numbers("area_m2", "", 0, 1e13, _values.quantity("m2|平米"), (0,)),
-        numbers("customers", "給水件数 給水戸数", 0, 2e9, _values.quantity("件|戸")),
+        numbers("area_m2", "", 0, 1e13, quantity("m2|平米"), unknown=(0,)),
+        numbers("customers", "給水件数 給水戸数", 0, 2e9, quantity("件|戸")),
         MUNICIPALITY,
     ),
     needs_attributes=True,

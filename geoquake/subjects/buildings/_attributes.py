@@ -2,32 +2,29 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, bools, floats, ints, take
-from geoquake._ledger import Ledger, counted
-from geoquake.io._columns.common import STRUCTURES
-from geoquake.io._columns.uses import BUSINESSES, FIRE_RESISTANCES, USES
-from geoquake.io._tables.statistics import Housing, Periods
+from geoquake._ledger import Ledger
+from geoquake._notes import Count, Figure, Listed, Span
+from geoquake._notes.messages import BUILDING, ROW
+from geoquake.io._tables.statistics import Housing
 from geoquake.models import homes, stock
 from geoquake.subjects._core.defaults import Defaults
+from geoquake.subjects.buildings import _messages as messages
 from geoquake.subjects.buildings._ages import Ages
 from geoquake.subjects.buildings._census_footprints import share_of_homes, with_low_non_wood
+from geoquake.subjects.buildings._classes import Classes, classes_of, with_categories
 from geoquake.subjects.buildings._localities import Localities
 from geoquake.subjects.buildings._residents import allocate_people
 from geoquake.subjects.buildings._resistance import estimate_construction
+from geoquake.subjects.buildings._statistics import Statistics, follows_census
+from geoquake.subjects.buildings._unknown_ages import estimate_ages
 from geoquake.subjects.buildings._uses import estimate_use
 
-_CLASSES = {
-    "structure": [name for name in STRUCTURES if name != "unknown"],
-    "use": list(USES),
-    "business": list(BUSINESSES),
-    "fire_resistance": list(FIRE_RESISTANCES),
-    "building_class": ["ordinary", "solid", "open"],
-}
+# The attributes that the column ``estimated`` can name, in its order.
 _MARKED = (
     "structure",
     "storeys",
@@ -39,26 +36,35 @@ _MARKED = (
     "households",
     "day_occupants",
 )
-
-
-@dataclass(frozen=True)
-class Statistics:
-    """What is known of the zones and municipalities that buildings stand in."""
-
-    zones: pd.DataFrame | None = None
-    zone_periods: dict[bool, Periods] | None = None
-    housing: Housing | None = None
-    year: int = homes.DEFAULT_YEAR
-    """The stock is taken as it stood in this year."""
+_MOST_TOWNS_NAMED = 5
+_TOWN_CODE_DIGITS = 5
 
 
 @dataclass(frozen=True)
 class Attributes:
-    """One entry per building. Rows that are not ``usable`` keep what was given, and nothing is estimated."""
+    """What is known or estimated of each building. A row that is not ``usable`` keeps what was given, and no more.
+
+    Attributes
+    ----------
+    table
+        The standard columns of buildings, and these:
+
+        - ``usable``: whether the row has a position;
+        - ``lon``, ``lat``: that position, in degrees;
+        - ``zone``: its row of the zones, or -1;
+        - ``count``: the buildings that the row stands for;
+        - ``key``: what its random numbers are made from;
+        - ``commercial_area``: whether it stands in one;
+        - ``homes``: how far it counts as a home, from 0 to 1.
+    defaults
+        The settings with which the gaps were filled.
+    ages
+        Each building's year, or mix of years.
+    filled
+        For each attribute, the rows in which it is an estimate.
+    """
 
     table: pd.DataFrame
-    """The standard columns, with ``usable``, ``lon``, ``lat``, ``zone``, ``count``, ``key``, ``commercial_area`` and
-    ``homes``."""
     defaults: Defaults
     ages: Ages
     filled: dict[str, BoolArray]
@@ -67,140 +73,117 @@ class Attributes:
         return len(self.table)
 
     def numbers(self, name: str) -> FloatArray:
+        """A column of numbers."""
         return floats(self.table[name])
 
-    def classes(self, name: str) -> Any:
-        return self.table[name].array
+    def classes(self, name: str) -> Classes:
+        """A column of classes, such as ``structure``."""
+        return classes_of(self.table[name])
 
     @cached_property
     def usable(self) -> BoolArray:
+        """The rows that have a position, and so can be assessed."""
         return bools(self.table["usable"])
 
     @cached_property
     def zone(self) -> IntArray:
+        """Each building's row of the zones, or -1."""
         return ints(self.table["zone"])
 
     @cached_property
     def storeys(self) -> FloatArray:
+        """Each building's storeys above the ground."""
         return self.numbers("storeys")
 
     @cached_property
     def wood(self) -> BoolArray:
+        """The wooden buildings."""
         return bools(self.table["structure"] == "wood")
 
 
-def _storeys(values: pd.DataFrame, gap: BoolArray, defaults: Defaults, ledger: Ledger) -> FloatArray:
-    storeys, height = floats(values["storeys"]).copy(), floats(values["height_m"])
-    if (measured := gap & ~np.isnan(height)).any():
-        storeys[measured] = ledger.use(stock.storeys_from_height)(
-            height_m=height[measured],
+def _storeys(rows: pd.DataFrame, gap: BoolArray, defaults: Defaults, ledger: Ledger) -> FloatArray:
+    """The storeys, with those of the rows ``gap`` taken from the height, or else from the defaults."""
+    storeys = floats(rows["storeys"]).copy()
+    height_m = floats(rows["height_m"])
+
+    by_height = gap & ~np.isnan(height_m)
+    if by_height.any():
+        storeys[by_height] = ledger.use(stock.storeys_from_height)(
+            height_m=height_m[by_height],
             storey_height_m=defaults.storey_height_m,
             roof_m=defaults.roof_m,
             two_storeys_from_m=defaults.two_storeys_from_m,
         )
+        buildings = Count(by_height.sum(), BUILDING)
         ledger.assume(
-            f"Storeys of {counted(measured.sum(), 'building')}: from the height, at {defaults.storey_height_m:g} m "
-            f"a storey under a roof of {defaults.roof_m:g} m."
+            messages.STOREYS_FROM_HEIGHT(buildings=buildings, storey_m=defaults.storey_height_m, roof_m=defaults.roof_m)
         )
-    if (blank := gap & np.isnan(height)).any():
-        storeys[blank] = defaults.storeys
-        ledger.assume(f"Storeys of {counted(blank.sum(), 'building')} with no height: {defaults.storeys:g}.")
+
+    by_default = gap & np.isnan(height_m)
+    if by_default.any():
+        storeys[by_default] = defaults.storeys
+        ledger.assume(messages.DEFAULT_STOREYS(buildings=Count(by_default.sum(), BUILDING), storeys=defaults.storeys))
     return storeys
 
 
 def _floor_area(rows: pd.DataFrame, gap: BoolArray, defaults: Defaults, ledger: Ledger) -> FloatArray:
-    if bare := (gap & rows["footprint_m2"].isna()).sum():
-        ledger.assume(f"Floor area of {counted(bare, 'row')} with no footprint: {defaults.footprint_m2:g} m² a storey.")
-    return floats(rows["floor_area_m2"].mask(gap, rows["storeys"] * rows["footprint_m2"].fillna(defaults.footprint_m2)))
+    """The floor areas in m², with those of the rows ``gap`` taken as storeys times footprint."""
+    without_footprint = (gap & rows["footprint_m2"].isna()).sum()
+    if without_footprint:
+        ledger.assume(messages.DEFAULT_FLOOR_AREA(rows=Count(without_footprint, ROW), area_m2=defaults.footprint_m2))
+    estimate = rows["storeys"] * rows["footprint_m2"].fillna(defaults.footprint_m2)
+    return floats(rows["floor_area_m2"].mask(gap, estimate))
 
 
-def _by_census(defaults: Defaults, ledger: Ledger) -> bool:
-    """Whether the stock follows place and year. A user who replaces the fixed mix of ages means it to be used."""
-    return defaults.stock == "census" and not ledger.replaces(stock.share_built_before)
-
-
-def _ages(
-    rows: pd.DataFrame,
-    gap: BoolArray,
-    statistics: Statistics,
-    localities: Localities | None,
-    defaults: Defaults,
-    ledger: Ledger,
-) -> Ages:
-    year = floats(rows["year_built"])
-    wood = bools(rows["structure"] == "wood")
-    if defaults.year_built is not None and gap.any():
-        ledger.assume(f"Age of {counted(gap.sum(), 'building')}: built in {defaults.year_built}.")
-        year = np.where(gap, defaults.year_built, year)
-        gap = np.zeros_like(gap)
-
-    # From the widest knowledge to the nearest: each step takes only buildings that are still on the nation's mix.
-    by_census = _by_census(defaults, ledger)
-    noting = ledger if gap.any() else Ledger()
-    ages = Ages.national(year, wood, statistics.year, noting) if by_census else Ages.fixed(year, wood, noting)
-    if "period" in rows:
-        ages = ages.between(rows["period"], wood)
-    for periods, column, source in (
-        (statistics.zone_periods, "zone", "their zone's shares"),
-        (statistics.housing and statistics.housing.periods, "housing_row", "their municipality's shares"),
-    ):
-        if periods:
-            before, ages = ages, ages.meeting(periods, ints(rows[column].where(rows["usable"], -1)), wood)
-            if moved := (gap & (ages.mix != before.mix)).sum():
-                ledger.assume(f"Age of {counted(moved, 'building')}: the mix of periods that meets {source}.")
-    unknown = gap & ages.on_national_mix
-    if not unknown.any():
-        return ages
-    if localities is not None:
-        growth = take(localities.growth_percent, ints(rows["zone"]))
-        ages = ages.by_growth(np.where(unknown, growth, np.nan), wood, statistics.year, ledger)
-    national = (
-        f"the mix of periods that stood in Japan in {statistics.year}"
-        if by_census
-        else "the mix of periods in stock.share_built_before"
-    )
-    for taking, source in (
-        (unknown & ages.on_national_mix, national),
-        (unknown & ~ages.on_national_mix, f"the mix of periods in {statistics.year} that their zone's census implies"),
-    ):
-        count = floats(rows["count"])[taking]
-        if count.sum() > 0:
-            old = np.average(ages.built_before(1981)[taking], weights=count)
-            ledger.assume(
-                f"Age of {counted(taking.sum(), 'building')}: {source}, {old:.0%} of it before 1981. Their damage is "
-                "the mean over that mix."
-            )
-    return ages
+def _town_figure(name: str) -> Figure:
+    """A municipality in a note. A code is a `Span`, so that a run's partitions give one note with a range of codes."""
+    is_code = len(name) == _TOWN_CODE_DIGITS and name.isascii() and name.isdigit()
+    return Span.of(int(name), f"0{_TOWN_CODE_DIGITS}.0f") if is_code else name
 
 
 def _housing_rows(rows: pd.DataFrame, housing: Housing, ledger: Ledger) -> IntArray:
-    found = housing.rows_of(rows["municipality"])
-    bare = (found < 0) & rows["usable"].to_numpy()
-    if bare.any():
-        names = ", ".join(map(str, rows["municipality"][bare].dropna().unique()[:5])) or "no municipality is known"
-        count = round(rows["count"][bare].sum())
-        ledger.warn(f"{housing.origin} has no row for {counted(count, 'building')} ({names}).")
-    return found
+    """Each building's row of the housing statistics, or -1, with a warning of those that have none."""
+    housing_row = housing.rows_of(rows["municipality"])
+    has_no_row = (housing_row < 0) & rows["usable"].to_numpy()
+    if has_no_row.any():
+        names = rows["municipality"][has_no_row].dropna().unique()[:_MOST_TOWNS_NAMED]
+        towns = tuple(_town_figure(str(name)) for name in names)
+        ledger.warn(
+            messages.NO_HOUSING_ROW(
+                file=housing.origin,
+                buildings=Count(round(rows["count"][has_no_row].sum()), BUILDING),
+                municipalities=Listed(towns) if towns else messages.NO_MUNICIPALITY,
+            )
+        )
+    return housing_row
 
 
 def _warn_of_later(rows: pd.DataFrame, year: int, ledger: Ledger) -> None:
+    """Warn if a study of a past year has buildings that did not stand then."""
     later = (rows["usable"] & (rows["year_built"] > year)).sum()
     if later and year < homes.DEFAULT_YEAR:
-        ledger.warn(
-            f"The study is of {year}, and has {counted(later, 'later building')}. They are assessed as they are "
-            "today, since what stood in their place is not known."
-        )
+        ledger.warn(messages.BUILT_AFTER_THE_STUDY(year=year, buildings=Count(later, messages.LATER_BUILDING)))
+
+
+def _under_housing_statistics(rows: pd.DataFrame, housing: Housing | None) -> BoolArray:
+    """The buildings whose municipality has any figure for its structures."""
+    if housing is None:
+        return np.zeros(len(rows), dtype=bool)
+    has_figures = housing.table.notna().any(axis="columns")
+    return take(has_figures, ints(rows["housing_row"]), False)
 
 
 def complete(given: pd.DataFrame, statistics: Statistics, defaults: Defaults, ledger: Ledger) -> Attributes:
-    """Fill the gaps in a table with the columns of `Attributes.table`."""
-    rows = given.assign(**{name: pd.Categorical(given[name], classes) for name, classes in _CLASSES.items()})
-    rows["municipality"] = pd.Categorical(rows["municipality"])
+    """Fill the gaps in a table that has the columns of `Attributes.table`, apart from ``homes``.
+
+    The order matters, since each estimate rests on those before it: size, use, construction, age and people.
+    """
+    rows = with_categories(given)
     housing = statistics.housing
     if housing is not None:
         rows["housing_row"] = _housing_rows(rows, housing, ledger)
     localities = None
-    if statistics.zones is not None and _by_census(defaults, ledger):
+    if statistics.zones is not None and follows_census(defaults, ledger):
         localities = Localities.of(statistics.zones, ledger)
     _warn_of_later(rows, statistics.year, ledger)
 
@@ -211,18 +194,16 @@ def complete(given: pd.DataFrame, statistics: Statistics, defaults: Defaults, le
     rows["use_known"] = ~gaps["use"]
 
     # A row of counts stands for many buildings, so a draw cannot meet a share with it.
-    single = bool((rows["count"] == 1).all())
-    rows["structure"], rows["fire_resistance"] = estimate_construction(
-        rows, housing if single else None, defaults, ledger
-    )
-    if localities is not None and single and defaults.structure is None:
-        guessed = gaps["structure"]
-        if housing is not None:
-            guessed = guessed & ~take(housing.table.notna().any(axis="columns"), ints(rows["housing_row"]), False)
+    are_single = bool((rows["count"] == 1).all())
+    housing_to_meet = housing if are_single else None
+    rows["structure"], rows["fire_resistance"] = estimate_construction(rows, housing_to_meet, defaults, ledger)
+    if localities is not None and are_single and defaults.structure is None:
+        guessed = gaps["structure"] & ~_under_housing_statistics(rows, housing)
         rows["structure"] = with_low_non_wood(rows, guessed, localities, statistics.year, defaults, ledger)
     rows["homes"] = share_of_homes(rows, localities, statistics.year, ledger)
 
-    ages = _ages(rows, gaps["year_built"], statistics, localities, defaults, ledger)
+    ages = estimate_ages(rows, gaps["year_built"], statistics, localities, defaults, ledger)
     people = allocate_people(rows, statistics.zones, defaults, ledger)
+    # People stay unknown where no zone gives any, and then nothing was filled in.
     filled = gaps | {name: gaps[name] & ~np.isnan(values) for name, values in people.items()}
     return Attributes(rows.assign(year_built=ages.year, **people), defaults, ages, filled)

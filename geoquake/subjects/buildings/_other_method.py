@@ -27,7 +27,7 @@ class OtherMethod:
 
     @classmethod
     def of(cls, stock: Attributes, own_curves: str, ledger: Ledger) -> Self | None:
-        """None for curves that are neither the best estimate's nor the official ones."""
+        """The counterpart of the curves ``own_curves``; None if they are neither the best estimate nor official."""
         if own_curves not in _OTHER_CURVES:
             return None
         return cls(Exposure.of(stock, _OTHER_CURVES[own_curves], ledger.for_models_only()))
@@ -40,6 +40,7 @@ class OtherMethod:
     def damage(
         self, motion: Mapping[str, Any], foundations: Foundations | None, ledger: Ledger
     ) -> dict[str, FloatArray]:
+        """Each building's probabilities of damage by these curves, with liquefaction if there are ``foundations``."""
         shaken = self.exposure.damage(motion, ledger.for_models_only())
         return shaken if foundations is None else foundations.added_to(shaken, motion["p_liquefaction"])
 

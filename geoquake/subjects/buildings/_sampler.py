@@ -1,5 +1,7 @@
 """Which buildings collapse in each realisation, and the sums over buildings of every subject's outcomes."""
 
+from typing import cast
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -58,7 +60,8 @@ class DamageSampler(Sampler):
             self._gaps[name] = unknown, self._summing @ ~unknown == 0
         unknown, zone_has_none = self._gaps[name]
         known = np.where(unknown, 0, values) if unknown.any() else values
-        return floats(np.where(zone_has_none, np.nan, self._summing @ known))
+        sums = cast(FloatArray, self._summing @ known)
+        return floats(np.where(zone_has_none, np.nan, sums))
 
     def count(self, number: int, drawn: Columns, tally: Tally) -> None:
         for name, values in terms(self._drawn.values(), drawn).items():

@@ -1,11 +1,13 @@
 """The buildings' steps as functions on GeoDataFrames."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from geoquake._arrays import FloatArray, ObjectArray
 from geoquake._ledger import Ledger, ensure_ledger
 from geoquake._settings import parse_settings
 from geoquake.errors import InputError
@@ -25,22 +27,35 @@ from geoquake.subjects.buildings._damage import DamageSettings, Exposure, chosen
 from geoquake.subjects.buildings._sinking import Foundations
 from geoquake.subjects.buildings._stock import Stock, Surroundings, build_stock
 
+# The columns that only some curves give, and from which casualties are then worked out.
 FOR_CASUALTIES = ("p_fall_down", "p_furniture_falls")
 
 
 def stock_for_step(
     buildings: Any, zones: Any, plane: Plane | None, defaults: Defaults | None, year: int, ledger: Ledger
 ) -> tuple[Stock, Zones | None]:
+    """The stock and the zones for a step function, from whatever the user passed it.
+
+    With no ``plane``, one is chosen around the buildings.
+    """
     layer = load(buildings, BUILDINGS, ledger)
     plane = plane or plane_for(layer)
-    areas = None if zones is None else build_zones(load(zones, ZONES, ledger), plane, ledger)
-    when = parse_settings(Conditions, {"year": year}, "conditions")
-    return build_stock(layer, plane, defaults or Defaults(), ledger, Surroundings(areas, year=when.year)), areas
+    loaded_zones = None if zones is None else build_zones(load(zones, ZONES, ledger), plane, ledger)
+    conditions = parse_settings(Conditions, {"year": year}, "conditions")
+    around = Surroundings(loaded_zones, year=conditions.year)
+    return build_stock(layer, plane, defaults or Defaults(), ledger, around), loaded_zones
 
 
 def check_index(shaking: pd.DataFrame, features: pd.DataFrame) -> None:
+    """Raise an `InputError` unless the shaking has the same index as the buildings."""
     if not shaking.index.equals(features.index):
         raise InputError("shaking must be on the same index as the buildings.")
+
+
+def _layer_with(stock: Stock, results: Mapping[str, FloatArray], status: ObjectArray) -> gpd.GeoDataFrame:
+    """The user's buildings with their completed attributes and a step's results."""
+    marks = {"homes": stock.numbers("homes"), "estimated": stock.estimated(), "status": status}
+    return stock.layer.with_results({**stock.columns(), **results, **marks})
 
 
 def complete_buildings(
@@ -55,25 +70,69 @@ def complete_buildings(
     ledger: Ledger | None = None,
     year: int = DEFAULT_YEAR,
 ) -> gpd.GeoDataFrame:
-    """Buildings with their gaps filled, on the same index. ``estimated`` lists what was filled.
+    """Fill the gaps in buildings' attributes, as a study does before it assesses them.
 
-    The other inputs are as in a study, and ``year`` as under ``[conditions]``. An unknown year of construction stays
-    null: such a building is assessed as a mix of ages.
+    Storeys, floor area, use, structure, fire resistance and people are estimated where they are unknown. What is given
+    is kept. An unknown year of construction stays null: such a building is assessed as a mix of ages.
+
+    Each input can be a path, a frame or a `geoquake.Layer`, as in the section of a study with its name.
+
+    Parameters
+    ----------
+    buildings
+        Footprints or points.
+    defaults
+        What to assume where the data is silent. By default, ``Defaults()``.
+    zones
+        Polygons with people and households, which are shared out over their buildings. Their density also tells of
+        the buildings' structure.
+    census
+        A table of the census by small area, which is joined to the zones by their code.
+    housing
+        Housing statistics by municipality. Unknown structures are drawn so as to meet them.
+    points_of_interest
+        Shops and other businesses, each of which gives its kind to the nearest building.
+    commercial_areas
+        Polygons in which a large building of unknown use is offices, and buildings are likelier to resist fire.
+    ledger
+        Takes the assumptions and warnings, and holds any replaced models. By default warnings are raised through
+        Python.
+    year
+        The stock is taken as it stood in this year. The default is that of ``[conditions] year``.
+
+    Returns
+    -------
+    geopandas.GeoDataFrame
+        The buildings with the standard columns, on the same index. ``estimated`` lists the attributes that were filled
+        in, ``homes`` is how far each building counts as a home (0 to 1), and ``status`` is ``ok`` or why the row was
+        left as it is.
+
+    Examples
+    --------
+    >>> import geopandas as gpd
+    >>> points = gpd.points_from_xy([139.700, 139.701], [35.7, 35.7], crs="EPSG:6668")
+    >>> buildings = gpd.GeoDataFrame({"height_m": [7.5, 19.5]}, geometry=points)
+    >>> complete_buildings(buildings)[["storeys", "structure"]]
+       storeys structure
+    0      2.0      wood
+    1      6.0  non_wood
     """
     ledger = ensure_ledger(ledger)
     layer = load(buildings, BUILDINGS, ledger)
     plane = plane_for(layer)
-    table = None if census is None else read_census(parse_settings(Layer, census, "census"), ledger)
-    around = Surroundings(
-        None if zones is None else build_zones(load(zones, ZONES, ledger), plane, ledger, table),
-        None if housing is None else read_housing(parse_settings(Layer, housing, "housing"), ledger),
-        None if points_of_interest is None else load(points_of_interest, POINTS_OF_INTEREST, ledger),
-        None if commercial_areas is None else load(commercial_areas, COMMERCIAL_AREAS, ledger),
-        year,
-    )
+    if census is not None:
+        census = read_census(parse_settings(Layer, census, "census"), ledger)
+    if zones is not None:
+        zones = build_zones(load(zones, ZONES, ledger), plane, ledger, census)
+    if housing is not None:
+        housing = read_housing(parse_settings(Layer, housing, "housing"), ledger)
+    if points_of_interest is not None:
+        points_of_interest = load(points_of_interest, POINTS_OF_INTEREST, ledger)
+    if commercial_areas is not None:
+        commercial_areas = load(commercial_areas, COMMERCIAL_AREAS, ledger)
+    around = Surroundings(zones, housing, points_of_interest, commercial_areas, year)
     stock = build_stock(layer, plane, defaults or Defaults(), ledger, around)
-    marks = {"homes": stock.numbers("homes"), "estimated": stock.estimated(), "status": layer.status}
-    return layer.with_results({**stock.columns(), **marks})
+    return _layer_with(stock, {}, layer.status)
 
 
 def building_damage(
@@ -87,48 +146,69 @@ def building_damage(
     zones: Any = None,
     year: int = DEFAULT_YEAR,
 ) -> gpd.GeoDataFrame:
-    """Each building's probabilities of damage. Gaps in its attributes are filled and marked.
+    """Each building's probabilities of damage under given shaking.
+
+    Gaps in the buildings' attributes are first filled and marked, as by `geoquake.inventory.complete_buildings`.
 
     Parameters
     ----------
     buildings
         Footprints or points.
     shaking
-        On the same index, as `geoquake.hazard.shaking_at` gives it. With ``p_liquefaction``, that damage is added.
+        The shaking at each building, on the same index, as `geoquake.hazard.shaking_at` gives it. It needs ``pgv_cms``
+        (PGV in cm/s), or ``jma_intensity`` for the Cabinet Office's curves. If it has ``p_liquefaction``, the damage by
+        liquefaction is added.
     fragility
-        geoquake_2026 (the default), murao_yamazaki_2000 or cabinet_office_2012.
+        The fragility curves: ``"geoquake_2026"`` (the default), ``"murao_yamazaki_2000"`` or ``"cabinet_office_2012"``.
     piles_from_storeys
-        Non-wooden buildings of this many storeys stand on piles.
+        Non-wooden buildings of this many storeys or more stand on piles, which matters where the ground liquefies; 4
+        by default.
     defaults
-        What to assume where the data is silent.
+        What to assume where the data is silent. By default, ``Defaults()``.
     ledger
-        Takes the assumptions and warnings, and holds any replaced models.
+        Takes the assumptions and warnings, and holds any replaced models. By default warnings are raised through
+        Python.
     zones
         Polygons with a census, from which unknown ages and structures are estimated as in a study.
     year
-        Buildings of unknown age are taken as they stood in this year.
+        Buildings of unknown age are taken as they stood in this year. The default is that of ``[conditions] year``.
 
     Returns
     -------
-    The buildings with ``p_collapse`` and ``p_half_or_worse``, on the same index. The default curves add
-    ``p_fall_down`` and ``p_furniture_falls``.
+    geopandas.GeoDataFrame
+        The buildings, on the same index, with ``p_collapse`` (total collapse) and ``p_half_or_worse`` (half or total
+        collapse). The default curves add ``p_fall_down`` and ``p_furniture_falls``, from which casualties follow.
+        Liquefaction adds ``p_collapse_shaking`` and ``p_collapse_liquefaction``. A building that could not be assessed
+        has null probabilities, and its ``status`` says why.
+
+    Examples
+    --------
+    Under the same shaking, an old wooden house is likelier to collapse than a new one.
+
+    >>> import geopandas as gpd, pandas as pd
+    >>> points = gpd.points_from_xy([139.700, 139.701], [35.7, 35.7], crs="EPSG:6668")
+    >>> houses = gpd.GeoDataFrame({"structure": "wood", "year_built": [1960, 2010]}, geometry=points)
+    >>> old, new = building_damage(houses, pd.DataFrame({"pgv_cms": [100, 100]}))["p_collapse"]
+    >>> old > new
+    True
     """
     ledger = ensure_ledger(ledger)
-    stock = stock_for_step(buildings, zones, None, defaults, year, ledger)[0]
-    layer = stock.layer
+    stock, _ = stock_for_step(buildings, zones, None, defaults, year, ledger)
     settings = parse_settings(DamageSettings, {"fragility": fragility}, "building_damage")
     exposure = Exposure.of(stock, chosen_curves(settings, official=False, ledger=ledger), ledger)
-    require(shaking, "shaking", exposure.measure)
-    check_index(shaking, layer.frame)
-    motion = column_or_nan(shaking, exposure.measure)
-    status = np.where(stock.usable & np.isnan(motion), "no shaking data", layer.status)
-    read = (exposure.measure, "sigma_log10_pgv", MAGNITUDE, INTRASLAB)
-    damage = exposure.damage({name: column_or_nan(shaking, name) for name in read if name in shaking}, ledger)
+    measure = exposure.measure
+    require(shaking, "shaking", measure)
+    check_index(shaking, stock.layer.frame)
+
+    of_use = (measure, "sigma_log10_pgv", MAGNITUDE, INTRASLAB)
+    motion = {name: column_or_nan(shaking, name) for name in of_use if name in shaking}
+    damage = exposure.damage(motion, ledger)
     if "p_liquefaction" in shaking:
-        damage = Foundations.of(stock, piles_from_storeys, ledger).added_to(
-            damage, column_or_nan(shaking, "p_liquefaction")
-        )
-    marks = {"homes": stock.numbers("homes"), "estimated": stock.estimated(), "status": status}
-    assessed = layer.with_results({**stock.columns(), exposure.measure: motion, **damage, **marks})
-    # Those of an earlier assessment would give the casualties of other curves.
-    return assessed.drop(columns=[name for name in FOR_CASUALTIES if name in assessed and name not in damage])
+        foundations = Foundations.of(stock, piles_from_storeys, ledger)
+        damage = foundations.added_to(damage, column_or_nan(shaking, "p_liquefaction"))
+
+    status = np.where(stock.usable & np.isnan(motion[measure]), "no shaking data", stock.layer.status)
+    assessed = _layer_with(stock, {measure: motion[measure], **damage}, status)
+    # Those left by an earlier assessment would give the casualties of other curves.
+    stale = [name for name in FOR_CASUALTIES if name in assessed and name not in damage]
+    return assessed.drop(columns=stale)

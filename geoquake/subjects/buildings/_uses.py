@@ -1,67 +1,96 @@
 """What buildings are used for: from points of interest, commercial areas and size."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import shapely
 
 from geoquake._arrays import BoolArray, FloatArray, ObjectArray, floats, group_first, ints, take
-from geoquake._ledger import Ledger, counted
+from geoquake._ledger import Ledger
+from geoquake._notes import Count
+from geoquake._notes.messages import BUILDING, POINT
 from geoquake.geo._coordinates.projection import Plane, centres
 from geoquake.geo._footprints.footprints import Footprints
 from geoquake.geo._overlay.joins import rank_by_position
 from geoquake.io._layers.layer import Loaded
 from geoquake.models import fire
 from geoquake.subjects._core.defaults import Defaults
+from geoquake.subjects.buildings import _messages as messages
+from geoquake.subjects.buildings._classes import Classes, classes_of
 
+# Businesses that commonly have homes above them.
 _TENANTS = ("shop", "restaurant", "bar", "cabaret", "clinic", "office")
 _HOMES = ("house", "apartment", "dormitory")
 _OVER_SHOPS = ("house_with_shop", "apartment_with_shop")
+# A large building with a tenant and more storeys than this has apartments above the tenant.
+_MOST_STOREYS_OF_A_SHOP = 2
+# The JMA intensity at which the businesses' rates of fire are compared.
+_RANKING_INTENSITY = 7.0
+# A building at exactly the reach must not be lost to rounding.
+_ROUNDING_M = 1e-6
 
 
 def businesses_in(outlines: Footprints, points: Loaded, plane: Plane, reach_m: float, ledger: Ledger) -> ObjectArray:
-    """For each building, the business likeliest to catch fire among the points to which it is the nearest."""
+    """Each building's kind of business, or None.
+
+    A point of interest belongs to the nearest building within ``reach_m``. A building with several takes the kind
+    that is likeliest to catch fire.
+    """
     kinds = points.values["business"].to_numpy()
-    spots = np.where(pd.notna(kinds), shapely.centroid(points.on(plane)), np.array(None))
-    shapes = outlines.near(spots, reach_m + 1, squares=False)
-    point, building = shapely.STRtree(shapes).query_nearest(spots, max_distance=reach_m + 1e-6)
-    nearest = group_first(point, len(spots), rank_by_position(*centres(shapes[building])))
-    point, building = point[nearest[nearest >= 0]], building[nearest[nearest >= 0]]
+    positions = np.where(pd.notna(kinds), shapely.centroid(points.on(plane)), np.array(None))
+    shapes = outlines.near(positions, reach_m + 1, squares=False)
+    point, building = shapely.STRtree(shapes).query_nearest(positions, max_distance=reach_m + _ROUNDING_M)
+
+    # Of buildings that are equally near, position chooses one, so that the order of the rows does not.
+    chosen_pair = group_first(point, len(positions), rank_by_position(*centres(shapes[building])))
+    chosen_pair = chosen_pair[chosen_pair >= 0]
+    point = point[chosen_pair]
+    building = building[chosen_pair]
     ledger.assume(
-        f"{counted(len(point), 'point')} of interest, of {len(spots):,}, have a known kind and a building within "
-        f"{reach_m:g} m. A building takes the kind likeliest to catch fire."
+        messages.BUSINESSES_FROM_POINTS(matched=Count(len(point), POINT), total=Count(len(positions)), reach_m=reach_m)
     )
-    danger = fire.tokyo_fire_department_2007(kinds[point], 7.0)
-    return take(kinds[point], group_first(ints(building), len(shapes), -danger), None)
+
+    fire_rate = fire.tokyo_fire_department_2007(kinds[point], _RANKING_INTENSITY)
+    likeliest = group_first(ints(building), len(shapes), -fire_rate)
+    return take(kinds[point], likeliest, None)
 
 
-def estimate_use(rows: pd.DataFrame, gap: BoolArray, defaults: Defaults, ledger: Ledger) -> Any:
-    """``rows`` have their storeys and footprints."""
-    use = rows["use"].array.copy()
+def estimate_use(rows: pd.DataFrame, gap: BoolArray, defaults: Defaults, ledger: Ledger) -> Classes:
+    """The buildings' uses, with an estimate in the rows ``gap``. Storeys must have been filled in already."""
+    use = classes_of(rows["use"]).copy()
     if not gap.any():
         return use
-    storeys, area, business = floats(rows["storeys"]), floats(rows["footprint_m2"]), rows["business"]
-    small = (storeys <= defaults.house_max_storeys) & ~(area > defaults.house_max_footprint_m2)
-    tenant = business.isin(_TENANTS).to_numpy()
-    for name, where in (
-        ("apartment", True),
-        ("office", rows["commercial_area"].to_numpy()),
-        ("house", small),
-        ("shed", (area < defaults.shed_max_footprint_m2) | (rows["building_class"] == "open").to_numpy()),
-    ):
-        use[gap & where] = name
-    known = gap & business.notna().to_numpy()
-    use[known] = business[known].to_numpy(dtype=object)
-    use[gap & tenant & (storeys > 2)], use[gap & tenant & small] = "apartment_with_shop", "house_with_shop"
+    storeys = floats(rows["storeys"])
+    footprint_m2 = floats(rows["footprint_m2"])
+    # An unknown footprint does not rule out a house.
+    is_house_sized = (storeys <= defaults.house_max_storeys) & ~(footprint_m2 > defaults.house_max_footprint_m2)
+    is_shed = (footprint_m2 < defaults.shed_max_footprint_m2) | (rows["building_class"] == "open").to_numpy()
+
+    # Each rule overrides those before it. First come size and place.
+    use[gap] = "apartment"
+    use[gap & rows["commercial_area"].to_numpy()] = "office"
+    use[gap & is_house_sized] = "house"
+    use[gap & is_shed] = "shed"
+
+    # Then the business in the building, which may have homes above it.
+    business = rows["business"]
+    has_business = gap & business.notna().to_numpy()
+    use[has_business] = business[has_business].to_numpy(dtype=object)
+    has_tenant = gap & business.isin(_TENANTS).to_numpy()
+    use[has_tenant & (storeys > _MOST_STOREYS_OF_A_SHOP)] = "apartment_with_shop"
+    use[has_tenant & is_house_sized] = "house_with_shop"
+
     ledger.assume(
-        f"Use of {counted(gap.sum(), 'building')}: that of a business in it; else a shed under "
-        f"{defaults.shed_max_footprint_m2:g} m², a house to {defaults.house_max_storeys:g} storeys and "
-        f"{defaults.house_max_footprint_m2:g} m², and otherwise apartments, or offices in a commercial area."
+        messages.ESTIMATED_USE(
+            buildings=Count(gap.sum(), BUILDING),
+            shed_m2=defaults.shed_max_footprint_m2,
+            house_storeys=defaults.house_max_storeys,
+            house_m2=defaults.house_max_footprint_m2,
+        )
     )
     return use
 
 
 def residential_share(use: pd.Series, storeys: FloatArray) -> FloatArray:
     """The share of each building's floor that is lived in. A shop takes the ground floor, or half of the only one."""
-    return floats(np.select([use.isin(_HOMES), use.isin(_OVER_SHOPS)], [1, np.maximum(1 - 1 / storeys, 0.5)], 0))
+    above_shop = np.maximum(1 - 1 / storeys, 0.5)
+    return floats(np.select([use.isin(_HOMES), use.isin(_OVER_SHOPS)], [1, above_shop], 0))
