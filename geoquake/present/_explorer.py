@@ -1,31 +1,76 @@
-"""A map in a notebook on which an earthquake is placed by hand."""
+"""A map in a notebook on which an earthquake is placed by hand.
 
-import base64
-import io
-from collections.abc import Callable
+ipyleaflet has every position as (lat, lon), the other way round from the rest of geoquake.
+"""
+
+from collections.abc import Callable, Sequence
 from html import escape
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 from matplotlib.figure import Figure
 from pyproj import Geod
 
-from geoquake._arrays import ObjectArray
+from geoquake._arrays import FloatArray, ObjectArray
+from geoquake._notes.words import Sayable
 from geoquake.errors import GeoquakeError
 from geoquake.geo._coordinates.projection import LONLAT, move, move_points
 from geoquake.hazard._earthquake import Earthquake, Fault, source_outlines
-from geoquake.present._maps import main_maps, paint_classes, view_of
+from geoquake.present._html import png_address
+from geoquake.present._language import Language
+from geoquake.present._layers import main_maps, view_of
+from geoquake.present._painting import paint_classes
 from geoquake.present._styles import classes_of
-from geoquake.present._summary import figure_text
-from geoquake.present._titles import title_of
+from geoquake.present._summary import rows_of_kind
+from geoquake.present._titles import Titles
+from geoquake.subjects._list import all_quantities
 
-_MERCATOR, _EARTH = "EPSG:3857", Geod(ellps="WGS84")
-_TOTALS = ("jma_intensity_max", "collapsed", "burned", "deaths", "blocked_km", "people_without_water")
+_MERCATOR = "EPSG:3857"
+_EARTH = Geod(ellps="WGS84")
+# The fault that is offered for an earthquake that has none: upright, and this far north and south of its epicentre.
 _FAULT_WIDTH_KM = 15.0
+_FAULT_DIP_DEG = 90
+_HALF_FAULT_DEG = 0.1
+_DEEPEST_KM = 150
+# At zoom 0 the map is about this many degrees wide, and each step of zoom halves that.
+_WIDEST_VIEW_DEG = 1000
+_NARROWEST_VIEW_DEG = 0.002
+_PICTURE_MARGIN_M = 60
+_PICTURE_INCHES = 10
+_MOST_WARNINGS = 2
+_HINT = "Click the map to place the epicentre, or drag the ends of the fault. Zoom out to find them."
+
+
+def _picture_edges(frame: gpd.GeoDataFrame) -> tuple[FloatArray, FloatArray]:
+    """The least and greatest x, and those of y, of a layer's picture on the web map."""
+    west, south, east, north = frame.total_bounds
+    x, y = move_points(np.array([west, east]), np.array([south, north]), frame.crs, _MERCATOR)
+    margin = np.array([-_PICTURE_MARGIN_M, _PICTURE_MARGIN_M])
+    return x + margin, y + margin
 
 
 class Explorer:
-    """What `Study.explore` shows. ``earthquake`` and ``result`` are those on the map, and ``widget`` is the whole."""
+    """A map in a notebook on which an earthquake is placed by hand, with its result. `Study.explore` makes one.
+
+    Parameters
+    ----------
+    run
+        Gives the `Result` of an earthquake.
+    quake
+        The earthquake to start with.
+    basemap
+        Whether to show OpenStreetMap's map beneath, which the browser fetches.
+
+    Attributes
+    ----------
+    earthquake : Earthquake
+        The one that is on the map now.
+    result : Result
+        That of this earthquake.
+    widget : ipywidgets.VBox
+        The map with its controls, to lay out among other widgets.
+    """
 
     def __init__(self, run: Callable[[Earthquake], Any], quake: Earthquake, basemap: bool) -> None:
         try:
@@ -33,60 +78,86 @@ class Explorer:
             import ipywidgets as widgets
         except ImportError:
             raise GeoquakeError('explore() needs the extra: pip install ".[notebook]" in geoquake\'s folder.') from None
-        self.earthquake, self.result, self._run = quake, run(quake), run
-        self._drawn: dict[str, ObjectArray] = {}
+        self._run = run
+        self.earthquake = quake
+        self.result = run(quake)
+        # Each layer's shapes in the web map's projection.
+        self._projected: dict[str, ObjectArray] = {}
+
+        # Rows of lon, lat and depth: the corners of the first fault plane, or the hypocentre alone.
         outline = source_outlines(quake)[0]
-        middle = [float(outline[:, 1].mean()), float(outline[:, 0].mean())]
-        ends = (
-            outline[:2, 1::-1].tolist() if len(outline) > 1 else [[middle[0] + side, middle[1]] for side in (-0.1, 0.1)]
+        self._make_controls(widgets, outline)
+        self._make_markers(leaflet, outline)
+        self._make_map(leaflet, basemap)
+        self._panel = widgets.HTML(layout=widgets.Layout(width="270px", padding="0 0 0 12px"))
+        self._listen()
+        rows = (
+            [self._shape, self._kind, self._shown],
+            [self._magnitude, self._depth],
+            [widgets.HTML(_HINT)],
+            [self._map, self._panel],
         )
+        self.widget = widgets.VBox([widgets.HBox(row) for row in rows])
+        self._draw()
+
+    def _make_controls(self, widgets: Any, outline: FloatArray) -> None:
+        quake = self.earthquake
         depth = outline[:, 2].mean() if quake.depth_km is None else quake.depth_km
-        self._shape = widgets.ToggleButtons(options=["Epicentre", "Fault"], index=int(len(outline) > 1))
-        self._magnitude = widgets.FloatSlider(quake.magnitude, min=3, max=10, step=0.1, description="Magnitude")
-        self._depth = widgets.FloatSlider(depth, min=0, max=max(depth, 150), step=1, description="Depth (km)")
-        self._magnitude.continuous_update = self._depth.continuous_update = False
-        self._kind = widgets.Dropdown(
-            options=["crustal", "interface", "intraslab"], value=quake.kind, description="Kind"
+        shape = "Fault" if len(outline) > 1 else "Epicentre"
+        self._shape = widgets.ToggleButtons(options=["Epicentre", "Fault"], value=shape)
+        # Every value is a run, so a slider gives one only when it is let go.
+        self._magnitude = widgets.FloatSlider(
+            quake.magnitude, min=3, max=10, step=0.1, description="Magnitude", continuous_update=False
         )
-        layers = self.result.layers
-        choices = [(f"{name}: {title_of(column, layers[name])}", (name, column)) for name, column in main_maps(layers)]
+        self._depth = widgets.FloatSlider(
+            depth, min=0, max=max(depth, _DEEPEST_KM), step=1, description="Depth (km)", continuous_update=False
+        )
+        kinds = ["crustal", "interface", "intraslab"]
+        self._kind = widgets.Dropdown(options=kinds, value=quake.kind, description="Kind")
+
+        choices = []
+        for name, column, _ in main_maps(self.result.layers):
+            title = Titles(name, self.result.layers[name]).title(column)
+            choices.append((f"{name}: {title.en}", (name, column)))
         self._shown = widgets.Dropdown(options=choices, description="Show")
-        self._epicentre = leaflet.Marker(
-            location=middle if quake.lon is None else [quake.lat, quake.lon], title="Epicentre"
-        )
+
+    def _make_markers(self, leaflet: Any, outline: FloatArray) -> None:
+        quake = self.earthquake
+        middle_lon = float(outline[:, 0].mean())
+        middle_lat = float(outline[:, 1].mean())
+        epicentre = [middle_lat, middle_lon] if quake.lon is None else [quake.lat, quake.lon]
+        if len(outline) > 1:
+            ends = [[lat, lon] for lon, lat, _ in outline[:2].tolist()]
+        else:
+            ends = [[middle_lat - _HALF_FAULT_DEG, middle_lon], [middle_lat + _HALF_FAULT_DEG, middle_lon]]
+        self._epicentre = leaflet.Marker(location=epicentre, title="Epicentre")
         self._ends = [leaflet.Marker(location=end, title="End of the fault") for end in ends]
         self._trace = leaflet.Polyline(locations=ends, color="#a50021", fill=False)
-        self._source, self._overlay, self._panel = leaflet.LayerGroup(), leaflet.ImageOverlay(), widgets.HTML()
-        west, south, east, north = view_of(layers).to_crs(LONLAT).total_bounds
-        span = max(east - west, 2 * (north - south), 0.002)
+
+    def _make_map(self, leaflet: Any, basemap: bool) -> None:
+        west, south, east, north = view_of(self.result.layers).to_crs(LONLAT).total_bounds
+        # The map is about twice as wide as it is high.
+        width_deg = max(east - west, 2 * (north - south), _NARROWEST_VIEW_DEG)
         self._map = leaflet.Map(
             center=[(south + north) / 2, (west + east) / 2],
-            zoom=int(np.log2(1000 / span)),
+            zoom=int(np.log2(_WIDEST_VIEW_DEG / width_deg)),
             scroll_wheel_zoom=True,
             layout={"height": "520px", "flex": "1"},
         )
         if not basemap:
             self._map.layers = ()
+        self._overlay = leaflet.ImageOverlay()
+        self._source = leaflet.LayerGroup()
         for part in (self._overlay, self._source, leaflet.ScaleControl(position="bottomleft")):
             self._map.add(part)
+
+    def _listen(self) -> None:
         self._map.on_interaction(self._clicked)
         for control in (self._magnitude, self._depth, self._kind, self._shape):
             control.observe(self._changed, "value")
         for marker in (self._epicentre, *self._ends):
             marker.observe(self._changed, "location")
         self._shown.observe(lambda change: self._draw(), "value")
-        hint = widgets.HTML(
-            "Click the map to place the epicentre, or drag the ends of the fault. Zoom out to find them."
-        )
-        self._panel.layout = widgets.Layout(width="270px", padding="0 0 0 12px")
-        rows = (
-            [self._shape, self._kind, self._shown],
-            [self._magnitude, self._depth],
-            [hint],
-            [self._map, self._panel],
-        )
-        self.widget = widgets.VBox([widgets.HBox(row) for row in rows])
-        self._draw()
 
     def _repr_mimebundle_(self, **keys: Any) -> Any:
         return self.widget._repr_mimebundle_(**keys)
@@ -95,33 +166,48 @@ class Explorer:
         if event["type"] == "click" and self._shape.value == "Epicentre":
             self._epicentre.location = event["coordinates"]
 
-    def _asked(self) -> Earthquake:
-        keys = {"magnitude": self._magnitude.value, "kind": self._kind.value, "depth_km": self._depth.value}
-        keys |= {"scale": self.earthquake.scale, "rupture": None}
-        if self._shape.value == "Epicentre":
-            lat, lon = self._epicentre.location
-            return self.earthquake.replace(**keys, lon=(lon + 180) % 360 - 180, lat=lat, fault=())
-        (lat, lon), (end_lat, end_lon) = (marker.location for marker in self._ends)
-        strike, _, length_m = _EARTH.inv(lon, lat, end_lon, end_lat)
-        before = self.earthquake.fault[0] if self.earthquake.fault else None
-        dip, width = (before.dip_deg, before.width_km) if before else (90, _FAULT_WIDTH_KM)
-        top = max(self._depth.value - width * np.sin(np.radians(dip)) / 2, 0)
+    def _dragged_fault(self) -> dict[str, Any]:
+        """The fault between the two markers, with its middle at the chosen depth; and the epicentre halfway along."""
+        lat, lon = self._ends[0].location
+        end_lat, end_lon = self._ends[1].location
+        strike_deg, _, length_m = _EARTH.inv(lon, lat, end_lon, end_lat)
+        planes = self.earthquake.fault
+        dip_deg = planes[0].dip_deg if planes else _FAULT_DIP_DEG
+        width_km = planes[0].width_km if planes else _FAULT_WIDTH_KM
+        height_km = width_km * np.sin(np.radians(dip_deg))
         fault = Fault(
             lon=lon,
             lat=lat,
-            strike_deg=strike,
-            dip_deg=dip,
+            strike_deg=strike_deg,
+            dip_deg=dip_deg,
             length_km=length_m / 1000,
-            width_km=width,
-            top_depth_km=top,
+            width_km=width_km,
+            top_depth_km=max(self._depth.value - height_km / 2, 0),
         )
-        lon, lat, _ = _EARTH.fwd(lon, lat, strike, length_m / 2)
-        return self.earthquake.replace(**keys, lon=lon, lat=lat, fault=fault)
+        middle_lon, middle_lat, _ = _EARTH.fwd(lon, lat, strike_deg, length_m / 2)
+        return {"lon": middle_lon, "lat": middle_lat, "fault": fault}
+
+    def _placed_epicentre(self) -> dict[str, Any]:
+        lat, lon = self._epicentre.location
+        # The map repeats the world sideways, and its longitudes run on past 180.
+        return {"lon": (lon + 180) % 360 - 180, "lat": lat, "fault": ()}
+
+    def _asked_earthquake(self) -> Earthquake:
+        place = self._placed_epicentre() if self._shape.value == "Epicentre" else self._dragged_fault()
+        return self.earthquake.replace(
+            magnitude=self._magnitude.value,
+            kind=self._kind.value,
+            depth_km=self._depth.value,
+            scale=self.earthquake.scale,
+            rupture=None,
+            **place,
+        )
 
     def _changed(self, change: Any) -> None:
         self._panel.value = "Working…"
         try:
-            self.result = self._run(quake := self._asked())
+            quake = self._asked_earthquake()
+            self.result = self._run(quake)
         except GeoquakeError as error:
             self._panel.value = f"<b>The map is of the earthquake before.</b> {escape(str(error))}"
             return
@@ -132,23 +218,45 @@ class Explorer:
         self._trace.locations = [marker.location for marker in self._ends]
         self._source.layers = [self._epicentre] if self._shape.value == "Epicentre" else [self._trace, *self._ends]
         name, column = self._shown.value
+        legend = self._draw_overlay(name, column)
+        self._panel.value = self._panel_html(name, column, legend)
+
+    def _draw_overlay(self, name: str, column: str) -> list[tuple[Sayable, str]]:
+        """Lay the map of one column over the web map, and return its legend.
+
+        It is one picture, since a browser cannot draw the shapes of a whole city.
+        """
         frame = self.result.layers[name]
-        if name == "shaking" or name not in self._drawn:
-            self._drawn[name] = move(frame.geometry.to_numpy(), frame.crs, _MERCATOR)
-        edges = frame.total_bounds.reshape(2, 2)
-        x, y = (axis + np.array([-60, 60]) for axis in move_points(edges[:, 0], edges[:, 1], frame.crs, _MERCATOR))
-        figure = Figure(figsize=tuple(10 * np.ptp([x, y], axis=1) / np.ptp([x, y], axis=1).max()))
+        # Only the cells of the shaking can differ from one earthquake to the next.
+        if name == "shaking" or name not in self._projected:
+            self._projected[name] = move(frame.geometry.to_numpy(), frame.crs, _MERCATOR)
+
+        x, y = _picture_edges(frame)
+        sides = np.ptp([x, y], axis=1)
+        figure = Figure(figsize=tuple(_PICTURE_INCHES * sides / sides.max()))
         ax = figure.add_axes((0, 0, 1, 1), xlim=tuple(x), ylim=tuple(y))
         ax.set_axis_off()
-        legend = paint_classes(ax, self._drawn[name], classes_of(name, frame, column))
-        figure.savefig(picture := io.BytesIO(), format="png", dpi=160, transparent=True)
+        legend = paint_classes(ax, self._projected[name], classes_of(name, frame, column))
+
         lon, lat = move_points(x, y, _MERCATOR, LONLAT)
         self._overlay.bounds = np.column_stack([lat, lon]).tolist()
+        # These two fill the picture, and would hide the map beneath.
         self._overlay.opacity = 0.6 if name in ("shaking", "zones") else 1
-        self._overlay.url = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
-        totals = self.result.summary.query("kind == 'total' and name in @_TOTALS", local_dict={"_TOTALS": _TOTALS})
-        lines = [f"<b>{escape(title_of(column, frame))}</b>"]
-        lines += [f'<span style="color:{colour}">■</span> {escape(label)}' for label, colour in legend] + [""]
-        lines += [f"{escape(row.text)}: <b>{figure_text(row.value, row.unit)}</b>" for row in totals.itertuples()]
-        lines += ["", "Estimates for planning.", *map(escape, self.result.warnings[:2])]
-        self._panel.value = f'<div style="line-height:1.4">{"<br>".join(lines)}</div>'
+        self._overlay.url = png_address(figure, dpi=160, transparent=True)
+        return legend
+
+    def _panel_html(self, name: str, column: str, legend: Sequence[tuple[Sayable, str]]) -> str:
+        """What stands beside the map: its title and legend, the main totals, and the first warnings."""
+        say = Language("en")
+        title = Titles(name, self.result.layers[name]).title(column)
+        names = [quantity.name for quantity in all_quantities().values() if quantity.in_explorer]
+        totals = rows_of_kind(self.result.summary, "total")
+        shown: Any = totals[totals["name"].isin(names)].itertuples()
+
+        lines = [f"<b>{escape(say(title))}</b>"]
+        lines += [f'<span style="color:{colour}">■</span> {escape(say(label))}' for label, colour in legend]
+        lines.append("")
+        lines += [f"{escape(total.text)}: <b>{say.figure(total.value, total.unit)}</b>" for total in shown]
+        lines += ["", "Estimates for planning."]
+        lines += map(escape, self.result.warnings[:_MOST_WARNINGS])
+        return f'<div style="line-height:1.4">{"<br>".join(lines)}</div>'

@@ -10,7 +10,8 @@ from matplotlib.text import Text
 
 
 @cache
-def _japanese() -> str:
+def _japanese_font() -> str:
+    """Register the font that comes with matplotlib-fontja, and return its name."""
     # Importing that package would set the font of every other picture too.
     package = find_spec("matplotlib_fontja")
     assert package is not None
@@ -21,7 +22,7 @@ def _japanese() -> str:
 
 
 def allow_japanese(artist: Artist) -> None:
-    """Let every text within fall back on it."""
+    """Let every text within a figure, or a part of one, fall back on the Japanese font."""
     for text in artist.findobj(Text):
         if not text.get_text().isascii():
-            text.set_fontfamily([*rcParams["font.family"], _japanese()])
+            text.set_fontfamily([*rcParams["font.family"], _japanese_font()])

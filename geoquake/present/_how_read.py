@@ -1,47 +1,66 @@
 """How the inputs were understood, in words."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
-from geoquake._ledger import counted
+from geoquake._notes import Count
+from geoquake._notes.messages import ROW
+from geoquake.present import _messages as messages
+from geoquake.present._language import Language, Value
 
-HEADING = "How the files were read"
-LABELS = {
-    "used": "used",
-    "unused": "not used",
-    "near_miss": "near misses",
-    "estimated": "estimated",
-    "left_out": "left out",
-}
 _MOST_UNUSED = 20
 
 
-def _item(row: Any, say: Callable[[str], str]) -> str:
-    """One fact, mostly in signs that need no translation."""
-    column, taken_as, note = (None if pd.isna(text) else text for text in (row.column, row.taken_as, row.note))
-    if row.kind == "left_out":
-        name = say(str(note))
-        note = None
+def doubts_in(how_read: pd.DataFrame | None) -> list[str]:
+    """The warnings that an input may not mean what it was taken for. The summary has each with the same text."""
+    if how_read is None:
+        return []
+    return list(how_read.loc[how_read["kind"] == "doubt", "note"])
+
+
+def _fact_text(fact: Any, say: Language) -> str:
+    """One fact, mostly in signs that need no translation: ``floors -> storeys (120; from ft)``."""
+    details = [] if pd.isna(fact.rows) else [f"{fact.rows:,}"]
+    if fact.kind == "left_out":
+        name = say(Value(str(fact.note)))
     else:
-        name = " -> ".join(dict.fromkeys(filter(None, [column, taken_as]))) + "?" * (row.kind == "near_miss")
-    details = "; ".join(filter(None, [None if pd.isna(row.rows) else f"{row.rows:,}", note]))
-    return f"{name} ({details})" if details else str(name)
+        names = [name for name in (fact.column, fact.taken_as) if pd.notna(name) and name]
+        name = " -> ".join(dict.fromkeys(names))
+        if fact.kind == "near_miss":
+            name += "?"
+        if pd.notna(fact.note) and fact.note:
+            details.append(fact.note)
+    return f"{name} ({'; '.join(details)})" if details else name
 
 
-def by_file(how_read: pd.DataFrame, say: Callable[[str], str] = str) -> Iterator[tuple[str, dict[str, list[str]]]]:
-    """For each file of each layer: a line that names it, and its facts under their `LABELS`. ``say`` translates."""
-    for (layer, file), rows in how_read[how_read["kind"] != "doubt"].groupby(["layer", "file"], sort=False):
-        about = [file] * (file != layer)
-        for row in rows[rows["kind"] == "file"].itertuples():
-            about += [] if pd.isna(row.rows) else [say(counted(row.rows, "row"))]
-            about += [] if pd.isna(row.note) else [row.note]
-        facts = {
-            label: [_item(row, say) for row in rows[rows["kind"] == kind].itertuples()]
-            for kind, label in LABELS.items()
-        }
-        unused = facts[LABELS["unused"]]
-        if len(unused) > _MOST_UNUSED:
-            unused[_MOST_UNUSED:] = [f"... ({len(unused):,})"]
-        yield f"{layer}: {', '.join(about)}", {label: items for label, items in facts.items() if items}
+def _file_line(layer: str, file: str, facts: pd.DataFrame, say: Language) -> str:
+    about = [] if file == layer else [file]
+    fact: Any
+    for fact in facts[facts["kind"] == "file"].itertuples():
+        if pd.notna(fact.rows):
+            about.append(say(Count(fact.rows, ROW)))
+        if pd.notna(fact.note):
+            about.append(fact.note)
+    return f"{layer}: {', '.join(about)}"
+
+
+def _by_label(facts: pd.DataFrame, say: Language) -> dict[str, list[str]]:
+    by_label = {}
+    for kind, label in messages.KINDS_OF_FACT.items():
+        texts = [_fact_text(fact, say) for fact in facts[facts["kind"] == kind].itertuples()]
+        if kind == "unused" and len(texts) > _MOST_UNUSED:
+            texts = [*texts[:_MOST_UNUSED], f"... ({len(texts):,})"]
+        if texts:
+            by_label[say(label)] = texts
+    return by_label
+
+
+def by_file(how_read: pd.DataFrame | None, say: Language) -> Iterator[tuple[str, dict[str, list[str]]]]:
+    """For each file of each layer: a line that names it, and its facts under labels such as "not used"."""
+    if how_read is None:
+        return
+    without_doubts = how_read[how_read["kind"] != "doubt"]
+    for (layer, file), facts in without_doubts.groupby(["layer", "file"], sort=False):
+        yield _file_line(str(layer), str(file), facts, say), _by_label(facts, say)

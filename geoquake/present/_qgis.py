@@ -1,7 +1,6 @@
 """QGIS styles for a result's GeoPackage, and a project that opens it."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import geopandas as gpd
@@ -13,172 +12,248 @@ from pyproj import CRS
 from geoquake.errors import InputError
 from geoquake.io._geopackage.result import storable
 from geoquake.io._geopackage.users_work import STYLE_NAME, STYLES
-from geoquake.present._styles import NOT_ASSESSED, Classes, classes_of, usual_column
-from geoquake.present._titles import alias_of, title_of
+from geoquake.present import _messages as messages
+from geoquake.present._language import Value
+from geoquake.present._layers import Layers, further_maps, spatial_layers, spec_of, usual_column, view_of
+from geoquake.present._styles import NOT_ASSESSED, Classes, classes_of
+from geoquake.present._titles import Titles
+from geoquake.subjects._core.looks import SAFE_TO_DANGEROUS
+from geoquake.subjects._core.outputs import LayerSpec
+from geoquake.subjects._list import all_layers
 
-Layers = Mapping[str, pd.DataFrame]
 # QGIS drops this when it saves a project, which is then the user's own.
 PROJECT_MARK = "<!-- Written by geoquake, and replaced at each run unless saved from QGIS. -->"
 _VERSION = "3.22.0"
-_SHAPES = ("Point", "Line", "Polygon")
-# From the top: each layer, the columns to show besides its usual one, and whether it starts out visible.
-_ORDER = (
-    ("reports", (), True),
-    ("sites", (), True),
-    ("bridges", (), True),
-    ("programme", (), True),
-    ("crossings", (), False),
-    ("stations", (), False),
-    ("boreholes", (), False),
-    ("water_nodes", (), False),
-    ("portfolio", (), True),
-    ("highways", (), True),
-    ("streets", (), True),
-    ("pipes", (), False),
-    ("buildings", ("p_burn",), True),
-    ("clusters", (), False),
-    ("units", ("deaths",), False),
-    ("zones", ("deaths", "evacuation_difficulty"), False),
-    ("shaking", ("liquefaction",), False),
-)
+# Fixed, so that the same result gives the same styles.
+_STYLE_TIME = pd.Timestamp("2000-01-01", tz="UTC")
+_MARGIN_M = 50
 
 
-def _add(parent: Element, tag: str, text: Any = None, **attributes: Any) -> Element:
+class _Shape(NamedTuple):
+    """A kind of geometry, with the names that the parts of QGIS have for it."""
+
+    dimension: int
+    in_project: str
+    in_source: str
+    symbol: str
+    symbol_layer: str
+
+
+_POINT = _Shape(0, "Point", "Point", "marker", "SimpleMarker")
+_LINE = _Shape(1, "Line", "LineString", "line", "SimpleLine")
+_POLYGON = _Shape(2, "Polygon", "Polygon", "fill", "SimpleFill")
+_SHAPES = (_POINT, _LINE, _POLYGON)
+
+
+class _Drawable(NamedTuple):
+    """A layer that has shapes, under the GeoPackage's names for its columns. The most frequent shape is first."""
+
+    spec: LayerSpec
+    frame: gpd.GeoDataFrame
+    shapes: list[_Shape]
+    titles: Titles
+
+
+def _legal(value: object) -> str:
+    """A value as text, without the control characters that XML cannot hold."""
+    return "".join(letter for letter in str(value) if letter >= " ")
+
+
+def _add(parent: Element, tag: str, text: object = None, **attributes: object) -> Element:
     child = SubElement(parent, tag, {name: _legal(value) for name, value in attributes.items()})
     child.text = None if text is None else _legal(text)
     return child
 
 
-def _legal(value: Any) -> str:
-    return "".join(letter for letter in str(value) if letter >= " ")
+def _with_stored_names(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    given = frame.columns.drop("geometry")
+    # Any index is stored after the columns.
+    stored = storable(frame[:0]).columns.drop("geometry")[: len(given)]
+    return frame.rename(columns=dict(zip(given, stored, strict=True)))
 
 
-def _symbol(symbols: Element, number: int, dimension: int, colour: str, name: str) -> None:
-    kind, drawing = (("marker", "SimpleMarker"), ("line", "SimpleLine"), ("fill", "SimpleFill"))[dimension]
+def _drawable_layers(layers: Layers) -> dict[str, _Drawable]:
+    drawable = {}
+    for name, frame in spatial_layers(layers).items():
+        # A missing geometry has the dimension -1, and goes to the first bin, which is dropped.
+        dimensions = shapely.get_dimensions(frame.geometry.to_numpy())
+        counts = np.bincount(dimensions + 1, minlength=len(_SHAPES) + 1)[1:]
+        shapes = [_SHAPES[dimension] for dimension in np.argsort(-counts) if counts[dimension]]
+        if shapes:
+            stored = _with_stored_names(frame)
+            drawable[name] = _Drawable(spec_of(name), stored, shapes, Titles(name, stored))
+    return drawable
+
+
+def _symbol_options(spec: LayerSpec, shape: _Shape, colour: str) -> dict[str, object]:
     # A house is too small for an outline of another colour.
-    edge = colour if name == "buildings" else "#555555"
-    keys = (
-        {
-            "name": "circle",
-            "color": colour,
-            "outline_color": edge,
-            "size": 1.6 if name in ("crossings", "water_nodes") else 2.8,
-        },
-        {"line_color": colour, "line_width": 0.9 if name in ("highways", "programme") else 0.5, "capstyle": "round"},
-        {
-            "color": colour,
-            "outline_color": edge,
-            "outline_width": 0.1,
-            "outline_style": "no" if name == "shaking" else "solid",
-        },
-    )[dimension]
-    symbol = _add(symbols, "symbol", type=kind, alpha=0.6 if name == "shaking" else 1)
-    symbol.set("name", str(number))
-    options = _add(_add(symbol, "layer", **{"class": drawing, "enabled": 1, "pass": number}), "Option", type="Map")
-    for key, value in keys.items():
-        _add(options, "Option", type="QString", value=value).set("name", key)
+    edge = colour if spec.name == "buildings" else "#555555"
+    if shape == _POINT:
+        return {"name": "circle", "color": colour, "outline_color": edge, "size": spec.look.point_mm}
+    if shape == _LINE:
+        return {"line_color": colour, "line_width": spec.look.line_mm, "capstyle": "round"}
+    outline = "no" if spec.name == "shaking" else "solid"
+    return {"color": colour, "outline_color": edge, "outline_width": 0.1, "outline_style": outline}
 
 
-def _style(parent: Element, name: str, frame: pd.DataFrame, column: str, dimension: int) -> None:
-    """A rule for each class. A row takes the first special class that fits it, and else its graded one."""
+def _add_symbol(symbols: Element, number: int, spec: LayerSpec, shape: _Shape, colour: str) -> None:
+    # The shaking covers everything, so a base map must show through it.
+    opacity = 0.6 if spec.name == "shaking" else 1
+    symbol = _add(symbols, "symbol", type=shape.symbol, alpha=opacity, name=number)
+    symbol_layer = _add(symbol, "layer", **{"class": shape.symbol_layer, "enabled": 1, "pass": number})
+    options = _add(symbol_layer, "Option", type="Map")
+    for key, value in _symbol_options(spec, shape, colour).items():
+        _add(options, "Option", type="QString", value=value, name=key)
+
+
+def _rules(layer: _Drawable, column: str) -> list[tuple[str, str, str]]:
+    """The label, colour and condition of each class, and last of the rows that are in none."""
+    name = layer.spec.name
     try:
-        classes = classes_of(name, frame, column)
+        classes = classes_of(name, layer.frame, column)
     except InputError:
-        classes = Classes(np.empty(0, dtype=np.int64), [name], ["#4575b4"], ["TRUE"])
+        # It has too many different texts to tell apart, so all rows look alike.
+        classes = Classes(np.empty(0, dtype=np.int64), [Value(name)], [SAFE_TO_DANGEROUS[0]], ["TRUE"])
+    labels = [label.say("en") for label in classes.labels]
+    in_any_class = " OR ".join(f"({condition})" for condition in classes.filters) or "FALSE"
+    otherwise = (messages.NOT_ASSESSED.en, NOT_ASSESSED, f"NOT coalesce({in_any_class}, FALSE)")
+    return [*zip(labels, classes.colours, classes.filters, strict=True), otherwise]
+
+
+def _add_style(parent: Element, layer: _Drawable, column: str, shape: _Shape) -> None:
+    """The rules that colour one column of a layer, and the names under which its table shows all columns."""
     renderer = _add(parent, "renderer-v2", type="RuleRenderer", symbollevels=0)
-    rules, symbols = _add(renderer, "rules", key="root"), _add(renderer, "symbols")
-    otherwise = f"NOT coalesce({' OR '.join(f'({test})' for test in classes.filters) or 'FALSE'}, FALSE)"
-    every = [
-        *zip(classes.labels, classes.colours, classes.filters, strict=True),
-        ("not assessed", NOT_ASSESSED, otherwise),
-    ]
-    for number, (label, colour, condition) in enumerate(every):
+    rules = _add(renderer, "rules", key="root")
+    symbols = _add(renderer, "symbols")
+    for number, (label, colour, condition) in enumerate(_rules(layer, column)):
         _add(rules, "rule", key=f"rule-{number}", symbol=number, label=label, filter=condition)
-        _symbol(symbols, number, dimension, colour, name)
+        _add_symbol(symbols, number, layer.spec, shape, colour)
+
     aliases = _add(parent, "aliases")
-    for field in frame.columns.drop("geometry", errors="ignore"):
-        if (alias := alias_of(field, frame)) != field:
-            _add(aliases, "alias", field=field).set("name", _legal(alias))
+    for field in layer.frame.columns.drop("geometry", errors="ignore"):
+        alias = layer.titles.alias(field)
+        if alias != field:
+            _add(aliases, "alias", field=field, name=alias)
 
 
-def _spatial(layers: Layers) -> Iterator[tuple[str, gpd.GeoDataFrame, list[int]]]:
-    """Each layer that can be drawn, with its dimensions from the most frequent."""
-    for name, frame in layers.items():
-        if isinstance(frame, gpd.GeoDataFrame):
-            counts = np.bincount(shapely.get_dimensions(frame.geometry.to_numpy()) + 1, minlength=4)[1:]
-            if counts.any():
-                stored = storable(frame[:0]).columns.drop("geometry")[: len(frame.columns) - 1]
-                named = frame.rename(columns=dict(zip(frame.columns.drop("geometry"), stored, strict=True)))
-                yield name, named, [int(at) for at in np.argsort(-counts) if counts[at]]
+def _style_row(layer: _Drawable, is_default: bool) -> dict[str, Any]:
+    column = usual_column(layer.spec.name, layer.frame)
+    shape = layer.shapes[0]
+    qml = Element("qgis", version=_VERSION, styleCategories="Symbology|Fields")
+    _add_style(qml, layer, column, shape)
+    _add(qml, "layerGeometryType", shape.dimension)
+    return {
+        "f_table_catalog": "",
+        "f_table_schema": "",
+        "f_table_name": layer.spec.name,
+        "f_geometry_column": "geom",
+        "styleName": STYLE_NAME,
+        "styleQML": tostring(qml, "unicode"),
+        "styleSLD": "",
+        "useAsDefault": is_default,
+        "description": layer.titles.title(column).en,
+        "owner": "",
+        "ui": "",
+        "update_time": _STYLE_TIME,
+    }
 
 
 def style_table(layers: Layers) -> pd.DataFrame:
-    """The rows of ``layer_styles``. A default that the user saved there stays the default."""
-    own, rows = layers.get(STYLES), []
-    taken = set() if own is None else set(own.loc[own["useAsDefault"].fillna(False).astype(bool), "f_table_name"])
-    for name, frame, dimensions in _spatial(layers):
-        qml = Element("qgis", version=_VERSION, styleCategories="Symbology|Fields")
-        _style(qml, name, frame, column := usual_column(name, frame), dimensions[0])
-        _add(qml, "layerGeometryType", dimensions[0])
-        rows.append(
-            {
-                "f_table_catalog": "",
-                "f_table_schema": "",
-                "f_table_name": name,
-                "f_geometry_column": "geom",
-                "styleName": STYLE_NAME,
-                "styleQML": tostring(qml, "unicode"),
-                "styleSLD": "",
-                "useAsDefault": name not in taken,
-                "description": title_of(column, frame),
-                "owner": "",
-                "ui": "",
-                "update_time": pd.Timestamp("2000-01-01", tz="UTC"),
-            }
-        )
-    return pd.concat([pd.DataFrame(rows), own], ignore_index=True)
+    """The rows of ``layer_styles``: geoquake's, then any that the user saved. A default of the user's stays one."""
+    users_styles = layers.get(STYLES)
+    have_default = set()
+    if users_styles is not None:
+        is_default = users_styles["useAsDefault"].fillna(False).astype(bool)
+        have_default = set(users_styles.loc[is_default, "f_table_name"])
+    rows = [_style_row(layer, name not in have_default) for name, layer in _drawable_layers(layers).items()]
+    return pd.concat([pd.DataFrame(rows), users_styles], ignore_index=True)
 
 
-def _crs(parent: Element, tag: str, crs: CRS) -> None:
+def _add_crs(parent: Element, tag: str, crs: CRS | None) -> None:
+    assert crs is not None
     system = _add(_add(parent, tag), "spatialrefsys")
+    authority = crs.to_authority(min_confidence=90) or ()
     _add(system, "wkt", crs.to_wkt())
-    _add(system, "authid", ":".join(crs.to_authority(min_confidence=90) or ()))
+    _add(system, "authid", ":".join(authority))
+
+
+def _add_canvas(project: Element, view: gpd.GeoDataFrame, crs: CRS) -> None:
+    """The area that the project opens on."""
+    area = gpd.GeoSeries([shapely.box(*view.total_bounds)], crs=view.crs)
+    bounds = area.to_crs(crs).buffer(_MARGIN_M).total_bounds
+    canvas = _add(project, "mapcanvas", name="theMapCanvas")
+    extent = _add(canvas, "extent")
+    for edge, value in zip(("xmin", "ymin", "xmax", "ymax"), bounds, strict=True):
+        _add(extent, edge, value)
+    _add_crs(canvas, "destinationsrs", crs)
+
+
+class _LayerList(NamedTuple):
+    """A project lists its layers twice: in the tree that the user sees, and with their sources and styles."""
+
+    tree: Element
+    definitions: Element
+    file_name: str
+
+    def add(self, layer: _Drawable, column: str, shape: _Shape, is_on: bool) -> None:
+        """Add the map of one column, beneath those so far. QGIS needs a layer for each kind of shape."""
+        name = layer.spec.name
+        key = f"geoquake_{name}_{column}_{shape.dimension}"
+        label = f"{name}: {layer.titles.title(column).en}"
+        source = f"./{self.file_name}|layername={name}"
+        if len(layer.shapes) > 1:
+            source += f"|geometrytype={shape.in_source}"
+
+        checked = "Qt::Checked" if is_on else "Qt::Unchecked"
+        _add(
+            self.tree,
+            "layer-tree-layer",
+            id=key,
+            source=source,
+            providerKey="ogr",
+            checked=checked,
+            expanded=0,
+            name=label,
+        )
+        definition = _add(self.definitions, "maplayer", type="vector", geometry=shape.in_project)
+        for tag, text in {"id": key, "datasource": source, "layername": label, "provider": "ogr"}.items():
+            _add(definition, tag, text)
+        _add_crs(definition, "srs", layer.frame.crs)
+        _add_style(definition, layer, column, shape)
+
+
+def _list_layers(listed: _LayerList, drawable: dict[str, _Drawable]) -> None:
+    """Add every declared layer, from the top: its usual column, and then its further maps, switched off."""
+    declared = [drawable[name] for name in all_layers() if name in drawable]
+    for layer in sorted(declared, key=lambda layer: -layer.spec.look.level):
+        visible = layer.spec.look.visible
+        is_on = visible == "always" or (visible == "without_buildings" and "buildings" not in drawable)
+        usual = usual_column(layer.spec.name, layer.frame)
+        further = [layer_map.column for layer_map in further_maps(layer.spec.name, layer.frame)]
+        for column in dict.fromkeys([usual, *further]):
+            for shape in layer.shapes:
+                listed.add(layer, column, shape, is_on and column == usual)
 
 
 def project_text(layers: Layers, file_name: str, title: str | None) -> str | None:
     """A project for the GeoPackage of that name in its own folder; None if it has nothing to draw."""
-    if not (found := {name: rest for name, *rest in _spatial(layers)}):
+    drawable = _drawable_layers(layers)
+    if not drawable:
         return None
-    root = Element("qgis", version=_VERSION, projectname=_legal(title or file_name))
-    view = next(found[name][0] for name in ("buildings", "zones", "streets", *found) if name in found)
+    view = view_of({name: layer.frame for name, layer in drawable.items()})
+    assert view.crs is not None
     # Degrees drawn as they are would squash the map.
-    shown = CRS("EPSG:3857") if view.crs.is_geographic else view.crs
-    _add(root, "title", title or file_name)
-    _crs(root, "projectCrs", shown)
-    tree, listed, canvas = _add(root, "layer-tree-group"), _add(root, "projectlayers"), _add(root, "mapcanvas")
-    canvas.set("name", "theMapCanvas")
-    box = gpd.GeoSeries([shapely.box(*view.total_bounds)], crs=view.crs).to_crs(shown).buffer(50).total_bounds
-    extent = _add(canvas, "extent")
-    for edge, value in zip(("xmin", "ymin", "xmax", "ymax"), box, strict=True):
-        _add(extent, edge, value)
-    _crs(canvas, "destinationsrs", shown)
-    for name, more, visible in (entry for entry in _ORDER if entry[0] in found):
-        frame, dimensions = found[name]
-        visible |= name in ("units", "pipes", "shaking") and "buildings" not in found
-        columns = [usual_column(name, frame), *(one for one in more if one in frame and frame[one].notna().any())]
-        for column, dimension in ((column, dimension) for column in columns for dimension in dimensions):
-            only = f"|geometrytype={('Point', 'LineString', 'Polygon')[dimension]}" * (len(dimensions) > 1)
-            key, source = f"geoquake_{name}_{column}_{dimension}", f"./{file_name}|layername={name}{only}"
-            label = f"{name}: {title_of(column, frame)}"
-            checked = "Qt::Checked" if visible and column == columns[0] else "Qt::Unchecked"
-            node = _add(tree, "layer-tree-layer", id=key, source=source, providerKey="ogr", checked=checked, expanded=0)
-            node.set("name", _legal(label))
-            layer = _add(listed, "maplayer", type="vector", geometry=_SHAPES[dimension])
-            for tag, text in (("id", key), ("datasource", source), ("layername", label), ("provider", "ogr")):
-                _add(layer, tag, text)
-            _crs(layer, "srs", frame.crs)
-            _style(layer, name, frame, column, dimension)
-    settings = _add(root, "properties")
+    crs = CRS("EPSG:3857") if view.crs.is_geographic else view.crs
+
+    project = Element("qgis", version=_VERSION, projectname=_legal(title or file_name))
+    _add(project, "title", title or file_name)
+    _add_crs(project, "projectCrs", crs)
+    tree = _add(project, "layer-tree-group")
+    definitions = _add(project, "projectlayers")
+    _add_canvas(project, view, crs)
+    _list_layers(_LayerList(tree, definitions, file_name), drawable)
+
+    settings = _add(project, "properties")
     _add(_add(settings, "Paths"), "Absolute", "false", type="bool")
     _add(_add(settings, "SpatialRefSys"), "ProjectionsEnabled", 1, type="int")
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{PROJECT_MARK}\n{tostring(root, "unicode")}\n'
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{PROJECT_MARK}\n{tostring(project, "unicode")}\n'

@@ -1,9 +1,8 @@
 """Classes and colours for result columns."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,174 +11,172 @@ from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 
 from geoquake._arrays import IntArray, ints
+from geoquake._notes.words import Sayable
 from geoquake.errors import InputError
-from geoquake.models.intensity import JMA_BOUNDS, JMA_CLASSES
+from geoquake.present import _messages as messages
+from geoquake.present._language import Value
+from geoquake.present._layers import is_among, spec_of
+from geoquake.subjects._core.looks import GREEN, SAFE_TO_DANGEROUS, Graded, Named, Ranked, Special
+from geoquake.subjects._core.outputs import Quantity
+from geoquake.subjects._list import all_quantities
 
 NOT_ASSESSED = "#b4b4b4"
-_JMA_COLOURS = (
-    "#ffffff",
-    "#f2f2ff",
-    "#00aaff",
-    "#0041ff",
-    "#fae696",
-    "#ffe600",
-    "#ff9900",
-    "#ff2800",
-    "#a50021",
-    "#b40068",
-)
-_SAFE_TO_DANGEROUS = ("#4575b4", "#91bfdb", "#fed976", "#fd8d3c", "#e31a1c", "#800026")
-_CHANCES = (0.01, 0.03, 0.1, 0.3, 0.6)
-_LARGER_CHANCES = (0.05, 0.1, 0.25, 0.5, 0.75)
-_MAX_CATEGORIES = 20
-_FIXED: dict[str, tuple[float, ...]] = {
-    "pl": (5, 15),
-    "blocked_width_pct": (1, 5, 10, 25),
-    "residual_pgv": (-0.3, -0.1, 0.1, 0.3),
-}
 
-USUAL_COLUMN = {
-    "shaking": "jma_intensity",
-    "buildings": "p_collapse",
-    "zones": "collapsed",
-    "streets": "p_blocked",
-    "crossings": "p_reach_shortest",
-    "sites": "status",
-    "programme": "rank",
-    "pipes": "repair_rate_per_km",
-    "water_nodes": "p_cut_off",
-    "highways": "blocked_width_pct",
-    "bridges": "p_major",
-    "reports": "state",
-    "clusters": "p_burn",
-    "units": "collapsed",
-    "stations": "residual_pgv",
-    "boreholes": "pl",
-}
-_BLACK, _GREEN = "#3b3b3b", "#1a7f37"
+_PROBABILITIES = Graded((0.01, 0.03, 0.1, 0.3, 0.6), SAFE_TO_DANGEROUS, percent=True)
+_SHARES = Graded((0.05, 0.1, 0.25, 0.5, 0.75), SAFE_TO_DANGEROUS, percent=True)
+# The bounds of a what-if's change, as parts of the largest; and its colours, from less through none to more.
+_CHANGE_BOUNDS = (-0.3, -0.03, 0.03, 0.3)
+_CHANGE_COLOURS = ("#2166ac", "#92c5de", "#eeeeee", "#f4a582", "#b2182b")
+_MOST_CATEGORIES = 20
+# The next colour of the palette tab10 is a grey, which would look like a row that was not assessed.
+_FEW_CATEGORIES = 7
 
 
 @dataclass(frozen=True)
 class Classes:
-    """Each row's class (-1 for no result), and each class's label and colour. Later classes are drawn on top."""
+    """The classes of one map. Later ones are drawn on top.
+
+    Attributes
+    ----------
+    index
+        Each row's class, or -1 if it has no result.
+    labels, colours
+        Of each class.
+    filters
+        Each class as a QGIS expression.
+    """
 
     index: IntArray
-    labels: list[str]
-    colours: list[str]
-    filters: list[str]
-    """Each class as a QGIS expression."""
+    labels: Sequence[Sayable]
+    colours: Sequence[str]
+    filters: Sequence[str]
 
 
-def _quoted(text: object, mark: str) -> str:
-    plain = str(text).replace("\\", "\\\\") if mark == "'" else str(text)
-    return mark + plain.replace(mark, 2 * mark) + mark
+def _field(name: object) -> str:
+    """A column's name in a QGIS expression."""
+    escaped = str(name).replace('"', '""')
+    return f'"{escaped}"'
 
 
-def _graded(
-    values: pd.Series, bounds: tuple[float, ...], labels: Sequence[str], colours: Sequence[str], falling: bool = False
-) -> Classes:
-    """With ``falling``, the low values are the dangerous ones."""
-    numbers, field = values.to_numpy(dtype=float, na_value=np.nan), _quoted(values.name, '"')
-    edges, index = [repr(float(bound)) for bound in bounds], np.digitize(numbers, bounds)
-    inner = (f"{field} >= {low} AND {field} < {high}" for low, high in pairwise(edges))
-    filters, step = [f"{field} < {edges[0]}", *inner, f"{field} >= {edges[-1]}"], -1 if falling else 1
-    index = np.where(np.isnan(numbers), -1, len(bounds) - index if falling else index)
-    return Classes(ints(index), list(labels)[::step], list(colours), filters[::step])
+def _literal(value: str | bool) -> str:
+    """A value in a QGIS expression."""
+    if isinstance(value, bool):
+        return "TRUE" if value else "FALSE"
+    escaped = value.replace("\\", "\\\\").replace("'", "''")
+    return f"'{escaped}'"
 
 
-def _named(values: pd.Series, kinds: Sequence[str], colours: Sequence[str]) -> Classes:
-    filters = [" = ".join([_quoted(values.name, '"'), _quoted(kind, "'")]) for kind in kinds]
-    index = pd.Index(kinds, dtype="string").get_indexer(values.astype("string"))
-    return Classes(ints(index), [kind or "none" for kind in kinds], list(colours), filters)
+def _labels_of_bounds(scale: Graded) -> list[Sayable]:
+    factor = 100 if scale.percent else 1
+    unit = " %" if scale.percent else ""
+    edges = [f"{bound * factor:,.10g}" for bound in scale.bounds]
+    inner = [messages.BETWEEN.filled(low=low, high=high, unit=unit) for low, high in pairwise(edges)]
+    return [messages.UNDER.filled(high=edges[0], unit=unit), *inner, messages.OR_MORE.filled(low=edges[-1], unit=unit)]
 
 
-def _labels(bounds: tuple[float, ...], scale: float = 1, unit: str = "") -> list[str]:
-    edges = [f"{bound * scale:,.10g}" for bound in bounds]
-    return [
-        f"under {edges[0]}{unit}",
-        *(f"{low} to {high}{unit}" for low, high in pairwise(edges)),
-        f"{edges[-1]}{unit} or more",
-    ]
+def _blue_to_red(count: int) -> list[str]:
+    # The last of the palette, a dark red, is kept for scales that need all six colours.
+    steps = np.linspace(0, len(SAFE_TO_DANGEROUS) - 2, count).round().astype(int)
+    return [SAFE_TO_DANGEROUS[step] for step in steps]
 
 
-def _ramp(name: str, count: int) -> list[str]:
-    return [to_hex(colour) for colour in colormaps[name](np.linspace(0.12, 1, count))]
+def _graded(values: pd.Series, scale: Graded) -> Classes:
+    numbers = values.to_numpy(dtype=float, na_value=np.nan)
+    index = np.digitize(numbers, scale.bounds)
+    labels = list(scale.labels) or _labels_of_bounds(scale)
+    colours = scale.colours or _blue_to_red(len(labels))
+
+    field = _field(values.name)
+    edges = [repr(float(bound)) for bound in scale.bounds]
+    inner = [f"{field} >= {low} AND {field} < {high}" for low, high in pairwise(edges)]
+    filters = [f"{field} < {edges[0]}", *inner, f"{field} >= {edges[-1]}"]
+
+    if scale.low_is_worse:
+        # The dangerous classes come last, so that they are drawn on top.
+        index = len(scale.bounds) - index
+        labels.reverse()
+        filters.reverse()
+    return Classes(ints(np.where(np.isnan(numbers), -1, index)), labels, colours, filters)
 
 
-def _spread(count: int) -> list[str]:
-    """Colours from safe to dangerous."""
-    return [_SAFE_TO_DANGEROUS[step] for step in np.linspace(0, 4, count).round().astype(int)]
+def _named(values: pd.Series, names: Sequence[str], labels: Sequence[Sayable], colours: Sequence[str]) -> Classes:
+    index = pd.Index(names, dtype="string").get_indexer(pd.Index(values.astype("string")))
+    filters = [f"{_field(values.name)} = {_literal(name)}" for name in names]
+    return Classes(ints(index), labels, colours, filters)
 
 
-def classify(values: pd.Series) -> Classes:
-    """Fixed classes for intensities and probabilities, so that two scenarios can be compared."""
-    name = str(values.name)
-    if name == "jma_intensity":
-        return _graded(values, tuple(JMA_BOUNDS), JMA_CLASSES, _JMA_COLOURS)
-    if name == "jma_class":
-        return _named(values, JMA_CLASSES, _JMA_COLOURS)
-    if name == "liquefaction":
-        return _named(values, ["none", "partial", "total"], ["#deebf7", "#fdae61", "#d73027"])
-    if name == "repair_rate_per_km":
-        # The two classes of Ogawa & Sekine's Fig. 4, in their colours.
-        return _graded(values, (0.15, 0.25), _labels((0.15, 0.25)), ["#91bfdb", "#8e44ad", "#e31a1c"])
-    if name in ("retrofit_rank", "rank"):
-        tenths = (max(round(values.count() / 10), 1) + 1, max(round(values.count() * 0.3), 2) + 1)
-        return _graded(values, tenths, _labels(tenths), _spread(3), falling=True)
-    if name.endswith("_change"):
-        largest = values.abs().max()
-        bounds: tuple[float, ...] = tuple(
-            float(f"{step * (largest if largest > 0 else 1):.1g}") for step in (-0.3, -0.03, 0.03, 0.3)
-        )
-        return _graded(values, bounds, _labels(bounds), ["#2166ac", "#92c5de", "#eeeeee", "#f4a582", "#b2182b"])
-    if name in _FIXED:
-        return _graded(values, _FIXED[name], _labels(_FIXED[name]), _spread(len(_FIXED[name]) + 1))
-    if values.dtype.kind not in "fiu":
-        kinds = sorted(values.dropna().astype("string").unique())
-        if len(kinds) > _MAX_CATEGORIES:
-            raise InputError(f'"{name}" has {len(kinds):,} different values, too many to tell apart on a map.')
-        palette = colormaps["tab10" if len(kinds) <= 7 else "tab20"]
-        return _named(values, kinds, [_GREEN if kind == "ok" else to_hex(palette(k)) for k, kind in enumerate(kinds)])
-    if name.startswith(("p_reach", "p_passable")):
-        bounds = tuple(round(1 - chance, 2) for chance in reversed(_LARGER_CHANCES))
-        return _graded(values, bounds, _labels(bounds, 100, " %"), _SAFE_TO_DANGEROUS, falling=True)
-    if name.startswith(("p_", "evacuation_difficulty")):
-        bounds = _CHANCES if name.startswith("p_") else _LARGER_CHANCES
-        return _graded(values, bounds, _labels(bounds, 100, " %"), _SAFE_TO_DANGEROUS)
+def _categories(values: pd.Series) -> Classes:
+    """A class for each text that occurs."""
+    names = sorted(values.dropna().astype("string").unique())
+    if len(names) > _MOST_CATEGORIES:
+        raise InputError(f'"{values.name}" has {len(names):,} different values, too many to tell apart on a map.')
+    palette = colormaps["tab10" if len(names) <= _FEW_CATEGORIES else "tab20"]
+    colours = [GREEN if name == "ok" else to_hex(palette(number)) for number, name in enumerate(names)]
+    labels = [Value(name or "none") for name in names]
+    return _named(values, names, labels, colours)
+
+
+def _scale_of_ranks(ranks: pd.Series) -> Graded:
+    # However few the ranks, each of the first two classes has one.
+    in_first_tenth = max(round(ranks.count() / 10), 1)
+    in_three_tenths = max(round(ranks.count() * 0.3), 2)
+    return Graded((in_first_tenth + 1, in_three_tenths + 1), low_is_worse=True)
+
+
+def _scale_of_changes(changes: pd.Series) -> Graded:
+    largest = changes.abs().max()
+    size = largest if largest > 0 else 1
+    bounds = tuple(float(f"{part * size:.1g}") for part in _CHANGE_BOUNDS)
+    return Graded(bounds, _CHANGE_COLOURS)
+
+
+def _scale_of_values(values: pd.Series) -> Graded:
+    """Round bounds over the values but their top hundredth, which would leave all others in one class."""
     known = values.replace(np.inf, np.nan).dropna()
-    low, high = (known.min(), known.quantile(0.99)) if len(known) else (0, 1)
-    bounds = tuple(MaxNLocator(6).tick_values(float(low), float(high))[1:-1]) if high > low else ()
-    bounds = bounds or (float(high),)
-    return _graded(values, bounds, _labels(bounds), _ramp("YlOrRd", len(bounds) + 1))
+    low = float(known.min()) if len(known) else 0.0
+    high = float(known.quantile(0.99)) if len(known) else 1.0
+    ticks = MaxNLocator(6).tick_values(low, high) if high > low else []
+    bounds = tuple(ticks[1:-1]) or (high,)
+    # The very start of the ramp is too pale to see on white.
+    shades = colormaps["YlOrRd"](np.linspace(0.12, 1, len(bounds) + 1))
+    return Graded(bounds, tuple(to_hex(shade) for shade in shades))
 
 
-def _special(layer: str, column: str) -> Iterator[tuple[str, str, str, list[Any]]]:
-    """Classes that take the place of a row's graded one: label, colour, and a column with its values."""
-    if layer == "streets" and column in ("p_blocked", "p_passable"):
-        yield "too narrow to begin with", _BLACK, "too_narrow", [True]
-    if layer in ("streets", "highways", "bridges") and column != "reported":
-        yield "reported open", _GREEN, "reported", ["open"]
-        yield "reported closed", "#c51bc7", "reported", ["closed"]
-    if layer == "crossings" and column.startswith("p_reach"):
-        yield "no way out to begin with", _BLACK, "access", ["too_narrow", "disconnected"]
-        yield "destination", _GREEN, "is_destination", [True]
+def _scale_of_numbers(values: pd.Series, quantity: Quantity) -> Graded:
+    if isinstance(quantity.scale, Graded):
+        return quantity.scale
+    if isinstance(quantity.scale, Ranked):
+        return _scale_of_ranks(values)
+    if quantity.name.endswith("_change"):
+        return _scale_of_changes(values)
+    if quantity.name.startswith("p_"):
+        return _PROBABILITIES
+    return _SHARES if quantity.unit == "share" else _scale_of_values(values)
+
+
+def _classify(values: pd.Series) -> Classes:
+    name = str(values.name)
+    quantity = all_quantities().get(name) or Quantity(name)
+    if isinstance(quantity.scale, Named):
+        return _named(values, quantity.scale.values, quantity.scale.labels, quantity.scale.colours)
+    if values.dtype.kind not in "fiu":
+        return _categories(values)
+    return _graded(values, _scale_of_numbers(values, quantity))
+
+
+def _with_special(classes: Classes, frame: pd.DataFrame, special: Special) -> Classes:
+    """The classes with one more, whose rows are taken out of the others."""
+    listed = ", ".join(map(_literal, special.values))
+    test = f"coalesce({_field(special.column)} IN ({listed}), FALSE)"
+    index = np.where(frame[special.column].isin(special.values), len(classes.labels), classes.index)
+    others = [f"{earlier} AND NOT {test}" for earlier in classes.filters]
+    return Classes(ints(index), [*classes.labels, special.label], [*classes.colours, special.colour], [*others, test])
 
 
 def classes_of(layer: str, frame: pd.DataFrame, column: str) -> Classes:
-    """A layer's classes, in which no row is twice."""
-    found = classify(frame[column])
-    for label, colour, field, values in _special(layer, column):
-        listed = ", ".join("TRUE" if value is True else f"'{value}'" for value in values)
-        test = f'coalesce("{field}" IN ({listed}), FALSE)'
-        found = Classes(
-            ints(np.where(frame[field].isin(values), len(found.labels), found.index)),
-            [*found.labels, label],
-            [*found.colours, colour],
-            [*(f"{earlier} AND NOT {test}" for earlier in found.filters), test],
-        )
-    return found
-
-
-def usual_column(layer: str, frame: pd.DataFrame) -> str:
-    losses = (name for name in frame if str(name).startswith("loss_"))
-    return next(str(name) for name in (USUAL_COLUMN.get(layer), *losses, "status", frame.columns[0]) if name in frame)
+    """The classes of the map of one column of a layer. No row is in two."""
+    classes = _classify(frame[column])
+    for special in spec_of(layer).look.special:
+        if special.column != column and special.column in frame and is_among(column, special.on):
+            classes = _with_special(classes, frame, special)
+    return classes

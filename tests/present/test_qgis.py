@@ -10,7 +10,8 @@ import pytest
 from matplotlib.image import imread
 
 import geoquake as gq
-from geoquake.present._styles import NOT_ASSESSED, classes_of, usual_column
+from geoquake.present._layers import usual_column
+from geoquake.present._styles import NOT_ASSESSED, classes_of
 
 QGIS_PYTHON = "/usr/bin/python3"
 

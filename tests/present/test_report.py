@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 import geoquake as gq
 from builders import TOKYO_QUAKE, town
 from geoquake.cli import app
-from geoquake.present._language import Language, _japanese
+from geoquake.present._language import Language
 
 SCRIPT = "<script>document.title='ran'</script>"
 
@@ -36,6 +36,11 @@ def result():
     layers["zones"]["name"] = ["桜台２丁目", SCRIPT, "=1+1", "$x$"]
     layers["buildings"].loc[0, "geometry"] = None
     return gq.Study(**layers, title=f"練馬区 {SCRIPT}", uncertainty={"realisations": 20}).run(TOKYO_QUAKE)
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    return gq.Study.from_file(gq.write_demo(tmp_path_factory.mktemp("demo"))).run()
 
 
 @pytest.fixture(scope="module")
@@ -64,16 +69,29 @@ def test_report_holds_every_part_and_needs_nothing_else(result, pages):
     assert page.texts[page.texts.index("Buildings not assessed, and in no total") + 1] == "1"
 
 
-def test_japanese_report_translates_the_notes_and_keeps_their_figures(result, pages, tmp_path):
-    demo, say = gq.Study.from_file(gq.write_demo(tmp_path)).run(), Language("ja")
-    for note in (note for one in (result, demo) for note in one.assumptions + one.warnings):
-        assert re.search("[ぁ-ん]", say.note(note)), note
-        assert set(re.findall(r"\d[\d,]*\d", note)) - {"00", "77"} <= set(re.findall(r"\d[\d,]*\d", say.note(note))), (
-            note
-        )
-    assert [name for name in demo.totals if say.total(name, "") == ""] == []
+def in_both_languages(result, *kinds):
+    rows = result.summary[result.summary["kind"].isin(kinds)]
+    return zip(rows["text"], Language("ja").summary(rows)["text"], strict=True)
+
+
+def test_japanese_report_translates_the_notes_and_keeps_their_figures(result, demo):
+    for one in (result, demo):
+        for note, japanese in in_both_languages(one, "assumption", "warning"):
+            assert re.search("[ぁ-ん]", japanese), note
+            figures = set(re.findall(r"\d[\d,]*\d", note)) - {"00", "77"}
+            assert figures <= set(re.findall(r"\d[\d,]*\d", japanese)), note
+
+
+def test_japanese_report_translates_the_totals_and_headings(demo, pages):
+    assert [label for label, japanese in in_both_languages(demo, "total") if japanese.isascii()] == []
     assert {"全壊棟数", "被害の大きい地区"} <= set(Page((pages / "ja.html").read_text(encoding="utf-8")).texts)
-    assert all(own.format(*"x" * pattern.groups) for pattern, own in _japanese()["patterns"])
+
+
+def test_doubt_is_translated_where_it_is_shown_first(tmp_path):
+    quake = gq.Earthquake(magnitude=7, lon=139.7, lat=35.7, depth_km=200, kind="crustal")
+    result = gq.Study(grid={"bounds": (139.69, 35.69, 139.71, 35.71)}).run(quake)
+    texts = Page(result.to_report(tmp_path / "r.html", "ja").read_text(encoding="utf-8")).texts
+    assert texts[texts.index("まず確認してください") + 1].startswith("深さ 200 km の地震")
 
 
 def test_result_shows_itself_in_a_cell_as_text(result):

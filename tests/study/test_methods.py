@@ -161,8 +161,9 @@ def test_the_demo_runs_from_its_census_and_terrain(tmp_path):
 
 def test_notes_of_a_census_study_have_their_japanese():
     result = village(uncertainty={"realisations": 2}).run(gq.Shaking(pgv_cms=50))
-    say = Language("ja")
-    assert [note for note in result.assumptions + result.warnings if say.note(note).isascii()] == []
+    notes = Language("ja").summary(result.summary).query("kind in ('assumption', 'warning')")["text"]
+    assert len(notes) == len(result.assumptions + result.warnings)
+    assert [note for note in notes if note.isascii()] == []
 
 
 def test_model_error_widens_an_ensemble_and_leaves_its_mean():

@@ -1,12 +1,13 @@
 """What a subject declares about its results: its figures and its layers."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple, SupportsFloat, TypeVar
 
 from geoquake._arrays import FloatArray
 from geoquake._notes import Message, Words
+from geoquake.subjects._core.looks import Look, Map, Scale
 
 if TYPE_CHECKING:
     from geoquake.subjects._core.sums import Groups
@@ -32,15 +33,16 @@ class Quantity:
     Attributes
     ----------
     name
-        Of the total and of the columns.
+        Of the total and of the columns. A probability's starts with ``p_``. A total with ``not_assessed``, ``outside``
+        or ``beyond`` in its name is listed by the report as left out.
     unit
-        As the summary states it.
+        As the summary states it. A ``share`` runs from 0 to 1, and is shown in per cent.
     label
         Its line in the summary, which may lean on the line before ("Of those, by fire").
     alone
         A label that needs no line before it, if ``label`` does.
     title
-        What a map of its column is called.
+        What a map and QGIS call its column, with any unit. Without one, the column keeps its name.
     priced_by
         For money: the section of the study file whose currency and price year are its unit.
     adds_up
@@ -61,6 +63,21 @@ class Quantity:
         Whether, in a what-if, columns whose names start so get a ``_change`` even where nothing changed.
     headline
         Whether it is among the first figures of the report.
+    in_explorer
+        Whether it is among the few figures beside the explorer's map.
+    in_zone_table
+        Whether it has a column in the report's table of the worst zones.
+    ranks_zones
+        The worst zones are those with the most of one quantity: of those that have values, that with the lowest
+        number here.
+    counts
+        Whether its unit only repeats what the label names ("Bridges: 12 bridges"), and so is not shown. That then
+        holds for every quantity with the same unit.
+    scale
+        The classes of its maps. By default a probability or a share has fixed ones, and those of any other column
+        follow its values.
+    maps
+        Its maps on layers that usually show another column.
     """
 
     name: str
@@ -78,6 +95,12 @@ class Quantity:
     yearly: Words | None = None
     compared: bool = False
     headline: bool = False
+    in_explorer: bool = False
+    in_zone_table: bool = False
+    ranks_zones: int | None = None
+    counts: bool = False
+    scale: Scale | None = None
+    maps: tuple[Map, ...] = ()
 
     @property
     def label_alone(self) -> Words:
@@ -104,17 +127,24 @@ class LayerSpec:
     name
         In the result and in its GeoPackage.
     usual_column
-        What a map and QGIS show of it, unless asked for another.
+        What a map and QGIS show of it, unless asked for another. A ``*`` stands for any text: the first column that
+        fits is then the usual one, and each that fits is a main map.
     compared
         Whether a what-if always gives it the ``_change`` columns of the quantities that are ``compared``.
     ids
         The columns that may name its features, which a programme of works repeats.
+    money
+        The columns that are at the prices stated in its column ``prices``. A ``*`` stands for any text.
+    look
+        How it is drawn, if it has geometry.
     """
 
     name: str
     usual_column: str | None = None
     compared: bool = False
     ids: tuple[str, ...] = ()
+    money: tuple[str, ...] = ()
+    look: Look = field(default_factory=Look)
 
 
 class Gap(NamedTuple):

@@ -1,6 +1,7 @@
 """The layers and figures that belong to no one subject: the areas, and the ways of running a study."""
 
 from geoquake._notes import Words
+from geoquake.subjects._core.looks import Look, Panel, Ranked
 from geoquake.subjects._core.outputs import LayerSpec, Quantity
 
 ENSEMBLE = LayerSpec("ensemble")
@@ -8,14 +9,22 @@ REALISATIONS = LayerSpec("realisations")
 ANNUAL_SOURCES = LayerSpec("annual_sources")
 EXCEEDANCE = LayerSpec("exceedance")
 MUNICIPALITIES = LayerSpec("municipalities", compared=True)
-ZONES = LayerSpec("zones", "collapsed", compared=True)
-UNITS = LayerSpec("units", "collapsed", compared=True)
-PROGRAMME = LayerSpec("programme", "rank")
+ZONES = LayerSpec("zones", "collapsed", compared=True, look=Look(Panel.EARLY, level=10, visible="never", frames=2))
+UNITS = LayerSpec("units", "collapsed", compared=True, look=Look(Panel.NONE, level=12, visible="without_buildings"))
+PROGRAMME = LayerSpec(
+    "programme", "rank", money=("cost", "spent"), look=Look(Panel.FIRST, level=75, line_mm=0.9, backdrop="streets")
+)
 
-PROGRAMME_WORKS = Quantity("programme_works", "works", Words("Programme ({strategy}): {layer} to {work}", "対策の件数"))
+PROGRAMME_WORKS = Quantity(
+    "programme_works", "works", Words("Programme ({strategy}): {layer} to {work}", "対策の件数"), counts=True
+)
 PROGRAMME_COST = Quantity("programme_cost", label=Words("Its cost", "対策の費用"))
 PROGRAMME_BEFORE = Quantity("programme_before", "people", Words("{goal} without it", "対策しない場合の人数"))
 PROGRAMME_BENEFIT = Quantity("programme_benefit", "people", Words("Fewer with it", "対策で減る人数"), headline=True)
+
+RANK = Quantity("rank", title=Words("Rank in the programme", "対策の優先順位"), scale=Ranked())
+POPULATION = Quantity("population", "people")
+ESTIMATED = Quantity("estimated", title=Words("Attributes that were estimated", "推定した属性"))
 
 STATISTICS = {
     "mean": Words("{label}: mean", "{label}（平均）"),

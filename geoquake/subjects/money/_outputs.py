@@ -1,6 +1,7 @@
 """The layers and figures of money, for each of its four subjects."""
 
 from geoquake._notes import Words
+from geoquake.subjects._core.looks import Look, Panel
 from geoquake.subjects._core.outputs import Gap, LayerSpec, Quantity
 from geoquake.subjects.money import _messages as messages
 
@@ -19,6 +20,7 @@ REPAIR_COST = Quantity(
     yearly=Words("Repair of buildings a year", "年平均の修復費"),
     compared=True,
     headline=True,
+    title=Words("Repair of buildings", "建物の修復費"),
 )
 
 CONTENTS_VALUE = Quantity(
@@ -35,12 +37,15 @@ CONTENTS_LOSS = Quantity(
     yearly=Words("Household contents lost a year", "年平均の家財の損失"),
     compared=True,
     headline=True,
+    title=Words("Household contents lost", "家財の損失"),
 )
 
 ASSETS = Quantity("assets", label=Words("All assets in the zones", "資産額"))
-PROPERTY_LOSS = Quantity("property_loss", label=Words("Of that, lost", "資産全体の損失"))
+PROPERTY_LOSS = Quantity(
+    "property_loss", label=Words("Of that, lost", "資産全体の損失"), title=Words("All property lost", "資産全体の損失")
+)
 
-PORTFOLIO_LAYER = LayerSpec("portfolio")
+PORTFOLIO_LAYER = LayerSpec("portfolio", "loss_*", money=("loss_*",), look=Look(Panel.IF_ALONE, level=55, frames=6))
 PORTFOLIO_LOSSES = LayerSpec("portfolio_losses")
 RETURN_PERIODS = LayerSpec("return_periods")
 # There is a total for each event, and for each intensity.
