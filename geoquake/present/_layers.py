@@ -90,7 +90,7 @@ def main_maps(layers: Layers) -> list[LayerMap]:
 
 
 def view_of(layers: Layers) -> gpd.GeoDataFrame:
-    """The layer whose area every map of a result shows: the buildings if it has any, since streets run beyond them."""
+    """The layer whose area every map of a result shows. It is the buildings if there are any."""
     spatial = spatial_layers(layers)
     framing = {name: spec.look.frames for name, spec in all_layers().items() if spec.look.frames is not None}
     return spatial[min(spatial, key=lambda name: framing.get(name, float("inf")))]

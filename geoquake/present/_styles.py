@@ -100,7 +100,7 @@ def _graded(values: pd.Series, scale: Graded) -> Classes:
 
 
 def _named(values: pd.Series, names: Sequence[str], labels: Sequence[Sayable], colours: Sequence[str]) -> Classes:
-    index = pd.Index(names, dtype="string").get_indexer(pd.Index(values.astype("string")))
+    index = pd.Index(list(names), dtype="string").get_indexer(pd.Index(values.astype("string")))
     filters = [f"{_field(values.name)} = {_literal(name)}" for name in names]
     return Classes(ints(index), labels, colours, filters)
 

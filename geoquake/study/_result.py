@@ -1,7 +1,7 @@
 """The result of one run, with the members that name a subject, so that they have types and ``help()`` finds them."""
 
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import geopandas as gpd
 import pandas as pd
@@ -81,7 +81,7 @@ class Result(ResultBase):
 
     @property
     def clusters(self) -> gpd.GeoDataFrame:
-        """Groups of buildings that burn together. None if fire was not assessed by clusters."""
+        """Groups of buildings that burn together. None if fire was not assessed by clusters, or the run was on Dask."""
         return self._features("clusters")
 
     @property
@@ -197,7 +197,7 @@ class Result(ResultBase):
         if vehicle_width_m is not None and not vehicle_width_m > 0:
             raise InputError(f"The vehicle's width should be greater than 0, not {vehicle_width_m}.")
         # This takes in any edits to the column "reported".
-        links: Any = self.with_reports().layers[name]
+        links = cast(gpd.GeoDataFrame, self.with_reports().layers[name])
         if vehicle_width_m is None:
             evacuation = parse_settings(EvacuationSettings, self._records("setting").get("evacuation"), "provenance")
             vehicle_width_m = evacuation.required_width_m

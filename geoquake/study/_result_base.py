@@ -115,7 +115,7 @@ class ResultBase:
 
     @property
     def municipalities(self) -> pd.DataFrame:
-        """The zones' sums, and household contents, by municipality. None if the study names no municipality."""
+        """The zones' sums, and household contents, by municipality. None if no municipality is known."""
         return self._table("municipalities")
 
     @property
