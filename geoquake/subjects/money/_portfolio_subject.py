@@ -12,7 +12,7 @@ from geoquake.subjects._core.run import Run
 from geoquake.subjects._core.sections import SharedSections
 from geoquake.subjects._core.subject import Layers, StandAlone
 from geoquake.subjects.money import _outputs as outputs
-from geoquake.subjects.money._portfolio import Portfolio
+from geoquake.subjects.money._portfolio import assess_portfolio, open_portfolio
 from geoquake.subjects.money._publishing import PORTFOLIO_PUBLISHING
 from geoquake.subjects.money._sections import MoneySections
 
@@ -24,7 +24,7 @@ def _assess(
     layers: Layers = {}
     totals = []
     if sections.portfolio is not None:
-        loss = sections.portfolio._assess(inputs.tables["portfolio"], mmi, crs, ledger)
+        loss = assess_portfolio(sections.portfolio, inputs.tables["portfolio"], mmi, crs, ledger)
         layers |= {"portfolio": loss.rows, "portfolio_losses": loss.losses}
         for _, row in loss.losses[loss.losses["category"] == "total"].iterrows():
             label = outputs.PORTFOLIO_LOSS.filled(event=row["event"])
@@ -49,7 +49,7 @@ class PortfolioSubject(StandAlone[MoneySections]):
     publishing = PORTFOLIO_PUBLISHING
 
     def read(self, reading: Reading) -> None:
-        reading.table("portfolio", reading.sections.of(MoneySections).portfolio, Portfolio._open)
+        reading.table("portfolio", reading.sections.of(MoneySections).portfolio, open_portfolio)
 
     def prepare(self, district: District, ledger: Ledger) -> MoneySections | None:
         sections = district.sections.of(MoneySections)

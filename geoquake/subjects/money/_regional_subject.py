@@ -14,7 +14,7 @@ from geoquake.subjects._core.subject import Subject
 from geoquake.subjects.money import _messages as messages
 from geoquake.subjects.money import _outputs as outputs
 from geoquake.subjects.money._publishing import REGIONAL_PUBLISHING
-from geoquake.subjects.money._regional_loss import RegionalLossSettings, regional_loss, soft_share
+from geoquake.subjects.money._regional_loss import RegionalLossSettings, regional_loss, regional_prices, soft_share
 from geoquake.subjects.money._sections import MoneySections
 
 
@@ -59,8 +59,8 @@ class RegionalLossSubject(Subject[RegionalLossSettings]):
         run.zone_gaps["no population or ground for the regional loss"] = unassessed
         assets = known_sum(np.where(unassessed, np.nan, columns["assets"]))
         run.totals += [
-            outputs.ASSETS.total(assets, state._prices),
-            outputs.PROPERTY_LOSS.total(known_sum(columns["property_loss"]), state._prices),
+            outputs.ASSETS.total(assets, regional_prices(state)),
+            outputs.PROPERTY_LOSS.total(known_sum(columns["property_loss"]), regional_prices(state)),
         ]
 
 

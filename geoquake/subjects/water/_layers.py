@@ -7,15 +7,18 @@ import numpy as np
 import pandas as pd
 
 from geoquake._arrays import FloatArray, floats, group_mean, ints, known_sum, ratio, texts
+from geoquake._ledger import Ledger
 from geoquake._notes import Count
 from geoquake.io._layers.layer import safe_names
 from geoquake.subjects._core.defaults import estimated_column
+from geoquake.subjects._core.outputs import Columns
 from geoquake.subjects._core.run import Run
 from geoquake.subjects.streets._subject import STREETS
 from geoquake.subjects.water import _messages as messages
 from geoquake.subjects.water import _outputs as outputs
-from geoquake.subjects.water._repairs import Water
+from geoquake.subjects.water._ranking import Ranking
 from geoquake.subjects.water._supply import DrawnPipes, Nodes
+from geoquake.subjects.water._system import WaterSystem
 
 # As a weight, so that a pipe of no length still has a mean.
 _LEAST_KM = 1e-15
@@ -32,17 +35,34 @@ def _p_street_blocked(run: Run) -> FloatArray | None:
     return None if streets is None else floats(run.layers["streets"]["p_blocked"])[streets.network.rows]
 
 
-def add_pipe_layer(drawn: DrawnPipes, system: Water, repairs: FloatArray, run: Run) -> None:
-    """The user's pipes with their shaking, their ``repairs`` and their rank for retrofit."""
-    pipes = drawn.pipes
-    shaking = run.shaking_of("pipes")
+def pipe_columns(
+    ranking: Ranking,
+    system: WaterSystem,
+    repairs: FloatArray,
+    shaking: pd.DataFrame,
+    ledger: Ledger,
+    zone_collapse: FloatArray | None = None,
+    p_blocked: FloatArray | None = None,
+) -> Columns:
+    """The result columns of the drawn pipes: their attributes, their shaking, their repairs and their rank.
+
+    Parameters
+    ----------
+    repairs
+        The expected repairs of each pipe.
+    shaking
+        A row for each of the pipes' sampling points.
+    zone_collapse, p_blocked
+        As for `Ranking.columns`.
+    """
+    pipes = ranking.pipes
 
     def along_pipe(at_points: Any) -> FloatArray:
         return group_mean(pipes.points.owner, at_points, len(repairs), pipes.point_km + _LEAST_KM)
 
     unassessed = np.isnan(repairs)
     rate = np.where(unassessed, np.nan, ratio(repairs * 1000, pipes.table["length_m"], 0))
-    takes_zones_rate = along_pipe(system.as_zone >= 0) > 0
+    takes_zones_rate = along_pipe(system.length_row >= 0) > 0
     columns = {
         **{str(name): texts(column.array) for name, column in pipes.table.items()},
         **{name: along_pipe(shaking[name]) for name in ("pga_gal", "pgv_cms", "p_liquefaction") if name in shaking},
@@ -53,32 +73,42 @@ def add_pipe_layer(drawn: DrawnPipes, system: Water, repairs: FloatArray, run: R
         "p_damage": -np.expm1(-repairs),
     }
     weights = system.settings.weights
-    columns |= drawn.ranking.columns(rate, _collapse_ratio_by_zone(run), _p_street_blocked(run), weights, run.ledger)
+    columns |= ranking.columns(rate, zone_collapse, p_blocked, weights, ledger)
 
-    estimated = pipes.filled | {"ground_type": along_pipe(system.guessed_ground) > 0}
+    estimated = pipes.filled | {"ground_type": along_pipe(system.has_estimated_ground) > 0}
     if "liquefaction" in shaking:
         taken_as_dry = along_pipe(shaking["liquefaction"].isna() & shaking["pgv_cms"].notna()) > 0
         if taken_as_dry.any():
             estimated["liquefaction"] = taken_as_dry
-            run.ledger.warn(messages.LIQUEFACTION_UNKNOWN(pipes=Count(taken_as_dry.sum(), messages.PIPE)))
+            ledger.warn(messages.LIQUEFACTION_UNKNOWN(pipes=Count(taken_as_dry.sum(), messages.PIPE)))
     columns["estimated"] = estimated_column(estimated)
     as_read = pipes.layer.status
     columns["status"] = np.where((as_read == "ok") & unassessed, "no shaking or ground data", as_read)
+    return columns
+
+
+def add_pipe_layer(drawn: DrawnPipes, system: WaterSystem, repairs: FloatArray, run: Run) -> None:
+    """The user's pipes with their shaking, their ``repairs`` and their rank for retrofit."""
+    pipes = drawn.pipes
+    shaking = run.shaking_of("pipes")
+    zone_collapse = _collapse_ratio_by_zone(run)
+    p_blocked = _p_street_blocked(run)
+    columns = pipe_columns(drawn.ranking, system, repairs, shaking, run.ledger, zone_collapse, p_blocked)
     run.layers["pipes"] = pipes.layer.with_results(columns, run.city.crs)
 
-    unassessed_m = np.nansum(floats(pipes.table["length_m"])[unassessed])
+    unassessed_m = np.nansum(floats(pipes.table["length_m"])[np.isnan(repairs)])
     if unassessed_m:
         run.total(outputs.NOT_ASSESSED, unassessed_m / 1000)
 
 
-def _note_cut_off(system: Water, has_valves: bool, draws: int, run: Run) -> None:
+def _note_cut_off(system: WaterSystem, has_valves: bool, draws: int, run: Run) -> None:
     # The standard error of a share is greatest at one half.
     accuracy = messages.SAMPLED(draws=draws, error=0.5 / np.sqrt(draws)) if draws else messages.EXACT
     effect = messages.SHUTS_SEGMENT if has_valves else messages.STOPS_PIPE
     run.ledger.assume(messages.CUT_OFF(share=system.settings.break_share, effect=effect, accuracy=accuracy))
 
 
-def add_node_layer(nodes: Nodes, system: Water, repairs: FloatArray, run: Run) -> None:
+def add_node_layer(nodes: Nodes, system: WaterSystem, repairs: FloatArray, run: Run) -> None:
     """Junctions and fittings with their chance of being cut off, and its means by zone and overall."""
     mains = nodes.mains
     table = mains.nodes

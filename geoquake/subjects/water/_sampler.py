@@ -8,19 +8,19 @@ from geoquake.subjects._core.outputs import Columns
 from geoquake.subjects._core.realisations import Realisations, Sampler, Tally
 from geoquake.subjects._core.run import ShakingField
 from geoquake.subjects.water import _outputs as outputs
-from geoquake.subjects.water._repairs import Water
 from geoquake.subjects.water._supply import zone_outage
+from geoquake.subjects.water._system import WaterSystem
 
 _REPAIRS = 4
 
 
-def _keys_along_pipes(system: Water, realisations: Realisations) -> Keys:
+def _keys_along_pipes(system: WaterSystem, realisations: Realisations) -> Keys:
     if system.pipes is None:
         return np.empty(0, np.uint64)
     return realisations.keys_at(system.pipes.points.x, system.pipes.points.y)
 
 
-def _keys_of_lengths(system: Water, realisations: Realisations) -> Keys:
+def _keys_of_lengths(system: WaterSystem, realisations: Realisations) -> Keys:
     """A length has no position, so it is keyed by the south-western point of its zone and by its kind of pipe."""
     if system.lengths is None:
         return np.empty(0, np.uint64)
@@ -35,7 +35,7 @@ def _keys_of_lengths(system: Water, realisations: Realisations) -> Keys:
 class RepairSampler(Sampler):
     """Repairs are drawn from a Poisson distribution, at each point along the pipes and for each length by zone."""
 
-    def __init__(self, system: Water, realisations: Realisations) -> None:
+    def __init__(self, system: WaterSystem, realisations: Realisations) -> None:
         self._system = system
         self._realisations = realisations
         self._keys = _keys_along_pipes(system, realisations), _keys_of_lengths(system, realisations)

@@ -5,7 +5,7 @@ from typing import ClassVar
 from geoquake.io._layers.source import Layer
 from geoquake.subjects._core.sections import SharedSections
 from geoquake.subjects._core.works import Rows, Works
-from geoquake.subjects.water._pipes import WaterSettings
+from geoquake.subjects.water._settings import WaterSettings
 
 
 class WaterSections(SharedSections):

@@ -17,10 +17,11 @@ from geoquake.subjects.water import _outputs as outputs
 from geoquake.subjects.water._goal import FEWER_WITHOUT_WATER
 from geoquake.subjects.water._layers import add_node_layer, add_pipe_layer, length_table
 from geoquake.subjects.water._length_table import read_pipe_lengths
-from geoquake.subjects.water._pipes import WaterSettings, completed
+from geoquake.subjects.water._pipes import completed
 from geoquake.subjects.water._publishing import PUBLISHING
 from geoquake.subjects.water._sampler import RepairSampler
 from geoquake.subjects.water._sections import WaterSections, WaterWorks
+from geoquake.subjects.water._settings import WaterSettings
 from geoquake.subjects.water._signs import SIGNS
 from geoquake.subjects.water._supply import DrawnPipes, Supply, zone_outage
 
@@ -66,9 +67,7 @@ class WaterSubject(Subject[Supply]):
         if pipes is not None:
             # Filling the gaps shows whether any has no default. The notes are made when the pipes are prepared.
             with collecting(reading.problems):
-                completed(
-                    pipes.values, pipes.status == "ok", pipes.raw.rows, pipes.raw.origin, sections.water, Ledger()
-                )
+                completed(pipes.values, pipes.status == "ok", pipes.raw, sections.water, Ledger())
         reading.table("pipe_lengths", sections.pipe_lengths, read_pipe_lengths)
 
     def prepare(self, district: District, ledger: Ledger) -> Supply | None:

@@ -5,24 +5,27 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+import pandas as pd
 import shapely
 from pyproj import CRS
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, floats
 from geoquake._ledger import Ledger
-from geoquake.geo._coordinates.grid import Grid, in_japan
 from geoquake.geo._coordinates.projection import Plane
 from geoquake.models import pipes as models
 from geoquake.subjects._core.city import City, District
 from geoquake.subjects._core.outputs import Columns
 from geoquake.subjects._core.zones import Zones
 from geoquake.subjects.streets._subject import STREETS
+from geoquake.subjects.water._lengths import less_drawn, listed_lengths
 from geoquake.subjects.water._mains import Mains
 from geoquake.subjects.water._pipes import Pipes
 from geoquake.subjects.water._ranking import Ranking
-from geoquake.subjects.water._repairs import Water
 from geoquake.subjects.water._sections import WaterSections
-from geoquake.subjects.water._system import water_system
+from geoquake.subjects.water._system import GroundAt, WaterSystem
+
+# The order in which the layer of nodes lists them, after the junctions.
+_FITTINGS_IN_ORDER: tuple[str, ...] = ("sources", "valves", "hydrants")
 
 
 @dataclass(frozen=True)
@@ -38,8 +41,9 @@ class Nodes:
     def points(self) -> ObjectArray:
         """In the result's CRS. A node with no position is None."""
         table = self.mains.nodes
-        on_plane = shapely.points(floats(table[["x", "y"]]))
-        return self.plane.unproject(np.where(table["x"].notna(), on_plane, np.array(None)), self.crs)
+        on_plane = np.asarray(shapely.points(floats(table[["x", "y"]])))
+        on_plane[table["x"].isna().to_numpy()] = None
+        return self.plane.unproject(on_plane, self.crs)
 
 
 @dataclass(frozen=True)
@@ -56,14 +60,10 @@ class DrawnPipes:
         layers = district.inputs.layers
         settings = district.sections.of(WaterSections).water
         plane = district.plane
-        grid = Grid.for_plane(plane, district.sections.grid.cell_m, in_japan(*layers["pipes"].corners()))
-
-        def ground_at(x: FloatArray, y: FloatArray) -> IntArray:
-            # The ground is sampled again with that of every other place, and is noted then.
-            return district.inputs.site_model.labels(*plane.lonlat(x, y), grid, ledger.blank())
-
-        pipes = Pipes.of(layers["pipes"], plane, settings, ground_at, district.zone_of, ledger)
-        fittings = {name: layers[name] for name in ("sources", "valves", "hydrants") if name in layers}
+        site_model = district.inputs.site_model
+        cell_m = district.sections.grid.cell_m
+        pipes = Pipes.of(layers["pipes"], plane, settings, site_model, cell_m, district.zone_of, ledger)
+        fittings = {name: layers[name] for name in _FITTINGS_IN_ORDER if name in layers}
         mains = Mains.of(pipes, fittings, plane, settings, ledger)
         nodes = None
         if mains is not None:
@@ -71,6 +71,18 @@ class DrawnPipes:
             nodes = Nodes(mains, zone, plane, district.crs)
         streets = district.state(STREETS)
         return cls(pipes, Ranking.of(pipes, None if streets is None else streets.network), nodes)
+
+
+def _undrawn_lengths(city: City, zones: Zones, drawn: Pipes | None, ledger: Ledger) -> pd.DataFrame | None:
+    """The study's ``[pipe_lengths]`` as a table of lengths, less the ``drawn`` pipes if it includes them."""
+    if "pipe_lengths" not in city.inputs.tables:
+        return None
+    settings = city.sections.of(WaterSections).water
+    raw, values = city.inputs.tables["pipe_lengths"]
+    table = listed_lengths(raw, values, zones, settings, ledger)
+    if drawn is not None and settings.lengths_include_drawn:
+        table["km"] = less_drawn(table, drawn, zones.whole, ledger)
+    return table
 
 
 @dataclass(frozen=True)
@@ -86,29 +98,25 @@ class Supply:
     """
 
     drawn: DrawnPipes | None
-    on_ground: Water | None = None
+    on_ground: WaterSystem | None = None
 
     @property
-    def system(self) -> Water:
+    def system(self) -> WaterSystem:
         """All pipes with the ground that they lie in."""
         assert self.on_ground is not None
         return self.on_ground
 
     def assembled(self, city: City, ledger: Ledger, as_listed: Pipes | None = None) -> Self:
         """With its `system`. ``as_listed`` are the pipes as the table of lengths knew them, if some are replaced."""
-        pipes = None if self.drawn is None else self.drawn.pipes
-        nodes = None if self.drawn is None else self.drawn.nodes
-        system = water_system(
-            pipes,
-            as_listed or pipes,
-            None if nodes is None else nodes.mains,
-            city.inputs.tables.get("pipe_lengths"),
-            None if city.zones is None else (city.zones, city.zone_points),
-            city.sites.site,
-            city.area.parts,
-            city.sections.of(WaterSections).water,
-            ledger,
-        )
+        system = WaterSystem(city.sections.of(WaterSections).water)
+        if self.drawn is not None:
+            mains = None if self.drawn.nodes is None else self.drawn.nodes.mains
+            ground = GroundAt(city.sites.site, city.area.parts["pipes"])
+            system = system.with_pipes(self.drawn.pipes, mains, ground, ledger)
+        if city.zones is not None:
+            listed = _undrawn_lengths(city, city.zones, as_listed or system.pipes, ledger)
+            ground = GroundAt(city.sites.site, city.area.parts["zones"])
+            system = system.with_zones(city.zones, city.zone_points.owner, listed, ground, ledger)
         return replace(self, on_ground=system)
 
     def renewed(self, rows: BoolArray, city: City, ledger: Ledger) -> Self:
