@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from geoquake.study._study import Study
     from geoquake.subjects._core.defaults import Defaults
     from geoquake.subjects.money._portfolio import Portfolio, PortfolioLoss
-    from geoquake.subjects.streets._detour import Detour
+    from geoquake.subjects.streets._detours.detour import Detour
 
 __all__ = [
     "Boreholes",
@@ -80,7 +80,7 @@ _HOMES = {
     "Boreholes": "study._boreholes",
     "Composite": "io._maps.composite",
     "Defaults": "subjects._core.defaults",
-    "Detour": "subjects.streets._detour",
+    "Detour": "subjects.streets._detours.detour",
     "Earthquake": "hazard._earthquake",
     "Explorer": "present._explorer",
     "Fault": "hazard._earthquake",

@@ -14,9 +14,10 @@ from geoquake.io.formats._networkx import write_graph
 from geoquake.study._result_base import PathLike, ResultBase
 from geoquake.subjects._aggregate import aggregate
 from geoquake.subjects.money._portfolio import loss_table
-from geoquake.subjects.streets._detour import Detour, Roads, find_detour
-from geoquake.subjects.streets._evacuation import EvacuationSettings, follow_route
-from geoquake.subjects.streets._reopening import rank_reopening
+from geoquake.subjects.streets._detours.detour import Detour, find_detour
+from geoquake.subjects.streets._detours.reopening import rank_reopening
+from geoquake.subjects.streets._detours.roads import Roads
+from geoquake.subjects.streets._evacuation.exits import EvacuationSettings, follow_route
 from geoquake.subjects.water._repairs import sample_pipe_damage
 
 

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geoquake._arrays import ObjectArray
 from geoquake._ledger import Ledger
 from geoquake.subjects._core.city import City, District, Placement
-from geoquake.subjects._core.outputs import Columns, LayerSpec, Quantity, declared
+from geoquake.subjects._core.outputs import LayerSpec, Quantity, declared
 from geoquake.subjects._core.reports import Update
 from geoquake.subjects._core.run import Run
 from geoquake.subjects._core.subject import Subject
@@ -20,13 +19,12 @@ from geoquake.subjects.highways import _outputs as outputs
 from geoquake.subjects.highways._corridors import Corridors
 from geoquake.subjects.highways._cross_sections import HighwayLayer, with_cross_sections, with_whole_widths
 from geoquake.subjects.highways._publishing import PUBLISHING
-from geoquake.subjects.highways._service import highway_service, highway_totals
+from geoquake.subjects.highways._service import highway_layer, highway_service, highway_totals
 from geoquake.subjects.highways._signs import SIGNS
-from geoquake.subjects.streets._blockage import note_fallen_share
+from geoquake.subjects.streets._blockage.passage import Debris, with_passage
 from geoquake.subjects.streets._bridge_subject import p_bridge_closed
-from geoquake.subjects.streets._passage import with_passage
-from geoquake.subjects.streets._reported import reported_road
-from geoquake.subjects.streets._road import Road, links_of, network_of
+from geoquake.subjects.streets._network.road import Road, links_of, network_of
+from geoquake.subjects.streets._reports.reported import reported_road
 from geoquake.subjects.streets._sections import StreetSections
 
 _OF_DEBRIS = (
@@ -58,18 +56,11 @@ class Highways(Road):
     corridors: Corridors | None
 
 
-def _debris(highways: Highways, run: Run) -> tuple[Columns, ObjectArray]:
-    """Per link: the columns of debris, and the status that it has if they are unknown."""
-    corridors = highways.corridors
-    if corridors is None:
+def _debris(highways: Highways, required_width_m: float, run: Run) -> Debris:
+    if highways.corridors is None:
         run.ledger.warn(messages.NO_BUILDINGS())
-        links = len(highways.network.rows)
-        return {name: np.full(links, np.nan) for name in _OF_DEBRIS}, np.full(links, "no building data")
-    sections = run.city.sections.of(HighwaySections)
-    debris = corridors.columns(
-        shaken_down(run.buildings), sections.blockage.fallen_share, sections.evacuation.required_width_m, run.ledger
-    )
-    return debris, np.where(corridors.known, "roadside buildings not assessed", "beyond the building data")
+        return Debris.without_buildings({name: np.full(len(highways.network.rows), np.nan) for name in _OF_DEBRIS})
+    return highways.corridors.debris(shaken_down(run.buildings), required_width_m, run.ledger)
 
 
 class HighwaySubject(Subject[Highways]):
@@ -98,7 +89,6 @@ class HighwaySubject(Subject[Highways]):
         stock = single_buildings(district)
         corridors = None
         if stock is not None:
-            note_fallen_share(sections.blockage, ledger)
             corridors = Corridors.of(network, stock, district.zones, settings, sections.blockage, ledger)
         return Highways("highways", network, points, corridors)
 
@@ -108,11 +98,9 @@ class HighwaySubject(Subject[Highways]):
     def assess(self, state: Highways, run: Run) -> None:
         network = state.network
         required_width_m = run.city.sections.of(HighwaySections).evacuation.required_width_m
-        debris, why_not = _debris(state, run)
-        passage = with_passage(network, debris, why_not, p_bridge_closed(state, run), required_width_m)
-        results = state.ground_columns(run) | passage
-        results |= highway_service(network.with_results(results))
-        run.layers["highways"] = network.with_results(results)
+        debris = _debris(state, required_width_m, run)
+        passage = with_passage(network, debris, p_bridge_closed(state, run), required_width_m)
+        run.layers["highways"] = highway_layer(network, state.ground_columns(run) | passage)
         run.totals += highway_totals(run.layers["highways"])
 
     def improved(self, state: Highways, city: City, changes: Changes) -> Highways:

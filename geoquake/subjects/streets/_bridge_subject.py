@@ -19,15 +19,13 @@ from geoquake.subjects._core.subject import Subject
 from geoquake.subjects._core.works import Changes
 from geoquake.subjects.streets import _bridge_outputs as outputs
 from geoquake.subjects.streets import _columns as columns
-from geoquake.subjects.streets._bridge_damage import bridge_damage, p_closed_by_bridges
-from geoquake.subjects.streets._bridges import BridgeLayer, Bridges
+from geoquake.subjects.streets._bridges.bridges import BridgeLayer, Bridges
+from geoquake.subjects.streets._bridges.damage import p_closed_by_bridges, p_damage, result_columns
+from geoquake.subjects.streets._network.road import Road
 from geoquake.subjects.streets._publishing import BRIDGE_PUBLISHING
-from geoquake.subjects.streets._reports import standing
-from geoquake.subjects.streets._road import Road
+from geoquake.subjects.streets._reports.log import standing
 from geoquake.subjects.streets._sections import StreetSections
 from geoquake.subjects.streets._signs import BRIDGE_SIGNS
-
-_SHOWN_SHAKING = ("pga_gal", "pgv_cms", "jma_intensity", "liquefaction")
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,7 @@ class BridgeStock:
 
     def damage(self, field: ShakingField, ledger: Ledger) -> Columns:
         """Each bridge's probabilities of damage."""
-        return bridge_damage(self.bridges.values, field.at("bridges"), self.interpolate, ledger)
+        return p_damage(self.bridges.values, field.at("bridges"), self.interpolate, ledger)
 
     def p_closed(self, road: Road, p_major: FloatArray) -> FloatArray:
         """For each link of a road, the chance that a bridge on or over it has fallen."""
@@ -96,14 +94,8 @@ class BridgeSubject(Subject[BridgeStock]):
         bridges = state.bridges
         shaking = presented(run.shaking_of("bridges"))
         damage = state.damage(run.shaking_field, run.ledger)
-        results = {
-            **{name: shaking[name] for name in _SHOWN_SHAKING if name in shaking},
-            **damage,
-            # A field report changes p_major, and leaves the estimate beside it.
-            "p_major_estimate": damage["p_major"],
-            "reported": pd.Series(np.nan, shaking.index, "str"),
-            "status": shaking["status"].where(bridges.status == "ok", bridges.status),
-        }
+        status = shaking["status"].where(bridges.status == "ok", bridges.status)
+        results = result_columns(shaking, damage, status)
         run.layers["bridges"] = bridges.to_frame(results, run.city.plane, run.city.crs)
         if len(bridges.links):
             run.layers["bridge_links"] = _link_table(bridges, run.city)

@@ -2,12 +2,8 @@
 
 from dataclasses import replace
 
-from geoquake.io._columns import values as _values
-from geoquake.io._columns.common import (
-    GEOFABRIK_DIRECTIONS,
-    LEVELS,
-    YEAR_BUILT,
-)
+from geoquake.io._columns import values
+from geoquake.io._columns.common import GEOFABRIK_DIRECTIONS, LEVELS, YEAR_BUILT
 from geoquake.io._columns.schema import Column, Schema, categories, flags, numbers
 
 WIDTH = numbers(
@@ -15,38 +11,40 @@ WIDTH = numbers(
     "width 幅員 幅員m 道路幅員 est_width yh:WIDTH 幅員区分 rnkWidth vt_rnkwidth",
     0.1,
     300,
-    _values.least(_values.length_m),
+    values.least(values.length_m),
     unknown=(0, 999, 9999),
 )
 
 # OpenStreetMap names the kind of structure in place of yes.
-_BRIDGES = (
+_BRIDGE_WORDS = (
     "bridge viaduct aqueduct boardwalk cantilever covered movable trestle low_water_crossing simple_brunnel "
     "suspension swing 橋 橋梁 高架 高架橋 橋・高架"
 )
-_TUNNELS = "tunnel culvert flooded avalanche_protector passage covered トンネル 隧道 地下道 アンダーパス"
+_TUNNEL_WORDS = "tunnel culvert flooded avalanche_protector passage covered トンネル 隧道 地下道 アンダーパス"
 
 STREETS = Schema(
     "streets",
     ("line", "polygon"),
     (
         WIDTH,
-        Column("road_class", "highway fclass", _values.words),
-        numbers("lanes", "車線数", 0.5, 30, _values.least(_values.quantity("車線")), unknown=(0, 9999)),
+        Column("road_class", "highway fclass", values.words),
+        numbers("lanes", "車線数", 0.5, 30, values.least(values.quantity("車線")), unknown=(0, 9999)),
         Column(
             "oneway",
             "一方通行",
-            _values.direction,
+            values.direction,
             (-1, 1),
             expected="Expected yes, no, or -1 for one-way against the line's direction.",
             dialects={"b": GEOFABRIK_DIRECTIONS},
         ),
-        flags("bridge", "橋梁 高架", _values.flag_or(_BRIDGES, "平面 一般部 通常部", "橋")),
-        flags("tunnel", "トンネル", _values.flag_or(_TUNNELS, "building_passage 平面 一般部 通常部", "トンネル|隧道")),
+        flags("bridge", "橋梁 高架", values.flag_or(_BRIDGE_WORDS, "平面 一般部 通常部", "橋")),
+        flags(
+            "tunnel", "トンネル", values.flag_or(_TUNNEL_WORDS, "building_passage 平面 一般部 通常部", "トンネル|隧道")
+        ),
         Column(
             "road_level",
             "layer level 階層順 lvOrder vt_lvorder",
-            _values.least(_values.number),
+            values.least(values.number),
             LEVELS,
             expected="Expected a whole number.",
             lenient=True,
@@ -69,6 +67,7 @@ BRIDGES = Schema(
         categories(
             "kind", "橋梁種別", {"road": "道路橋", "footbridge": "pedestrian 歩道橋 横断歩道橋", "railway": "鉄道橋"}
         ),
+        # A bridge's own lognormal fragility curve, for major damage.
         numbers("median_pgv_cms", "", 1, 10_000),
         numbers("median_pga_gal", "", 10, 100_000),
         numbers("beta", "", 0.01, 3),

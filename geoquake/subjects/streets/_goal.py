@@ -15,8 +15,8 @@ from geoquake.subjects._core.works import Budget, Candidates, Goal
 from geoquake.subjects.buildings._priorities import mean_years, stock_with_residents
 from geoquake.subjects.buildings._stock import Stock
 from geoquake.subjects.buildings._subject import BUILDINGS
-from geoquake.subjects.streets._blockage import Frontage
-from geoquake.subjects.streets._reach import Traveller
+from geoquake.subjects.streets._blockage.frontage import Frontage
+from geoquake.subjects.streets._evacuation.reach import Traveller
 from geoquake.subjects.streets._sampler import BATCH, LinkDraws
 from geoquake.subjects.streets._streets import Streets
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from geoquake._arrays import BoolArray, bools
 from geoquake.subjects._core.publishing import AreaFigure, FigureName, Publishing, Rules
-from geoquake.subjects.streets._blockage import BlockageSettings
+from geoquake.subjects.streets._blockage.frontage import BlockageSettings
 from geoquake.subjects.streets._hidden_links import HiddenLinks, HiddenMeans, HiddenRoutes
 
 OF_ANY_ROAD = (

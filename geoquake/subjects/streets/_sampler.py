@@ -16,10 +16,10 @@ from geoquake.subjects._core.run import Run, ShakingField
 from geoquake.subjects.buildings._subject import single_buildings
 from geoquake.subjects.streets import _messages as messages
 from geoquake.subjects.streets import _outputs as outputs
-from geoquake.subjects.streets._blockage import Frontage
+from geoquake.subjects.streets._blockage.frontage import Frontage
+from geoquake.subjects.streets._blockage.passage import after_bridges, blocked_km, debris_on_streets, road_km
 from geoquake.subjects.streets._bridge_subject import BRIDGES
-from geoquake.subjects.streets._passage import after_bridges, blocked_km, debris_on_streets, road_km
-from geoquake.subjects.streets._reach import REACH_M, Traveller
+from geoquake.subjects.streets._evacuation.reach import REACH_M, Traveller
 from geoquake.subjects.streets._streets import Streets
 
 BATCH = 64

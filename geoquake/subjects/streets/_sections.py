@@ -6,11 +6,11 @@ from geoquake._settings import Positive
 from geoquake.io._layers.source import Layer
 from geoquake.subjects._core.works import Rows, Works
 from geoquake.subjects.buildings._sections import BuildingSections
-from geoquake.subjects.streets._blockage import BlockageSettings
-from geoquake.subjects.streets._bridges import BridgeLayer
-from geoquake.subjects.streets._evacuation import EvacuationSettings
-from geoquake.subjects.streets._links import StreetLayer
-from geoquake.subjects.streets._reports import ReportLayer
+from geoquake.subjects.streets._blockage.frontage import BlockageSettings
+from geoquake.subjects.streets._bridges.bridges import BridgeLayer
+from geoquake.subjects.streets._evacuation.exits import EvacuationSettings
+from geoquake.subjects.streets._network.links import StreetLayer
+from geoquake.subjects.streets._reports.files import ReportLayer
 
 
 class StreetSections(BuildingSections):

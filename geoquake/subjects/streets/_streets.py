@@ -9,10 +9,10 @@ import numpy as np
 from geoquake._arrays import BoolArray, IntArray
 from geoquake._ledger import Ledger
 from geoquake.io._layers.layer import Loaded
-from geoquake.subjects.streets._blockage import Frontage
-from geoquake.subjects.streets._evacuation import Exits
-from geoquake.subjects.streets._reach import Traveller
-from geoquake.subjects.streets._road import Road
+from geoquake.subjects.streets._blockage.frontage import Frontage
+from geoquake.subjects.streets._evacuation.exits import Exits
+from geoquake.subjects.streets._evacuation.reach import Traveller
+from geoquake.subjects.streets._network.road import Road
 
 
 @dataclass(frozen=True)

@@ -19,17 +19,17 @@ from geoquake.subjects.buildings._subject import single_buildings
 from geoquake.subjects.streets import _columns as columns
 from geoquake.subjects.streets import _messages as messages
 from geoquake.subjects.streets import _outputs as outputs
-from geoquake.subjects.streets._blockage import Frontage
+from geoquake.subjects.streets._blockage.frontage import Frontage
+from geoquake.subjects.streets._blockage.passage import blocked_km, passage, road_km
 from geoquake.subjects.streets._bridge_subject import p_bridge_closed
-from geoquake.subjects.streets._crossings import add_evacuation
-from geoquake.subjects.streets._evacuation import Exits
+from geoquake.subjects.streets._evacuation.crossings import add_evacuation
+from geoquake.subjects.streets._evacuation.exits import Exits
 from geoquake.subjects.streets._goal import FEWER_CUT_OFF
-from geoquake.subjects.streets._links import warn_of_footways
-from geoquake.subjects.streets._passage import blocked_km, passage, road_km
+from geoquake.subjects.streets._network.links import warn_of_footways
+from geoquake.subjects.streets._network.road import links_of, network_of
 from geoquake.subjects.streets._publishing import STREET_PUBLISHING
-from geoquake.subjects.streets._report_files import read_reports
-from geoquake.subjects.streets._reported import enter_in_log, follow_evacuation, note_reports, reported_road
-from geoquake.subjects.streets._road import links_of, network_of
+from geoquake.subjects.streets._reports.files import read_reports
+from geoquake.subjects.streets._reports.reported import enter_in_log, follow_evacuation, note_reports, reported_road
 from geoquake.subjects.streets._sampler import StreetSampler
 from geoquake.subjects.streets._sections import StreetSections, StreetWorks
 from geoquake.subjects.streets._signs import STREET_SIGNS

@@ -15,7 +15,7 @@ from geoquake.geo._coordinates.projection import centres
 from geoquake.geo._overlay.joins import rank_by_position
 from geoquake.geo._overlay.sampling import along
 from geoquake.subjects._core.outputs import Columns
-from geoquake.subjects.streets._network import Network
+from geoquake.subjects.streets._network.network import Network
 from geoquake.subjects.water import _messages as messages
 from geoquake.subjects.water._pipes import MAIN_FROM_MM, Pipes
 from geoquake.subjects.water._settings import RetrofitWeights

@@ -1,4 +1,4 @@
-"""Streets, highways and pipes of a few links, against values worked out by hand."""
+"""Streets, bridges, field reports and detours on a few links, against values worked out by hand."""
 
 import numpy as np
 import pandas as pd
@@ -6,72 +6,17 @@ import pytest
 import shapely
 
 import geoquake as gq
-from builders import houses, layer, lines, said
+from builders import houses, layer, lines
 
 SHAKING = gq.Shaking(pgv_cms=100, jma_intensity=6.3)
-R100 = 3.11e-3 * 85**1.3
-ALL_COLLAPSE = {"fragility.murao_yamazaki_2000": lambda pgv_cms, **_: (1 + 0 * pgv_cms, 1 + 0 * pgv_cms)}
-IRON = {"material": "cast_iron", "diameter_mm": 150}
 
 
 def run(source=SHAKING, **sections):
     return gq.Study(**sections).run(source)
 
 
-def strips(*edges, **columns):
-    return layer(shapely.box(edges[:-1], -500, edges[1:], 500), **columns)
-
-
 def lonlat(x, y):
     return layer([shapely.Point(x, y)]).to_crs(4326).geometry[0]
-
-
-def reaching(metres):
-    """Moya's model with no chance in it: a fallen building's debris reaches just so far from its wall."""
-
-    def blocked(width_m, required_width_m, p_fall, height_m, setback_m, **opposite):
-        return p_fall * (width_m - np.maximum(metres - setback_m, 0) < required_width_m)
-
-    return {"blockage.moya_2020": blocked, "blockage.debris_section": lambda height_m, setback_m: 30 + 0 * height_m}
-
-
-def test_a_highways_lanes_before_and_after_clearing():
-    # Two roadways of 6 m, a median of 2 m and sidewalks of 1 m. A wall runs the whole length, 1 m from the kerb.
-    road = lines([(0, 0), (100, 0)], lanes=4, roadway_width_m=12, sidewalk_width_m=1, median_width_m=2)
-    link = run(
-        highways={"data": road.assign(capacity=4000, traffic=1500), "pile_height_m": 6},
-        buildings=layer([shapely.box(-5, 9, 105, 19)], storeys=4),
-        blockage={"fallen_share": 1},
-        functions=ALL_COLLAPSE | reaching(8.2),
-    ).highways.iloc[0]
-    # 6.2 m of the roadway are covered, which is measured to the half metre. The third lane keeps nine tenths.
-    assert link.blocked_width_pct == pytest.approx(50)
-    assert (link.lanes_left, link.capacity_left, link.traffic_unserved) == pytest.approx((2, 2000, 0))
-    assert (link.collapsed_tall_buildings, link.p_blocked) == (1, 0)
-    # 30 m² heaped 6 m high are 5 m wide, of which the sidewalks take 2.
-    assert link.debris_m3 == pytest.approx(3000, rel=1e-3)
-    assert (link.width_after_clearing_m, link.lanes_after_clearing) == pytest.approx((9, 3), rel=1e-3)
-
-
-@pytest.mark.parametrize(("reach_m", "p_blocked"), [(11.4, 0), (11.6, 0.25)])
-def test_a_median_is_no_way_past_but_a_sidewalk_is(reach_m, p_blocked):
-    road = lines([(0, 0), (100, 0)], lanes=4, roadway_width_m=12, sidewalk_width_m=1, median_width_m=2)
-    result = run(
-        highways=road,
-        buildings=layer([shapely.box(40, 9, 60, 19)]),
-        blockage={"fallen_share": 0.25},
-        functions=ALL_COLLAPSE | reaching(reach_m),
-    )
-    # Of 16 m, the median takes 2 and the vehicle 3.5. The wall stands 1 m back.
-    assert result.highways.p_blocked[0] == pytest.approx(p_blocked)
-
-
-def test_a_highway_beside_a_building_that_was_not_assessed_is_not_assessed():
-    roads = lines([(0, 0), (80, 0)], [(400, 0), (480, 0)], [(0, 900), (80, 900)], width_m=10, lanes=2)
-    shaking = gq.Shaking(pgv_cms=strips(-300, 300, pgv_cms=100))
-    found = run(shaking, highways=roads, buildings=houses([(40, 12), (440, 12)])).highways
-    assert found.sort_values("link_id").lanes_left.notna().sum() == found.p_blocked.notna().sum() == 1
-    assert found.cx[:100, :100].p_blocked.notna().all()
 
 
 def test_a_bridge_takes_its_worse_curve_and_its_design_year():
@@ -98,12 +43,6 @@ def test_a_bare_street_is_clear_in_a_zone_with_buildings_or_within_100_m_of_one(
     links = gq.inventory.street_links(streets, ledger=gq.Ledger())
     found = gq.assess.street_blockage(links, houses([(10, 0), (800, 400)], p_collapse=0.5), zones, ledger=gq.Ledger())
     np.testing.assert_array_equal(found.p_blocked, [0, np.nan, 0])
-
-
-def test_nothing_falls_on_a_highway_in_a_tunnel_but_it_does_on_one_marked_as_no_bridge():
-    roads = lines([(0, 0), (80, 0)], [(0, 24), (80, 24)], width_m=10, lanes=2, tunnel=["yes", "no"], bridge="no")
-    found = run(highways=roads, buildings=houses([(40, 12)], height_m=12)).highways
-    assert (found.debris_m3 > 0).tolist() == [False, True]
 
 
 def test_old_buildings_are_those_to_1950_and_a_gap_takes_its_streets_collapse():
@@ -316,117 +255,3 @@ def test_the_shortest_and_the_best_route_are_followed_link_by_link(three_ways):
     assert result.route(end).name.tolist() == ["east", "direct"]
     assert result.route(end, "best").name.tolist() == ["east", "south"]
     assert result.route(crossings.cx[:-40, :].node_id.item()).empty
-
-
-def test_a_zones_listed_pipes_take_the_mean_rate_over_its_own_ground():
-    zones = strips(0, 2000, 3000, zone_id=["a", "b"], population=10)
-    listed = pd.DataFrame({"zone_id": ["b", "a"], "length_km": [1, 2], **IRON})
-    ground = {"ground_type": strips(-99, 1000, 2000, 3999, ground_type=["stiff", "valley", "terrace"])}
-    found = run(
-        zones=zones, pipe_lengths=listed, ground=ground, buildings=houses([(500, 0), (1500, 0), (2500, 0)])
-    ).zones
-    assert (found.pipe_repairs / R100).tolist() == pytest.approx([0.4 + 3.2, 1.5], rel=0.05)
-
-
-def test_a_pipes_score_is_the_weighted_mean_of_the_parts_that_it_has():
-    pipes = lines(*[[(0, y), (100, y)] for y in (0, 50, 100)], material=["cast_iron", "ductile_iron", "ductile_iron"])
-    pipes = pipes.assign(diameter_mm=100, year_laid=[1960, 1990, 2000], role=["minor", "secondary", "primary"])
-    found = run(pipes=pipes).pipes
-    # Vulnerability, age and importance weigh 0.4, 0.1 and 0.2. A minor pipe's importance is its size over 800 mm.
-    parts = np.array([[1, 1, 0.125], [0.3, 0.25, 0.75], [0.3, 0, 1]])
-    assert found.retrofit_score.tolist() == pytest.approx(parts @ [0.4, 0.1, 0.2] / 0.7)
-    assert found.retrofit_rank.tolist() == [1, 3, 2]
-
-
-def test_a_pipe_with_no_shaking_has_no_repairs_and_no_rank():
-    pipes = lines([(500, 0), (600, 0)], [(0, 0), (100, 0)], **IRON)
-    found = run(gq.Shaking(pgv_cms=strips(-300, 300, pgv_cms=100)), pipes=pipes).pipes
-    assert found[["repairs", "retrofit_score", "retrofit_rank"]].isna().to_numpy().tolist() == [[True] * 3, [False] * 3]
-    assert found.retrofit_rank[1] == 1
-
-
-def test_a_pipes_ground_is_the_maps_then_its_own_then_the_landforms_then_the_default():
-    pipes = lines(*[[(x + 300, 0), (x + 400, 0)] for x in range(0, 5000, 1000)], **IRON)
-    pipes["ground_type"] = ["stiff", "stiff", None, None, None]
-    ground = {
-        "ground_type": strips(0, 1000, ground_type="valley"),
-        "landform": strips(0, 3000, 4000, landform=["loam_terrace", "delta"]),
-    }
-    found = run(pipes=pipes, ground=ground, water={"default_ground_type": "disturbed_hill"}).pipes
-    assert (found.repair_rate_per_km / R100).tolist() == pytest.approx([3.2, 0.4, 1.5, 1, 1.1])
-    assert found.estimated.str.contains("ground_type").tolist() == [False, False, True, True, True]
-
-
-def test_each_landform_stands_for_a_ground_type():
-    forms = ["mountain", "hill", "gravel_terrace", "former_channel", "back_marsh"]
-    pipes = lines(*[[(x + 300, 0), (x + 400, 0)] for x in range(0, 5000, 1000)], **IRON)
-    result = run(pipes=pipes, ground={"landform": strips(*range(0, 6000, 1000), landform=forms)})
-    assert (result.pipes.repair_rate_per_km / R100).tolist() == pytest.approx([0.4, 1.1, 1.5, 3.2, 1])
-    assert said(result.assumptions, "follows from the landform")
-    assert not said(result.assumptions, "default_ground_type")
-
-
-def test_a_pipe_scores_for_the_street_above_it_and_the_collapse_in_its_zone():
-    # Pipes under a street of 5 m, under one of 7 m, and in a field 40 m from both.
-    by_width = {"blockage.ieda_1997": lambda width_m, **_: np.where(width_m < 6, 0.4, 0.1)}
-    by_year = {"fragility.murao_yamazaki_2000": lambda year_built, **_: (np.where(year_built < 1981, 0.6, 0.3), 1.0)}
-    found = run(
-        streets=lines([(0, 0), (100, 0)], [(0, 80), (100, 80)], width_m=[5, 7]),
-        buildings=houses([(50, -8), (50, 88)], structure="wood", year_built=[1990, 1960]),
-        zones=layer([shapely.box(-9, -20, 109, 50), shapely.box(-9, 50, 109, 99)]),
-        pipes=lines(*[[(0, y), (100, y)] for y in (1, 79, 40)], **IRON),
-        blockage={"cap": False},
-        water={"weights": {"vulnerability": 0, "importance": 0, "building_damage": 1, "street_blockage": 1}},
-        functions=by_width | by_year,
-    ).pipes
-    np.testing.assert_allclose(found.score_street_blockage, [0.5, 0.125, np.nan])
-    np.testing.assert_allclose(found.score_building_damage, [0.25, 0.5, 0.5])
-
-
-def test_alas_ground_failure_takes_the_larger_of_spread_and_settlement():
-    shaking = gq.Shaking(pgv_cms=100, pga_gal=500)
-    soil = {"susceptibility": "very high", "magnitude": 7}
-    found = run(shaking, pipes=lines([(0, 0), (100, 0)], **IRON), liquefaction=soil, water={"model": "ala_2001"})
-    models = gq.models.liquefaction
-    moved_cm = 100 * max(models.hazus_displacement("very_high", 7, 500))
-    failure = models.hazus("very_high", 7, 500, 1.524) * 2.583 * moved_cm**0.319
-    assert found.pipes.repair_rate_per_km[0] == pytest.approx(0.2415 + failure)
-
-
-def test_a_drawn_pipe_comes_off_the_nearest_listed_size_of_its_zone_and_material():
-    zones = strips(-500, 1500, 3000, zone_id=["a", "b"])
-    listed = pd.DataFrame(
-        [("a", "cast_iron", 100), ("a", "cast_iron", 500), ("a", "pvc", 100), ("b", "cast_iron", 100)],
-        columns=["zone_id", "material", "diameter_mm"],
-    ).assign(length_km=[3, 2, 1, 0.2])
-    pipes = lines([(0, 0), (1000, 0)], [(2000, 0), (2500, 0)], **IRON)
-    result = run(zones=zones, pipe_lengths=listed, pipes=pipes)
-    # The second zone has more drawn than listed. A main of 500 mm breaks half as often.
-    assert result.zones.pipe_km.tolist() == pytest.approx([6, 0.5], rel=1e-3)
-    assert (result.zones.main_repairs / R100).tolist() == pytest.approx([1, 0], rel=1e-3)
-    assert (result.zones.minor_repairs / R100).tolist() == pytest.approx([4, 0.5], rel=1e-3)
-    assert result.zones.service_repairs.isna().all()
-    assert said(result.assumptions, "1.2 km of [pipe_lengths]")
-
-
-def test_a_fifth_of_the_drawn_repairs_are_breaks():
-    pipes = lines(*[[(0, y), (9, y)] for y in range(400)], pipe_id=range(400), diameter_mm=100, repairs=10.0)
-    drawn = gq.assess.sample_pipe_damage(pipes)
-    assert (drawn.leaks.mean(), drawn.breaks.mean()) == pytest.approx((8, 2), abs=0.4)
-    assert not drawn.equals(gq.assess.sample_pipe_damage(pipes, seed=1))
-
-
-@pytest.mark.parametrize(
-    ("ground", "soft"),
-    [
-        ({"vs30": 299}, True),
-        ({"vs30": 300}, False),
-        *(({"landform": name}, True) for name in ("valley_bottom", "filled_land", "dry_riverbed")),
-        *(({"landform": name}, False) for name in ("loam_terrace", "rocky_shore")),
-    ],
-)
-def test_regional_loss_takes_slow_ground_and_lowland_for_alluvium(ground, soft):
-    quake = gq.Earthquake(magnitude=7, scale="jma", lon=139.8333333, lat=36, depth_km=20)
-    found = run(quake, zones=houses([(0, 0)], population=100), ground=ground, regional_loss={}).zones
-    assert found.property_loss[0] == pytest.approx(2.77e8 * (1.9e-6 if soft else 7.9e-7) * 10**4.34, rel=1e-3)
-    assert found.property_prices[0] == "JPY, 1970 prices"

@@ -12,8 +12,8 @@ from geoquake.subjects._core.city import District, Placement
 from geoquake.subjects._core.outputs import Columns
 from geoquake.subjects._core.run import Run
 from geoquake.subjects.buildings._subject import single_buildings
-from geoquake.subjects.streets._links import StreetLayer, build_links
-from geoquake.subjects.streets._network import Network
+from geoquake.subjects.streets._network.links import StreetLayer, build_links
+from geoquake.subjects.streets._network.network import Network
 
 _GROUND_SPACING_M = 25.0
 

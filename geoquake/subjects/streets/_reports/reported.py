@@ -1,5 +1,6 @@
 """Roads and evacuation brought up to date with field reports, from a result's own layers."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import geopandas as gpd
@@ -11,27 +12,30 @@ from geoquake._notes import Count, term
 from geoquake._settings import parse_settings
 from geoquake.errors import InputError
 from geoquake.geo._overlay.joins import holding_polygon
+from geoquake.io._columns.conversion import as_objects
 from geoquake.io._columns.schema import understood
 from geoquake.subjects._core.reports import Update
 from geoquake.subjects.streets import _messages as messages
 from geoquake.subjects.streets import _outputs as outputs
-from geoquake.subjects.streets._bridge_damage import p_closed_by_bridges
-from geoquake.subjects.streets._crossings import evacuation_totals
-from geoquake.subjects.streets._evacuation import (
+from geoquake.subjects.streets._blockage.passage import after_bridges
+from geoquake.subjects.streets._bridges.damage import p_closed_by_bridges
+from geoquake.subjects.streets._evacuation.crossings import evacuation_totals
+from geoquake.subjects.streets._evacuation.exits import (
     NO_CROSSING_ASSESSED,
     EvacuationSettings,
     Exits,
     no_crossing_assessed,
     zone_difficulty,
 )
-from geoquake.subjects.streets._network import Network
-from geoquake.subjects.streets._passage import after_bridges
-from geoquake.subjects.streets._report_files import STATE, read_reports
-from geoquake.subjects.streets._reports import ID_OF, added, judged, placed, standing
+from geoquake.subjects.streets._network.network import Network
+from geoquake.subjects.streets._reports.files import STATE, read_reports
+from geoquake.subjects.streets._reports.log import USED_STATUSES, in_force, judged, standing, with_batch
+from geoquake.subjects.streets._reports.targets import ID_OF, with_targets
 
 
 def _evacuation_settings(update: Update) -> EvacuationSettings:
-    return parse_settings(EvacuationSettings, update.settings.get("evacuation"), "provenance")
+    keys: Mapping[str, Any] | None = update.settings.get("evacuation")
+    return parse_settings(EvacuationSettings, keys, "provenance")
 
 
 def _edits(layers: dict[str, Any]) -> pd.DataFrame:
@@ -39,12 +43,12 @@ def _edits(layers: dict[str, Any]) -> pd.DataFrame:
     edits = []
     for name in (name for name in ID_OF if name in layers):
         layer = layers[name]
-        cells = layer["reported"].to_numpy(dtype=object, na_value=None)
+        cells = as_objects(layer["reported"])
         states = understood(cells, STATE, {}, f'{name}, column "reported"')
         typed = pd.Series(states, layer.index, dtype=object).fillna("withdrawn")
-        in_force = standing(layers.get("reports"), name, layer)["state"].fillna("withdrawn")
+        logged = standing(layers.get("reports"), name, layer)["state"].fillna("withdrawn")
         reports = {ID_OF[name]: layer[ID_OF[name]], "state": typed, "network": name, "note": "edited in the layer"}
-        edits.append(pd.DataFrame(reports)[typed != in_force])
+        edits.append(pd.DataFrame(reports)[typed != logged])
     return pd.concat(edits, ignore_index=True)
 
 
@@ -59,8 +63,8 @@ def enter_in_log(update: Update) -> None:
         return
     log = layers.get("reports")
     for source in batches:
-        reports = placed(read_reports(source, update.ledger), layers, update.reach_m)
-        log = added(log, reports.to_crs(layers["shaking"].crs))
+        reports = with_targets(read_reports(source, update.ledger), layers, update.reach_m)
+        log = with_batch(log, reports.to_crs(layers["shaking"].crs))
     assert log is not None
     layers["reports"] = judged(log)
     update.is_new = True
@@ -149,9 +153,8 @@ def note_reports(update: Update) -> None:
         update.warnings.append(messages.CHANGES_IGNORE_REPORTS())
 
     log = layers["reports"]
-    in_force = (log["status"] == "ok") & (log["state"] != "withdrawn")
-    update.totals.append(outputs.REPORTS.total(in_force.sum()))
+    update.totals.append(outputs.REPORTS.total(in_force(log).sum()))
     update.outdated.append(messages.REPORTS_UNUSED)
-    for status, unused in log[~log["status"].isin(["ok", "superseded", "withdrawn"])].groupby("status"):
+    for status, unused in log[~log["status"].isin(USED_STATUSES)].groupby("status"):
         reason = messages.TOO_FAR(reach_m=update.reach_m) if status == "too far" else term(status)
         update.warnings.append(messages.REPORTS_UNUSED(reports=Count(len(unused), messages.REPORT), reason=reason))

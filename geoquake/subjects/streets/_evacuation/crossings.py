@@ -11,13 +11,13 @@ from geoquake.subjects._core.outputs import Columns, Total
 from geoquake.subjects._core.run import Run
 from geoquake.subjects.streets import _messages as messages
 from geoquake.subjects.streets import _outputs as outputs
-from geoquake.subjects.streets._evacuation import (
+from geoquake.subjects.streets._evacuation.exits import (
     NO_CROSSING_ASSESSED,
     EvacuationSettings,
     no_crossing_assessed,
     zone_difficulty,
 )
-from geoquake.subjects.streets._network import Network
+from geoquake.subjects.streets._network.network import Network
 from geoquake.subjects.streets._streets import Streets
 
 # With more than this share of crossings shut in by narrow streets, the data probably has footpaths in it.

@@ -1,0 +1,1 @@
+"""Routes around closed roads, and which roads to reopen first."""

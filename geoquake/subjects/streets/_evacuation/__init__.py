@@ -1,0 +1,1 @@
+"""Getting out along the streets, to a wide street or an evacuation site."""

@@ -1,0 +1,1 @@
+"""Roads as links between numbered nodes, each with a width."""
