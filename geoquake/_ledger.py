@@ -111,24 +111,23 @@ class Ledger:
     def __dir__(self) -> list[str]:
         return ["assumptions", "models", "warnings"]
 
-    def _sentence(self, note: Note | str) -> str:
-        note = messages.PLAIN(text=note) if isinstance(note, str) else note
+    def _sentence(self, note: Note) -> str:
         sentence = note.say("en")
         self.notes.setdefault(sentence, note)
         return sentence
 
-    def assume(self, note: Note | str) -> None:
+    def assume(self, note: Note) -> None:
         """Record a default that was used.
 
         :meta private:
         """
-        if self.without_counts is not None and isinstance(note, Note):
+        if self.without_counts is not None:
             note = note.rewritten(self.without_counts)
         sentence = self._sentence(note)
         if sentence not in self.assumptions:
             self.assumptions.append(sentence)
 
-    def warn(self, note: Note | str) -> None:
+    def warn(self, note: Note) -> None:
         """Record that something was left out, or used outside its range.
 
         :meta private:
@@ -146,7 +145,7 @@ class Ledger:
         """
         self.warnings = [sentence for sentence in self.warnings if self.notes[sentence].message != message]
 
-    def doubt(self, layer: str, file: str, note: Note | str) -> None:
+    def doubt(self, layer: str, file: str, note: Note) -> None:
         """Warn that an input may not mean what it was taken for. Such warnings are shown before all others.
 
         :meta private:

@@ -41,8 +41,6 @@ _ROWS_NOT_ASSESSED = Message(
     "{file}: {rows} not assessed: {status}{first}.",
     "{file}: {rows}は評価していません。理由: {status}{first}。",
 )
-# Text that is not yet a message of its own.
-PLAIN = Message("plain", "{text}", "{text}")
 
 
 def first_row(label: object) -> Private:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import Literal
+from string import Formatter
+from typing import Any, Literal
 
 LanguageCode = Literal["en", "ja"]
 
@@ -21,10 +22,16 @@ class Sayable(ABC):
         """The wording in one language."""
 
 
+class _Filler(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        # Text can stand where a number would, as in a published note whose numbers are withheld.
+        return value if isinstance(value, str) else format(value, format_spec)
+
+
 def fill(template: str, figures: Mapping[str, object], language: LanguageCode) -> str:
     """A template with its ``{blanks}`` filled in. A plain number takes the format that its blank gives."""
     worded = {name: figure.say(language) if isinstance(figure, Sayable) else figure for name, figure in figures.items()}
-    return template.format(**worded)
+    return _Filler().vformat(template, (), worded)
 
 
 @dataclass(frozen=True)

@@ -222,7 +222,7 @@ def fault_planes(quake: Earthquake) -> list[FloatArray]:
     if quake.fault:
         return [segment.corners() for segment in quake.fault]
     # pydantic keeps whatever is no setting under a private name. This is the one place that reads it.
-    return list(floats(quake._rupture_planes))
+    return list(floats(quake._rupture_planes))  # noqa: SLF001 (this module's own class)
 
 
 def source_outlines(quake: Earthquake) -> list[FloatArray]:

@@ -43,6 +43,22 @@ def _centres_of(features: gpd.GeoDataFrame, ledger: Ledger) -> _Centres:
     return _Centres(layer.frame.index, plane, lon, lat)
 
 
+def open_for_step(
+    ground: Ground | None, liquefaction: Liquefaction | None, stations: Any, ledger: Ledger
+) -> tuple[SiteModel, Recordings | None]:
+    """The maps and the recordings that a step function is given."""
+    ground_maps = GroundMaps.open(parse_settings(Ground, ground, "ground"), ledger)
+    liquefaction_maps = None
+    if liquefaction is not None:
+        liquefaction = parse_settings(Liquefaction, liquefaction, "liquefaction")
+        liquefaction_maps = LiquefactionMaps.open(liquefaction, ground_maps, ledger)
+    recordings = None
+    if stations is not None:
+        recordings = Recordings.open(parse_settings(Stations, stations, "stations"), ground_maps, ledger)
+    # There are no boreholes here to make thresholds from, so this refuses a base map that has none of its own.
+    return SiteModel(ground_maps, liquefaction_maps).with_thresholds(None), recordings
+
+
 def shaking_at(
     features: gpd.GeoDataFrame,
     source: Earthquake | Shaking,
@@ -99,18 +115,7 @@ def shaking_at(
         grid = Grid.for_plane(plane, cell_m, in_japan(lon, lat))
         places = Places.on_grid(lon, lat, grid)
 
-    ground_maps = GroundMaps.open(parse_settings(Ground, ground, "ground"), ledger)
-    liquefaction_maps = None
-    if liquefaction is not None:
-        liquefaction = parse_settings(Liquefaction, liquefaction, "liquefaction")
-        liquefaction_maps = LiquefactionMaps.open(liquefaction, ground_maps, ledger)
-    recordings = None
-    if stations is not None:
-        stations = parse_settings(Stations, stations, "stations")
-        recordings = Recordings.open(stations, ground_maps, ledger)
-
-    # There are no boreholes here to make thresholds from, so this refuses a base map that has none of its own.
-    site_model = SiteModel(ground_maps, liquefaction_maps).with_thresholds(None)
+    site_model, recordings = open_for_step(ground, liquefaction, stations, ledger)
     sites = site_model.at(places, ledger)
     event = Event.open(source, recordings, ledger)
     field = sites.field(event, ledger)

@@ -1,5 +1,8 @@
 """The layers that gather every subject's results by area: zones, municipalities and units."""
 
+from typing import cast
+
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -50,4 +53,5 @@ def add_areas(run: Run) -> None:
         run.layers["zones"] = zones.layer.with_results(columns | {"status": _zone_status(zones, run)}, city.crs)
     units = city.sections.of(StudySections).output.units
     if units is not None:
-        run.layers["units"] = aggregate(run.layers["buildings"], units, ledger=run.ledger).to_crs(city.crs)
+        buildings = cast(gpd.GeoDataFrame, run.layers["buildings"])
+        run.layers["units"] = aggregate(buildings, units, ledger=run.ledger).to_crs(city.crs)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geoquake._ledger import Fact, Ledger
-from geoquake.io._columns.schema import distinct
+from geoquake.io._columns.conversion import distinct
 from geoquake.subjects._list import all_schemas
 
 # In the order of each layer's rows.

@@ -10,6 +10,7 @@ from geoquake._arrays import ints
 from geoquake._ledger import Ledger
 from geoquake.geo._coordinates.projection import LONLAT, Plane
 from geoquake.geo._overlay.sampling import Samples
+from geoquake.io._layers.source import crs_of
 from geoquake.study._file import StudySections
 from geoquake.subjects._core.area import Area, Box, zone_samples
 from geoquake.subjects._core.city import XY, City, District, Placement
@@ -48,7 +49,7 @@ def _frame(sections: StudySections, inputs: Inputs, box: Box | None, ledger: Led
     if box:
         corners.append((box[0::2], box[1::2]))
     plane = Plane.around(*np.hstack(corners))
-    drawn_in = next((layer.frame.crs.to_2d() for layer in inputs.layers.values()), LONLAT)
+    drawn_in = next((crs_of(layer.frame).to_2d() for layer in inputs.layers.values()), CRS(LONLAT))
     return Frame(plane, sections.output.crs or drawn_in, zones_of(inputs, plane, ledger))
 
 

@@ -47,8 +47,23 @@ def _chosen(objective: Objective, cost: FloatArray, settings: PrioritySettings) 
     return in_order(np.lexsort((scramble, np.round(order_by, 3))), cost, settings.budget)
 
 
+def _work_table(chosen: list[int], cost: FloatArray, benefit: FloatArray, settings: PrioritySettings) -> pd.DataFrame:
+    """A row for each chosen work, in order, on the index of their items. ``cost`` is of every item."""
+    works = {
+        "rank": np.arange(len(chosen)) + 1,
+        "work": all_goals()[settings.goal].work.en,
+        "cost": cost[chosen],
+        "benefit": benefit,
+        "spent": cost[chosen].cumsum(),
+        "benefit_so_far": benefit.cumsum(),
+        "goal": settings.goal,
+        "prices": prices_of(settings),
+    }
+    return pd.DataFrame(works, chosen)
+
+
 def _programme_layer(run: Run, candidates: Candidates, works: pd.DataFrame) -> pd.DataFrame:
-    """The rows of each work, in order and on the index of their layer. ``works`` is on the index of their items."""
+    """The rows of each work, in order and on the index of their layer."""
     layer = run.layers[candidates.layer]
     rows = np.flatnonzero(np.isin(candidates.item, works.index))
     rows = rows[np.argsort(works["rank"][candidates.item[rows]].to_numpy(), kind="stable")]
@@ -80,21 +95,10 @@ def add_programme(run: Run, settings: PrioritySettings, progress: Progress) -> N
     benefit = floats(gains_in_order(measured, chosen))
     is_unknown = np.isnan(measured.before)
 
-    prices = prices_of(settings)
-    works = {
-        "rank": np.arange(len(chosen)) + 1,
-        "work": goal.work.en,
-        "cost": cost[chosen],
-        "benefit": benefit,
-        "spent": cost[chosen].cumsum(),
-        "benefit_so_far": benefit.cumsum(),
-        "goal": goal.name,
-        "prices": prices,
-    }
-    run.layers["programme"] = _programme_layer(run, candidates, pd.DataFrame(works, chosen))
+    run.layers["programme"] = _programme_layer(run, candidates, _work_table(chosen, cost, benefit, settings))
     run.totals += [
         outputs.PROGRAMME_WORKS.total(len(chosen), strategy=settings.strategy, layer=candidates.layer, work=goal.work),
-        outputs.PROGRAMME_COST.total(cost[chosen].sum(), prices),
+        outputs.PROGRAMME_COST.total(cost[chosen].sum(), prices_of(settings)),
         outputs.PROGRAMME_BEFORE.total(measured.before, goal=goal.label),
         outputs.PROGRAMME_BENEFIT.total(np.nan if is_unknown else benefit.sum()),
     ]

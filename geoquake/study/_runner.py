@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
+from pyproj import CRS
+
 from geoquake._ledger import Ledger, file_state
 from geoquake._notes import Listed
 from geoquake._settings import parse_settings
@@ -166,12 +168,11 @@ class Runner:
         ledger = inputs.ledger.fork()
         if inputs.layers:
             ledger.warn(messages.NO_SOURCE(layers=Listed(tuple(inputs.layers))))
+        crs = self.sections.output.crs or CRS(LONLAT)
         layers: Layers = {}
         totals: list[Total] = []
         for subject in stand_alone_subjects():
-            its_layers, its_totals = subject.assess_alone(
-                self.sections, inputs, self.sections.output.crs or LONLAT, ledger
-            )
+            its_layers, its_totals = subject.assess_alone(self.sections, inputs, crs, ledger)
             layers |= its_layers
             totals += its_totals
         return self._result(self.sections, None, layers, totals, ledger)

@@ -183,7 +183,7 @@ class Study:
             As for a new study. None removes a section.
         """
         study = type(self)()
-        study._runner = self._runner.replace(sections)
+        study._runner = self._runner.replace(sections)  # noqa: SLF001 (a study of this very class)
         return study
 
     def check(self) -> list[str]:
@@ -351,4 +351,4 @@ class Study:
 
 def runner_of(study: Study) -> Runner:
     """What stands behind a study, for the command and for refitting."""
-    return study._runner
+    return study._runner  # noqa: SLF001 (this module's own class)

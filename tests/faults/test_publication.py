@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import geoquake as gq
 from builders import TOKYO_QUAKE, houses, layer, lines, points, said, town
 from geoquake._notes import Count, Note, Private, Span, Words
-from geoquake._notes.messages import BUILDING, OUT_OF_RANGE, PLAIN, PRIVATE_NUMBER, ZONE, rows_not_assessed
+from geoquake._notes.messages import BUILDING, OUT_OF_RANGE, PRIVATE_NUMBER, ZONE, rows_not_assessed
 from geoquake._notes.storage import from_json, to_json
 from geoquake.study._summary import note_rows
 from geoquake.subjects._core.messages import OUTSIDE_UNITS
@@ -353,11 +353,10 @@ SENTENCE = 'a, column "use": cannot use "Tanaka" in 2 rows (first: row 4711). Ta
     "message",
     [
         None,
-        to_json(PLAIN(text=SENTENCE)),
         json.dumps({"id": "of.a_later_release", "figures": {"cell": "Tanaka"}}),
         to_json(rows_not_assessed("Tanaka", "duplicate", 3, 4711)),
     ],
-    ids=["none", "plain", "unknown", "edited"],
+    ids=["none", "unknown", "edited"],
 )
 def test_sentence_with_no_readable_message_is_cleaned_and_given_none(street_of_houses, message):
     rows = pd.DataFrame([{"kind": "warning", "text": SENTENCE, "message": message}])

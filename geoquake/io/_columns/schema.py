@@ -21,20 +21,6 @@ from geoquake.io._columns.units import Unit, find_unit, own_unit, require_unit
 from geoquake.io._columns.values import category, flag, number
 from geoquake.io._layers.source import Layer, Raw, Source
 
-__all__ = [
-    "Column",
-    "Schema",
-    "Shape",
-    "as_text",
-    "categories",
-    "distinct",
-    "find_sources",
-    "flags",
-    "numbers",
-    "read_columns",
-    "understood",
-]
-
 Shape = Literal["point", "line", "polygon"]
 _MOST_CELLS_QUOTED = 5
 _LONGEST_QUOTE = 40

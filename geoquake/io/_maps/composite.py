@@ -17,7 +17,8 @@ from geoquake._ledger import Ledger, ensure_ledger
 from geoquake._notes import Count, Listed
 from geoquake._settings import Number, Settings
 from geoquake.geo._coordinates.grid import Grid
-from geoquake.io._columns.schema import Column, as_text, numbers, understood
+from geoquake.io._columns.conversion import as_text
+from geoquake.io._columns.schema import Column, numbers, understood
 from geoquake.io._layers.source import Layer
 from geoquake.io._maps import messages
 from geoquake.io._maps.geotiff import write_classes

@@ -15,7 +15,8 @@ from geoquake._folding import plain
 from geoquake._ledger import Ledger
 from geoquake._notes import Listed, Words
 from geoquake.errors import InputError
-from geoquake.io._columns.schema import Column, Schema, as_text, find_sources
+from geoquake.io._columns.conversion import as_text
+from geoquake.io._columns.schema import Column, Schema, find_sources
 from geoquake.io._columns.values import number
 from geoquake.io._layers.layer import read_raw
 from geoquake.io._layers.source import Layer

@@ -7,7 +7,8 @@ import pandas as pd
 
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
-from geoquake.io._columns.schema import Column, as_text, numbers
+from geoquake.io._columns.conversion import as_text
+from geoquake.io._columns.schema import Column, numbers
 from geoquake.io._columns.values import length_m, number
 from geoquake.io._layers.source import existing
 from geoquake.io._maps import messages

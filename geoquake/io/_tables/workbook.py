@@ -28,7 +28,7 @@ def _cells_as_text(worksheet: Any) -> list[list[str]]:
 def _merged_over_rows(worksheet: Any) -> dict[str, int]:
     # openpyxl tells of merged cells only if it loads the whole book as objects, which is far slower. It has no public
     # way to a sheet's XML.
-    with worksheet._get_source() as xml:
+    with worksheet._get_source() as xml:  # noqa: SLF001
         ranges = _MERGED.findall(xml.read())
     return {cells.decode(): int(top) for cells, top, bottom in ranges if top != bottom}
 

@@ -13,4 +13,3 @@ SUPPRESSED = Message(
 FEWER_THAN = Message("publication.fewer_than", "fewer than {count}", "{count}未満")
 # The sentence around it has the noun, which in Japanese follows the number at once.
 FEWER_THAN_NUMBER = Message("publication.fewer_than_number", "fewer than {count}", "（{count}未満）")
-WITHOUT_NUMBERS = Message("publication.without_numbers", "{sentence}", "{sentence}")

@@ -3,9 +3,8 @@
 import re
 from dataclasses import replace
 from functools import partial
-from string import Formatter
 
-from geoquake._notes import Count, Figure, Listed, Message, Note, Private, Span, Words
+from geoquake._notes import Count, Figure, Listed, Note, Private, Span, Words
 from geoquake._notes.figures import BARE, worded
 from geoquake.study._publication import messages
 
@@ -44,34 +43,11 @@ def _without_small_counts(figure: Figure, min_count: int) -> Figure:
     return figure
 
 
-def _formats_a_blank(message: Message) -> bool:
-    """Whether any blank has a format, such as ``{width:g}``, and so takes nothing but a number."""
-    blanks = [*Formatter().parse(message.en), *Formatter().parse(message.ja)]
-    return any(style for _, _, style, _ in blanks)
-
-
-class _AnyFormat(str):
-    """Text that a blank takes as it is, whatever its format."""
-
-    def __format__(self, style: str) -> str:
-        return str(self)
-
-
-def _fitting_its_blanks(note: Note) -> Note:
-    """A note whose numbers have become text. If its message cannot take that, it is filled in here, for good."""
-    if not _formats_a_blank(note.message):
-        return note
-    loosened = note.with_parts(_AnyFormat(part) if isinstance(part, str) else part for part in note.parts())
-    return messages.WITHOUT_NUMBERS(sentence=_in_words(loosened))
-
-
 def _without_numbers(figure: Figure) -> Figure:
     """What stands for one figure in a small study. Those within it have been dealt with."""
     if isinstance(figure, Private):
         return figure.instead
-    if isinstance(figure, Note):
-        return _fitting_its_blanks(figure)
-    if isinstance(figure, Listed):
+    if isinstance(figure, Note | Listed):
         return figure
     if isinstance(figure, Count):
         # Always the plural, since the singular would tell the number.
@@ -92,5 +68,5 @@ def public_note(note: Note, min_count: int, study_is_small: bool) -> Note:
     'houses.csv: # rows not assessed: duplicate.'
     """
     if study_is_small:
-        return _fitting_its_blanks(note.rewritten(_without_numbers))
+        return note.rewritten(_without_numbers)
     return note.rewritten(partial(_without_small_counts, min_count=min_count))

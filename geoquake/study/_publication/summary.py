@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from geoquake._notes import Note, Words
-from geoquake._notes.messages import PLAIN
 from geoquake._notes.storage import from_json, to_json
 from geoquake.study._publication import messages
 from geoquake.study._publication.decisions import Decisions
@@ -33,7 +32,7 @@ def _public_wording(kind: str, text: str, stored: object, min_count: int, study_
     if kind not in _NOTE_KINDS:
         # A total's label is made of fixed words and settings.
         return _Wording(text, to_json(message) if isinstance(message, Words) else None)
-    if not isinstance(message, Note) or message.message == PLAIN:
+    if not isinstance(message, Note):
         return _Wording(public_sentence(text, min_count, study_is_small), None)
     return _of_note(public_note(message, min_count, study_is_small))
 

@@ -1,6 +1,6 @@
 """A table of homes by zone, estimated from the zones' people and households."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from geoquake._ledger import Ledger
 from geoquake._notes import Count
 from geoquake._notes.messages import ZONE
 from geoquake.errors import InputError
-from geoquake.io._layers.source import Layer
+from geoquake.io._layers.source import Layer, check_one_source
 from geoquake.io._tables.statistics import Housing
 from geoquake.models import homes
 from geoquake.subjects._core.zones import Zones
@@ -46,8 +46,7 @@ class CountLayer(Layer):
             raise ValueError(f"from_census = true takes the place of a table. Remove it, or remove {others}.")
         if not self.from_census:
             # This validator takes the place of the layer's own, which asks for a path.
-            check_layer: Any = Layer._one_source
-            check_layer(self)
+            check_one_source(self)
         return self
 
 

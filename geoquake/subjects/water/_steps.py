@@ -11,10 +11,10 @@ from geoquake.errors import InputError
 from geoquake.geo._coordinates.grid import Grid, Places, in_japan
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking
-from geoquake.hazard._ground import Ground, GroundMaps
-from geoquake.hazard._hazard import Event, SiteModel
-from geoquake.hazard._liquefaction import Liquefaction, LiquefactionMaps
-from geoquake.hazard._stations import Recordings, Stations
+from geoquake.hazard._ground import Ground
+from geoquake.hazard._hazard import Event
+from geoquake.hazard._liquefaction import Liquefaction
+from geoquake.hazard._steps import open_for_step
 from geoquake.io._layers.layer import load, plane_for
 from geoquake.subjects._core.run import ShakingField
 from geoquake.subjects._core.sections import GridSettings
@@ -24,27 +24,6 @@ from geoquake.subjects.water._pipes import Pipes, in_no_zone
 from geoquake.subjects.water._ranking import Ranking
 from geoquake.subjects.water._settings import WaterSettings
 from geoquake.subjects.water._system import GroundAt, WaterSystem
-
-
-def _open_site_model(ground: Ground | None, liquefaction: Liquefaction | None, ledger: Ledger) -> SiteModel:
-    ground_maps = GroundMaps.open(parse_settings(Ground, ground, "ground"), ledger)
-    if liquefaction is None:
-        return SiteModel(ground_maps)
-    settings = parse_settings(Liquefaction, liquefaction, "liquefaction")
-    # With no boreholes to make them from, a base map must bring its own thresholds.
-    return SiteModel(ground_maps, LiquefactionMaps.open(settings, ground_maps, ledger)).with_thresholds(None)
-
-
-def _open_event(source: Earthquake | Shaking, stations: Any, site_model: SiteModel, ledger: Ledger) -> Event:
-    if not isinstance(source, Earthquake | Shaking):
-        raise InputError(
-            f"pipe_damage: source should be an Earthquake or a Shaking, not a {type(source).__name__}. Shaking is "
-            "sampled all along each pipe, so give a map of it as Shaking(pgv_cms=...)."
-        )
-    if stations is None:
-        return Event.open(source, None, ledger)
-    recordings = Recordings.open(parse_settings(Stations, stations, "stations"), site_model.ground, ledger)
-    return Event.open(source, recordings, ledger)
 
 
 def pipe_damage(
@@ -134,8 +113,13 @@ def pipe_damage(
     }
     settings = parse_settings(WaterSettings, keys, "pipe_damage")
     cell_m = parse_settings(GridSettings, {"cell_m": cell_m}, "pipe_damage").cell_m
-    site_model = _open_site_model(ground, liquefaction, ledger)
-    event = _open_event(source, stations, site_model, ledger)
+    if not isinstance(source, Earthquake | Shaking):
+        raise InputError(
+            f"pipe_damage: source should be an Earthquake or a Shaking, not a {type(source).__name__}. Shaking is "
+            "sampled all along each pipe, so give a map of it as Shaking(pgv_cms=...)."
+        )
+    site_model, recordings = open_for_step(ground, liquefaction, stations, ledger)
+    event = Event.open(source, recordings, ledger)
 
     # 1. The sampling points along the pipes, and the ground there.
     layer = load(pipes, PIPES, ledger)

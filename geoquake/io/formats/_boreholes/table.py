@@ -6,8 +6,9 @@ import pandas as pd
 
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
+from geoquake.io._columns.conversion import as_text
 from geoquake.io._columns.quantities import GROUNDWATER
-from geoquake.io._columns.schema import Column, Schema, as_text, numbers
+from geoquake.io._columns.schema import Column, Schema, numbers
 from geoquake.io._columns.values import flag, length_m, number, quantity
 from geoquake.io._layers.layer import Loaded, load
 from geoquake.io._layers.source import Layer, existing
