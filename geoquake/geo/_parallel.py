@@ -61,6 +61,8 @@ def joined(parts: list[Any]) -> list[Any]:
 
 def run_concurrently(own: Callable[[], R], other: Callable[[], Any]) -> tuple[R, Any]:
     """The results of two jobs that run at once: ``own`` on this thread, and ``other`` on one where no cache is open."""
+    if _THREADS.get() == 1:
+        return own(), other()
     with ThreadPoolExecutor(1) as pool:
         started = pool.submit(other)
         return own(), started.result()

@@ -14,10 +14,25 @@ from geoquake.subjects._list import all_schemas
 def read_layer(source: Any, kind: str, *, ledger: Ledger | None = None) -> gpd.GeoDataFrame:
     """Read a layer as a study would: the user's rows, with geoquake's columns and a ``status`` added.
 
-    ``source`` is a path, a GeoDataFrame or a `Layer`, and ``kind`` its section of the study file, such as buildings.
     Nothing is estimated: what the file lacks stays null.
+
+    Parameters
+    ----------
+    source
+        A path, a GeoDataFrame or a `~geoquake.Layer`.
+    kind
+        Its section of the study file, such as ``"buildings"``.
+    ledger
+        Takes the assumptions and warnings.
+
+    Returns
+    -------
+    geopandas.GeoDataFrame
+        A row for each of the source's, on the same index.
     """
-    if kind not in all_schemas():
-        raise InputError(f'There is no kind of layer "{kind}". {suggestion(kind, all_schemas())}')
-    layer = load(source, all_schemas()[kind], ensure_ledger(ledger))
-    return layer.with_results({**layer.values, "status": layer.status})
+    schemas = all_schemas()
+    if kind not in schemas:
+        raise InputError(f'There is no kind of layer "{kind}". {suggestion(kind, schemas)}')
+    layer = load(source, schemas[kind], ensure_ledger(ledger))
+    columns = {name: layer.values[name] for name in layer.values.columns}
+    return layer.with_results(columns | {"status": layer.status})

@@ -380,7 +380,12 @@ def test_no_row_cell_or_small_count_is_left_in_either_column_of_the_summary(min_
     buildings = houses(block(0, 0, 30), year_built=1960, 構造区分=["木造"] * 27 + ["Tanaka"] * 3)
     buildings = pd.concat([buildings, buildings[:7]]).set_axis(range(471100, 471137))
     units = layer([shapely.box(0, 0, 100, 66)])
-    study = gq.Study(buildings=buildings, output={"units": units}, uncertainty={"realisations": 20})
+    # No setting may share a number with the counts that are looked for.
+    settings = {
+        "defaults": {"storeys": 1, "house_max_storeys": 4, "wood_max_storeys": 4},
+        "uncertainty": {"realisations": 20},
+    }
+    study = gq.Study(buildings=buildings, output={"units": units}, **settings)
     full = study.what_if(SHAKING, retrofit=[471101, 471102])
     public = full.for_publication(min_count)
 

@@ -11,6 +11,7 @@ from scipy.special import ndtr
 import geoquake as gq
 from builders import KOBE_CURVES, TOKYO_QUAKE, houses, jshis_hazard, layer, lines, points, said, town
 from geoquake.geo._fields.random_field import RandomField
+from geoquake.geo._parallel import one_thread
 from geoquake.study._event import shake
 from geoquake.study._study import runner_of
 from geoquake.subjects._core.realisations import Realisations
@@ -148,7 +149,9 @@ def test_memory_does_not_grow_with_buildings_times_realisations():
     for count in (10, 200):
         study = gq.Study(buildings=many, uncertainty={"realisations": count})
         tracemalloc.start()
-        study.run(TOKYO_QUAKE)
+        # On two threads the peak hangs on which steps happen to overlap.
+        with one_thread():
+            study.run(TOKYO_QUAKE)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] - peaks[0] < 5000 * 190
