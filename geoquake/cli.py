@@ -1,5 +1,6 @@
 """The ``geoquake`` command. Heavy libraries load only when a command needs them."""
 
+import gc
 import sys
 import time
 import warnings
@@ -117,9 +118,12 @@ def _run(
     """Run a study, write its GeoPackage and print a summary."""
     output = output or study.with_name("result.gpkg")
     with _explained(), _progress() as progress:
+        from geoquake import Study
         from geoquake.io._geopackage.result import check_geopackage_target
-        from geoquake.study._study import Study, runner_of
+        from geoquake.study._study import runner_of
 
+        # What has been imported stays until the process ends, so the collector need never look at it again.
+        gc.freeze()
         loaded = Study.from_file(study)
         if cache is not None:
             loaded = loaded.replace(cache=cache)
@@ -159,9 +163,10 @@ def _run(
 def _check(study: _StudyFile) -> None:
     """Say how a study's files are understood, and try it out. Writes no result."""
     with _explained(), _progress() as progress:
+        from geoquake import Study
         from geoquake.present._summary import CHECK_FIRST, bullets, how_read_lines
         from geoquake.study._how_read import unrecognised_layers
-        from geoquake.study._study import Study, runner_of
+        from geoquake.study._study import runner_of
 
         runner = runner_of(Study.from_file(study))
         trial = runner.try_out(progress)
@@ -208,7 +213,7 @@ def _report(
 ) -> None:
     """Write a report that can be opened offline and printed."""
     with _explained():
-        from geoquake.study._result import Result
+        from geoquake import Result
 
         stored = Result.from_geopackage(result)
         # The report itself refuses any other language, and names those that it has.
@@ -248,7 +253,7 @@ def _update(
 ) -> None:
     """Apply field reports, and edits to the column "reported", and redo evacuation."""
     with _explained():
-        from geoquake.study._result import Result
+        from geoquake import Result
 
         stored = Result.from_geopackage(result)
         updated = stored.with_reports(*(reports or []), max_distance_m=max_distance)
@@ -270,8 +275,8 @@ def _detour(
 ) -> None:
     """Find a way around closed roads."""
     with _explained():
+        from geoquake import Result
         from geoquake.io._files.atomic import check_target
-        from geoquake.study._result import Result
 
         detour = Result.from_geopackage(result).detour(
             _place(start),
@@ -292,7 +297,7 @@ def _detour(
 def _reopening(result: _ResultFile, width: _VehicleWidth = None, highways: _OnHighways = False) -> None:
     """Rank closed links by what reopening each restores, as CSV."""
     with _explained():
-        from geoquake.study._result import Result
+        from geoquake import Result
 
         stored = Result.from_geopackage(result)
         ranked = stored.reopening(vehicle_width_m=width, network="highways" if highways else None)

@@ -1,13 +1,15 @@
 """What was released goes on working, and nothing becomes public unnoticed."""
 
 import inspect
+import subprocess
+import sys
 from inspect import Parameter
 
 import pytest
 from public_interface import public_members, public_names
 
 import geoquake as gq
-from builders import FIXTURES
+from builders import FIXTURES, ROOT
 
 REWRITE = ".venv/bin/python tests/public_interface.py > fixtures/public-names.txt"
 BY_POSITION = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
@@ -124,3 +126,10 @@ def test_member_that_is_marked_private_is_not_public():
     assert ":meta private:" in gq.Ledger.assume.__doc__
     assert "assume" not in public_members(gq.Ledger)
     assert "run" in public_members(gq.Study)
+
+
+@pytest.mark.parametrize("before", ["pass", "gc.disable()", "gc.freeze()"])
+def test_loading_leaves_the_collector_as_it_was(before):
+    state = "(gc.isenabled(), gc.get_freeze_count() > 0)"
+    program = f"import gc, geoquake; {before}; was = {state}; geoquake.models; assert {state} == was"
+    assert subprocess.run([sys.executable, "-c", program], cwd=ROOT, check=False).returncode == 0
