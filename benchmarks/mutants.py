@@ -30,8 +30,8 @@ import scipy.stats
 from libcst.metadata import CodeRange, MetadataWrapper, ParentNodeProvider, PositionProvider
 from mutmut.mutation.mutators import mutation_operators
 
-SOURCES = ["geoquake/models", "geoquake/assess"]
-TESTS = [*SOURCES, *(f"tests/{name}" for name in ("models", "assess", "hazard", "inventory", "study", "faults"))]
+SOURCES = ["geoquake/models", "geoquake/subjects"]
+TESTS = [*SOURCES, *(f"tests/{name}" for name in ("models", "subjects", "hazard", "study", "faults"))]
 SLOW = ["--ignore-glob=*dask*", "--ignore-glob=*test_refit.py", "--ignore-glob=*test_cache.py"]
 QUIET = ["-q", "--tb=no", "--assert=plain", "-p", "no:cacheprovider", "-p", "no:xdist", "-p", "no:nbmake"]
 # Changes to the arithmetic and logic. The others reword a text or put None for a value, which mostly just crashes.

@@ -13,12 +13,9 @@ Each step of a study is also a function, in `io`, `inventory`, `hazard` and `ass
 `models`. A name is public if it is in the ``__all__`` of a module whose path has no leading underscore.
 """
 
-import gc
-import sys
-from importlib import import_module
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
+from geoquake import _loading
 from geoquake._version import __version__
 from geoquake.errors import GeoquakeError, GeoquakeWarning, InputError, OutputError
 
@@ -104,29 +101,13 @@ _HOMES = {
 }
 
 
-def _load(module: str) -> ModuleType:
-    """Import a part of geoquake. That makes many objects and next to no garbage, so the collector is spared them."""
-    name = f"geoquake.{module}"
-    # A program that manages the collector itself is left to do so.
-    if name in sys.modules or not gc.isenabled() or gc.get_freeze_count():
-        return import_module(name)
-    gc.disable()
-    try:
-        return import_module(name)
-    finally:
-        # This files them among the old objects without examining each.
-        gc.freeze()
-        gc.unfreeze()
-        gc.enable()
-
-
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
         if name in _HOMES:
-            return getattr(_load(_HOMES[name]), name)
+            return getattr(_loading.load(_HOMES[name]), name)
         if name in __all__:
-            return _load(name)
+            return _loading.load(name)
         raise AttributeError(f"module 'geoquake' has no attribute {name!r}")
 
 

@@ -74,6 +74,9 @@ def _distinct(columns: dict[str, FloatArray]) -> tuple[IntArray, dict[str, Float
     first, *others = columns.values()
     place = ints(pd.factorize(first, use_na_sentinel=False)[0])
     for column in others:
+        # As the scatter is in a realisation, where this runs again and again.
+        if column.min() == column.max():
+            continue
         code, values = pd.factorize(column, use_na_sentinel=False)
         place = ints(pd.factorize(place * len(values) + code)[0])
     example = np.empty(place.max() + 1, dtype=np.int64)

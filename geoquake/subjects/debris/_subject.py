@@ -1,9 +1,9 @@
 """Debris, as a subject."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple, Self
 
-from geoquake._arrays import floats
+from geoquake._arrays import BoolArray, FloatArray, floats
 from geoquake._ledger import Ledger
 from geoquake.models import debris
 from geoquake.subjects._core.outputs import Columns, Quantity, declared
@@ -16,11 +16,23 @@ from geoquake.subjects.debris import _outputs as outputs
 from geoquake.subjects.debris._publishing import PUBLISHING
 
 
-def debris_of(stock: Attributes, damage: Mapping[str, Any], ledger: Ledger) -> Columns:
+class Materials(NamedTuple):
+    """The state of debris: how much there is of each building, and whether it is wood."""
+
+    floor_area_m2: FloatArray
+    wood: BoolArray
+
+    @classmethod
+    def of(cls, stock: Attributes) -> Self:
+        """From the buildings' attributes."""
+        return cls(stock.numbers("floor_area_m2"), stock.wood)
+
+
+def debris_of(materials: Materials, damage: Mapping[str, Any], ledger: Ledger) -> Columns:
     """Each building's debris by weight and by volume, from its columns of damage and fire."""
     weight_t, volume_m3 = ledger.use(debris.tokyo_2022)(
-        floor_area_m2=stock.numbers("floor_area_m2"),
-        wood=stock.wood,
+        floor_area_m2=materials.floor_area_m2,
+        wood=materials.wood,
         p_collapse=damage["p_collapse"],
         p_half_or_worse=damage["p_half_or_worse"],
         p_burn=floats(damage.get("p_burn", 0.0)),
@@ -28,8 +40,8 @@ def debris_of(stock: Attributes, damage: Mapping[str, Any], ledger: Ledger) -> C
     return {"debris_t": weight_t, "debris_m3": volume_m3}
 
 
-class DebrisSubject(Consequence[Attributes]):
-    """It needs nothing but the stock, which is therefore its state."""
+class DebrisSubject(Consequence[Materials]):
+    """The weight and the volume of what has to be cleared."""
 
     name = "debris"
     quantities = declared(outputs, Quantity)
@@ -38,10 +50,10 @@ class DebrisSubject(Consequence[Attributes]):
 
     def for_stock(
         self, stock: Attributes, sections: SharedSections, tables: Mapping[str, Any], ledger: Ledger
-    ) -> Attributes:
-        return stock
+    ) -> Materials:
+        return Materials.of(stock)
 
-    def expect(self, state: Attributes, field: ShakingField, upstream: Columns, ledger: Ledger) -> Columns:
+    def expect(self, state: Materials, field: ShakingField, upstream: Columns, ledger: Ledger) -> Columns:
         return debris_of(state, upstream, ledger)
 
 

@@ -12,7 +12,7 @@ from geoquake.models.fragility import Damage
 from geoquake.subjects._core.defaults import Defaults
 from geoquake.subjects._core.sections import Conditions
 from geoquake.subjects.buildings._steps import FOR_CASUALTIES, check_index, stock_for_step
-from geoquake.subjects.debris._subject import debris_of
+from geoquake.subjects.debris._subject import Materials, debris_of
 from geoquake.subjects.fire._fuel import FireSettings, Fuel
 from geoquake.subjects.fire._subject import p_destroyed
 from geoquake.subjects.people._casualties import casualties_of
@@ -69,6 +69,6 @@ def fire_and_casualties(
     columns["p_destroyed"] = p_destroyed(columns)
     people = Occupancy.of(stock, parse_settings(CasualtySettings, casualties, "casualties"), when, ledger)
     columns |= casualties_of(people, columns, ledger)
-    columns |= debris_of(stock, columns, ledger)
+    columns |= debris_of(Materials.of(stock), columns, ledger)
     marks = {"estimated": stock.estimated(), "status": buildings.get("status", stock.layer.status)}
     return stock.layer.with_results({**stock.columns(), **columns, **marks})
