@@ -81,6 +81,8 @@ class Loaded:
         # Each cell lists attributes, separated by commas.
         codes, lists = distinct(self.frame["estimated"])
         by_list = pd.Series(lists, dtype="string").str.get_dummies(",").astype(bool)
+        # A row with nothing estimated gives a column with no name.
+        by_list = by_list.drop(columns="", errors="ignore")
         if not set(by_list) <= set(self.values):
             # The user's own column happens to have that name.
             return None

@@ -51,3 +51,18 @@ def test_zone_without_assessed_buildings_is_null_not_zero():
     assert_allclose(zones.collapsed, [2 * 0.3706, np.nan, np.nan, np.nan], atol=2e-4)
     assert zones.half_collapsed[0] == pytest.approx(2 * (0.8157 - 0.3706), abs=2e-4)
     assert buildings.status.tolist() == ["ok", "ok", "no shaking data"]
+
+
+def test_estimates_stay_marked_from_step_to_step_beside_a_building_that_has_none():
+    known = {
+        "storeys": 2,
+        "year_built": 1970,
+        "floor_area_m2": 100,
+        "use": "house",
+        "fire_resistance": "fire_preventive",
+    }
+    given = houses([(0, 0), (20, 0)], structure=["wood", None], residents=2, households=1, day_occupants=1, **known)
+    complete = gq.inventory.complete_buildings(given, ledger=gq.Ledger())
+    damaged = building_damage(complete, complete[[]].assign(pgv_cms=80), ledger=gq.Ledger())
+    assert complete["estimated"].tolist() == damaged["estimated"].tolist() == ["", "structure"]
+    assert "estimated_input" not in damaged
