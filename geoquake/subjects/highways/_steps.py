@@ -4,6 +4,7 @@ from typing import Any
 
 import geopandas as gpd
 
+import os
 from geoquake._ledger import Ledger, ensure_ledger
 from geoquake._settings import parse_settings
 from geoquake.io._layers.layer import load, plane_for, require
@@ -27,7 +28,7 @@ _BLOCKAGE_KEYS = ("fallen_share", "roadside_m", "building_reach_m")
 
 
 def highway_debris(
-    highways: gpd.GeoDataFrame,
+    highways: gpd.GeoDataFrame | str | os.PathLike[str],
     buildings: gpd.GeoDataFrame,
     zones: gpd.GeoDataFrame | None = None,
     *,
@@ -46,6 +47,7 @@ def highway_debris(
     ----------
     highways
         Centrelines or road polygons, with the columns of ``[highways]``, such as ``lanes`` and ``roadway_width_m``.
+        A path will do.
     buildings
         The result of `building_damage`, or any buildings with ``p_collapse``.
     zones
@@ -90,7 +92,8 @@ def highway_debris(
     blockage_keys = {key: settings.pop(key) for key in _BLOCKAGE_KEYS if key in settings}
     blockage = parse_settings(BlockageSettings, blockage_keys, "highway_debris")
     vehicle = parse_settings(EvacuationSettings, {"required_width_m": required_width_m}, "highway_debris")
-    section = parse_settings(HighwayLayer, {**settings, "data": highways}, "highway_debris")
+    source = "path" if isinstance(highways, str | os.PathLike) else "data"
+    section = parse_settings(HighwayLayer, {**settings, source: highways}, "highway_debris")
     require(buildings, "buildings (see building_damage)", "p_collapse")
 
     layer = with_whole_widths(load(section, HIGHWAYS, ledger), section, defaults)

@@ -59,3 +59,14 @@ def test_buildings_without_damage_and_unknown_keys_are_refused():
         highway_debris(road, houses([(50, 10)]))
     with pytest.raises(gq.InputError, match='Did you mean "pile_height_m"'):
         highway_debris(road, houses([(50, 10)], p_collapse=0.5), pile_height=1)
+
+
+def test_highways_can_be_a_path(tmp_path):
+    road = lines([(0, 0), (100, 0)], width_m=7, lanes=2)
+    road.to_file(tmp_path / "road.gpkg")
+    homes = houses([(50, 8)], structure="wood", year_built=1960)
+    damaged = building_damage(homes, homes[[]].assign(pgv_cms=120), ledger=gq.Ledger())
+    from_file, in_memory = (
+        highway_debris(given, damaged, ledger=gq.Ledger()) for given in (tmp_path / "road.gpkg", road)
+    )
+    assert from_file["lanes_left"].item() == in_memory["lanes_left"].item() < 2

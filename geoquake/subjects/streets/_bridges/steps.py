@@ -58,6 +58,10 @@ def bridge_damage(
     ledger = ensure_ledger(ledger)
     settings = parse_settings(BridgeLayer, {"data": bridges, "interpolate": interpolate}, "bridge_damage")
     layer = load(bridges, BRIDGES, ledger)
+    if not isinstance(shaking, pd.DataFrame):
+        raise InputError(
+            f"bridge_damage: shaking should be a table, as hazard.shaking_at gives it, not {type(shaking).__name__}."
+        )
     if not shaking.index.equals(layer.frame.index):
         raise InputError("shaking must be on the same index as the bridges.")
     require(shaking, "shaking", *measures_needed(layer.values))
