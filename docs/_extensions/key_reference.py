@@ -14,7 +14,7 @@ from pydantic.fields import FieldInfo
 from rst import directive, heading, write_page
 from sphinx.application import Sphinx
 
-from geoquake import Composite, Layer
+from geoquake import Composite, Layer, Study
 from geoquake._settings import Settings, sections_in, takes_path
 from geoquake.io._maps.maps import MapLayer
 
@@ -136,7 +136,9 @@ def _shared_keys() -> Iterator[str]:
 def write_keys(app: Sphinx) -> None:
     """Write the page."""
     whole_file = study_file()
-    sections = {name: _section_of(field) for name, field in whole_file.model_fields.items()}
+    # In the order of the keywords of a study, which is that in which a reader needs them.
+    names = [name for name in inspect.signature(Study).parameters if name in whole_file.model_fields]
+    sections = {name: _section_of(whole_file.model_fields[name]) for name in names}
     plain_keys = [name for name, section in sections.items() if section is None]
     paragraphs = [directive("py:currentmodule", "geoquake"), heading("Study-file keys", "="), _INTRODUCTION]
     paragraphs += [heading("Before the first section", "-"), _entries(whole_file, plain_keys)]

@@ -18,6 +18,7 @@ from geoquake.hazard._scatter import Uncertainty
 from geoquake.hazard._stations import Stations
 from geoquake.io._layers.source import Crs, Layer
 from geoquake.subjects._aggregate import MESH_LEVELS
+from geoquake.subjects._core.declarations import check_declarations
 from geoquake.subjects._core.sections import Need
 from geoquake.subjects._core.subject import StandAlone, Subject
 from geoquake.subjects._core.works import Budget, Works
@@ -190,6 +191,7 @@ class _Composed(NamedTuple):
 
 @cache
 def _composed(subjects: tuple[Subject[Any], ...]) -> _Composed:
+    check_declarations(subjects)
     what_if = _joined(
         "WhatIf",
         "The ``[what_if]`` section. Each kind of work names rows of a result's layer.",

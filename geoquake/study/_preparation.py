@@ -60,6 +60,16 @@ def _zone_points(zones: Zones | None, cell_m: float) -> tuple[Samples, Placement
     return points, Placement({"zones": (points.x, points.y)}, [(points.x[fill_cells], points.y[fill_cells])])
 
 
+def _all_points(placements: list[Placement]) -> dict[str, XY]:
+    points: dict[str, XY] = {}
+    for placement in placements:
+        for name, position in placement.points.items():
+            if name in points:
+                raise TypeError(f'Two subjects call their points "{name}".')
+            points[name] = position
+    return points
+
+
 def prepare_city(
     sections: StudySections,
     inputs: Inputs,
@@ -91,9 +101,8 @@ def prepare_city(
             district.states[subject] = state
             placements.append(subject.placement(state, district))
 
-    points = {name: xy for placement in placements for name, xy in placement.points.items()}
     to_cover = [xy for placement in placements for xy in placement.to_cover]
-    area = Area.of(frame.plane, sections.grid.cell_m, points, to_cover, box)
+    area = Area.of(frame.plane, sections.grid.cell_m, _all_points(placements), to_cover, box)
     progress("Sampling the ground")
     city = City.of(district, area, inputs.site_model.at(area.places, ledger), ledger)
     for subject, state in city.states.items():

@@ -18,7 +18,7 @@ from geoquake.hazard._given import Shaking, open_shaking
 from geoquake.io._files.toml import read_toml
 from geoquake.study import _messages as messages
 from geoquake.study._event import Source
-from geoquake.study._file import StudySections, sections_class, stand_alone_subjects
+from geoquake.study._file import OutputSettings, StudySections, sections_class, stand_alone_subjects
 from geoquake.study._how_read import how_read_table
 from geoquake.study._inputs import read_inputs
 from geoquake.study._preparation import prepare_city
@@ -46,6 +46,10 @@ def _box_at_anchor(inputs: Inputs) -> Box | None:
             lon, lat = anchor
             return lon, lat, lon + _ONE_PLACE_DEG, lat + _ONE_PLACE_DEG
     return None
+
+
+def _as_asked(result: Result, output: OutputSettings) -> Result:
+    return result.for_publication(output.min_count) if output.publish else result
 
 
 class Runner:
@@ -78,6 +82,10 @@ class Runner:
         if problems:
             raise InputError(*problems)
         return cls(sections, file, hash_path(file))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # What was read holds open maps, which cannot be pickled. A copy reads and prepares afresh.
+        return type(self), (self.sections, self.file, self.file_hash)
 
     def replace(self, changes: Mapping[str, Any]) -> Self:
         """With whole sections changed, or removed by None. Nothing that was read is kept."""
@@ -113,7 +121,7 @@ class Runner:
             box = _box_at_anchor(inputs)
         schemas = all_schemas()
         if box is None and not any(schemas[name].needs_attributes for name in inputs.layers):
-            # Nothing can then be kept for the next run.
+            # No main layer says where the study is, so its area follows the source, and cannot be kept.
             ledger = inputs.ledger.fork()
             if isinstance(source, Earthquake):
                 box = default_box(source, {}, ledger)
@@ -162,7 +170,7 @@ class Runner:
         }
         return Result(layers | tables, ledger.files)
 
-    def run_alone(self, progress: Progress) -> Result:
+    def _assess_alone(self, progress: Progress) -> Result:
         """The result of the subjects that need no earthquake."""
         inputs = self.read(progress)
         ledger = inputs.ledger.fork()
@@ -176,6 +184,10 @@ class Runner:
             layers |= its_layers
             totals += its_totals
         return self._result(self.sections, None, layers, totals, ledger)
+
+    def run_alone(self, progress: Progress) -> Result:
+        """A run of a study that has no earthquake or shaking."""
+        return _as_asked(self._assess_alone(progress), self.sections.output)
 
     def run(self, given: Source | None, progress: Progress, trial: bool = False, **asked: Any) -> Result:
         """One run. ``asked`` takes the place of the study's ``what_if``, ``priorities`` or ``output``."""
@@ -193,14 +205,14 @@ class Runner:
         reports = getattr(sections, "reports", None)
         if reports is not None:
             result = result.with_reports(reports, max_distance_m=reports.max_distance_m)
-        return result.for_publication(sections.output.min_count) if sections.output.publish else result
+        return _as_asked(result, sections.output)
 
     def try_out(self, progress: Progress = silent) -> Result | None:
         """A run with the fewest realisations; None if there is nothing to run yet. Raises what a whole run would."""
         sections = self.sections
         self.read(progress)
         if not sections.has_source and sections.stands_alone:
-            return self.run_alone(progress)
+            return self._assess_alone(progress)
         source = self.source() if sections.has_source else self.earthquake_beneath()
         if source is None:
             return None

@@ -38,7 +38,7 @@ class Study:
     Parameters
     ----------
     path
-        A study file. Any keywords take the place of its sections.
+        A study file. Any keywords take the place of its sections. To remove one, use `replace`.
     earthquake, shaking
         An `Earthquake`, or in its place the `Shaking` at the surface.
     ground, liquefaction, boreholes, stations

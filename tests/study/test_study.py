@@ -1,5 +1,8 @@
+import copy
 import hashlib
+import inspect
 import json
+import pickle
 
 import networkx as nx
 import numpy as np
@@ -9,6 +12,8 @@ import shapely
 
 import geoquake as gq
 from builders import FIXTURES, KOBE_CURVES, TOKYO_QUAKE, houses, layer, lines, points, said, town, write_raster
+from geoquake.study._file import sections_class
+from geoquake.subjects._list import all_layers
 
 SHAKING = gq.Shaking(pgv_cms=100)
 
@@ -157,3 +162,30 @@ def test_own_table_is_read_however_it_is_typed_and_a_slip_is_reported():
     assert not said(run(typed).warnings, name, "lacks")
     table.loc[0, "structure"] = "wodo"
     assert said(run(table).warnings, name, "lacks: wodo")
+
+
+@pytest.mark.parametrize(
+    "duplicate", [copy.deepcopy, lambda study: pickle.loads(pickle.dumps(study))], ids=["copy", "pickle"]
+)
+def test_a_copy_of_a_study_that_has_run_gives_the_same_result(duplicate):
+    layers = town(0)
+    bridge = layers["streets"].geometry.iloc[:8].centroid.to_frame("geometry").assign(year_built=1950)
+    study = gq.Study(**layers, bridges=bridge, shaking={"pgv_cms": 150}, what_if={"retrofit": [0]})
+    totals = study.run().totals
+    assert totals["bridges_closed"] > 0
+    assert duplicate(study).run().totals == pytest.approx(totals, nan_ok=True)
+
+
+def test_a_study_takes_a_path_and_keywords_in_place_of_its_sections(tmp_path):
+    path = tmp_path / "study.toml"
+    path.write_text("shaking.pgv_cms = 50\ngrid.bounds = [139.7, 35.7, 139.701, 35.701]")
+    assert gq.Study(path).run().totals["pgv_cms_max"] == 50
+    assert gq.Study(str(path), shaking={"pgv_cms": 80}).run().totals["pgv_cms_max"] == 80
+    with pytest.raises(gq.InputError, match=r"Study\(earthquake="):
+        gq.Study(gq.Shaking(pgv_cms=50))
+
+
+def test_help_names_every_section_and_every_layer():
+    keywords = set(inspect.signature(gq.Study).parameters) - {"path", "sections"}
+    assert keywords == set(sections_class().model_fields)
+    assert [name for name in all_layers() if not hasattr(gq.Result, name)] == []

@@ -1,7 +1,5 @@
 """A subject is one module and one entry in the list. This one is synthetic, and its rate is a stand-in."""
 
-import pickle
-
 import numpy as np
 import pyogrio
 import pytest
@@ -153,8 +151,3 @@ def test_its_layer_is_not_published_until_it_says_that_it_may_be(study):
     public = study.run().for_publication()
     assert "chimneys" not in public.layers
     assert "zones" in public.layers
-
-
-def test_a_study_with_the_usual_subjects_can_be_sent_to_another_process():
-    study = gq.Study(shaking={"pgv_cms": 110}, buildings=TOWN, what_if={"retrofit": [0]})
-    assert pickle.loads(pickle.dumps(study)).run().totals == pytest.approx(study.run().totals, nan_ok=True)

@@ -94,7 +94,7 @@ class Schema:
     unique_shapes: bool = False
     """Whether a second row with the same outline and attributes is the same thing entered twice."""
     needs_attributes: bool = False
-    """Whether, without its columns, the layer gives results that rest on defaults alone."""
+    """Whether it is a main layer: one that is assessed by its attributes, and can make a study by itself."""
     lists_assets: bool = False
     """Whether it may come from an owner's register, which also keeps what is gone and what is still to come."""
     is_checked: bool = False

@@ -32,7 +32,9 @@ class Subject(ABC, Generic[StateT]):
     Attributes
     ----------
     name
-        In messages of progress.
+        In messages of progress, and in ``follows``.
+    follows
+        The names of the subjects whose states or columns it uses. They must come before it in the list.
     sections
         Its sections of the study file.
     needs
@@ -59,6 +61,7 @@ class Subject(ABC, Generic[StateT]):
     """
 
     name: ClassVar[str]
+    follows: ClassVar[tuple[str, ...]] = ()
     sections: ClassVar[type[SharedSections]] = SharedSections
     needs: ClassVar[tuple[Need, ...]] = ()
     schemas: ClassVar[tuple[Schema, ...]] = ()
@@ -72,6 +75,14 @@ class Subject(ABC, Generic[StateT]):
     per_building: ClassVar[bool] = False
     in_memory_only: ClassVar[tuple[str, ...]] = ()
     incomplete_without: ClassVar[tuple[Need, ...]] = ()
+
+    # A city keeps the states by their subjects. A copy of a subject, as in another process, is the same subject.
+
+    def __eq__(self, other: object) -> bool:
+        return type(self) is type(other)
+
+    def __hash__(self) -> int:
+        return hash(type(self))
 
     # Before any earthquake.
 

@@ -57,6 +57,7 @@ class Consequence(Subject[StateT]):
     """
 
     sections: ClassVar[type[SharedSections]] = BuildingSections
+    follows: ClassVar[tuple[str, ...]] = ("buildings", "fire")
     per_building = True
     uses: ClassVar[Uses | None] = None
     derived_from_sums: ClassVar[tuple[Quantity, ...]] = ()

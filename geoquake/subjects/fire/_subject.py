@@ -199,6 +199,7 @@ class FireSubject(Consequence[Fire]):
     """Outbreaks, and their spread through clusters of buildings."""
 
     name = "fire"
+    follows = ("buildings",)
     sections = FireSections
     layers = declared(outputs, LayerSpec)
     quantities = declared(outputs, Quantity)

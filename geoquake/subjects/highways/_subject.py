@@ -67,6 +67,7 @@ class HighwaySubject(Subject[Highways]):
     """How much of each highway debris takes, and the lanes that stay open."""
 
     name = "highways"
+    follows = ("buildings",)
     sections = HighwaySections
     schemas = (columns.HIGHWAYS,)
     placed_in_zones = ("highways",)

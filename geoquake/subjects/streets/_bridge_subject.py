@@ -71,6 +71,7 @@ class BridgeSubject(Subject[BridgeStock]):
     """The bridges that are listed, and those that highways have by their own account."""
 
     name = "bridges"
+    follows = ("streets", "highways")
     sections = StreetSections
     schemas = (columns.BRIDGES,)
     layers = declared(outputs, LayerSpec)

@@ -52,6 +52,7 @@ class StreetSubject(Subject[Streets]):
     """Debris on streets, and who can still get out. It also keeps the log of field reports."""
 
     name = "streets"
+    follows = ("buildings",)
     sections = StreetSections
     schemas = (columns.STREETS, columns.SITES)
     placed_in_zones = ("streets",)

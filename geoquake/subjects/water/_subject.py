@@ -50,6 +50,7 @@ class WaterSubject(Subject[Supply]):
     """Repairs to pipes, the people left without water, and the junctions cut off from every source."""
 
     name = "water"
+    follows = ("buildings", "streets")
     sections = WaterSections
     needs = (Need("pipe_lengths", "zones"), *(Need(schema.name, "pipes") for schema in columns.FITTINGS))
     schemas = (columns.PIPES, *columns.FITTINGS)

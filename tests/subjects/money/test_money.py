@@ -197,3 +197,11 @@ def test_synthetic_wellington_gives_a_table_like_the_papers(tmp_path):
     np.testing.assert_allclose(saved.portfolio.filter(regex=r"^loss_").sum(), totals)
     assert saved.return_periods.return_period_years.is_monotonic_increasing
     assert saved.to_picture(tmp_path / "map.png").exists()
+
+
+def test_a_portfolio_with_events_of_its_own_is_published_when_the_study_asks():
+    roll = points([(174.8 + step / 100, -41.3) for step in range(12)], town="A", value=1000, building_class="masonry")
+    portfolio = {"roll": roll, "events": [{"magnitude": 7, "lon": 174.7, "lat": -41.4, "depth_km": 10}]}
+    study = gq.Study(portfolio=portfolio, output={"publish": True})
+    assert set(study.run().layers) == {"portfolio_losses", "summary", "provenance"}
+    assert study.check() == []
