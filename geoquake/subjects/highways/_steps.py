@@ -1,10 +1,10 @@
 """The debris on highways as a function on GeoDataFrames."""
 
+import os
 from typing import Any
 
 import geopandas as gpd
 
-import os
 from geoquake._ledger import Ledger, ensure_ledger
 from geoquake._settings import parse_settings
 from geoquake.io._layers.layer import load, plane_for, require
