@@ -198,23 +198,6 @@ class Ledger:
         other.loud = self.loud
         return other
 
-    def absorb(self, other: "Ledger") -> None:
-        """Record all that another ledger has.
-
-        :meta private:
-        """
-        for fact in other.facts.values():
-            if fact.kind == "doubt":
-                self.doubt(fact.layer, fact.file, other.notes[str(fact.note)])
-            else:
-                self.record(fact)
-        for sentence in other.warnings:
-            self.warn(other.notes[sentence])
-        for sentence in other.assumptions:
-            self.assume(other.notes[sentence])
-        self.models |= other.models
-        self.files |= {path: state for path, state in other.files.items() if path not in self.files}
-
     def counting_rows(self, without_counts: Callable[[Figure], Figure]) -> "Ledger":
         """A view for work on sampling points, whose counts would mean nothing as numbers of buildings.
 

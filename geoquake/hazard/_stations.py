@@ -247,20 +247,15 @@ def _rms(values: FloatArray) -> float:
     return float(np.sqrt(np.nanmean(values**2)))
 
 
-def station_totals(correction: Correction) -> list[tuple[str, float, str, str]]:
-    """The name, value, unit and label of each total that says how well the prediction fits the stations."""
+def station_totals(correction: Correction) -> dict[str, float]:
+    """The totals that say how well the prediction fits the stations, by name."""
     columns = correction.columns
-    used = float((columns["status"] == "ok").sum())
-    totals = [("stations_used", used, "stations", "Stations used")]
+    totals = {"stations_used": float((columns["status"] == "ok").sum())}
     for peak, fit in (("pgv", correction.pgv), ("pga", correction.pga)):
         residual = columns[f"residual_{peak}"]
         if np.isnan(residual).all():
             continue
-        left_out = columns[f"left_out_{peak}"]
-        measure = f"log10 {peak.upper()}"
-        totals += [
-            (f"bias_{peak}", fit.bias, "log10", f"The earthquake's bias in {measure}"),
-            (f"rms_{peak}", _rms(residual), "log10", f"RMS error of {measure}, unconditioned"),
-            (f"rms_left_out_{peak}", _rms(left_out), "log10", "The same, each station left out"),
-        ]
+        totals[f"bias_{peak}"] = fit.bias
+        totals[f"rms_{peak}"] = _rms(residual)
+        totals[f"rms_left_out_{peak}"] = _rms(columns[f"left_out_{peak}"])
     return totals

@@ -315,6 +315,11 @@ def load(source: Any, schema: Schema, ledger: Ledger, raw: Raw | None = None) ->
     return Loaded(raw, frame, values, sources, geometry, status, schema.name)
 
 
+def table_with_results(given: pd.DataFrame, results: Mapping[str, Any]) -> pd.DataFrame:
+    """A table of the user's with result columns added. A column of theirs that is in the way gets ``_input``."""
+    return given.set_axis(safe_names(given.columns, list(results)), axis="columns").assign(**results)
+
+
 def require(frame: pd.DataFrame, what: str, *columns: str) -> None:
     """Refuse a frame that lacks columns that an earlier step adds. ``what`` is its name in the error."""
     absent = [name for name in columns if name not in frame]

@@ -146,3 +146,8 @@ def spread_counts(
 
     completed = complete(entries, around.statistics, defaults, ledger.counting_rows(_without_counts))
     return Counts(completed.table, defaults, completed.ages, completed.filled, raw, row, ints(point), status)
+
+
+def buildings_per_row(stock: Attributes) -> FloatArray | float:
+    """The buildings that each row stands for: 1, or an array for counts by zone."""
+    return stock.numbers("count") if isinstance(stock, Counts) else 1.0

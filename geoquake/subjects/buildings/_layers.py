@@ -8,7 +8,7 @@ import pandas as pd
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, texts
 from geoquake.hazard._field import presented
-from geoquake.io._layers.layer import safe_names
+from geoquake.io._layers.layer import table_with_results
 from geoquake.subjects._core.defaults import estimated_column
 from geoquake.subjects._core.outputs import Columns
 from geoquake.subjects._core.run import Run
@@ -85,4 +85,4 @@ def count_table(stock: Counts, run: Run) -> pd.DataFrame:
     columns |= {**run.price_columns(size), "estimated": estimated_column(estimated), "status": status}
 
     given = pd.DataFrame(stock.raw.frame)
-    return given.set_axis(safe_names(given.columns, list(columns)), axis="columns").assign(**columns)
+    return table_with_results(given, columns)

@@ -22,7 +22,7 @@ from geoquake.subjects._core.work_folder import WorkFolder
 from geoquake.subjects._core.zones import Zones
 from geoquake.subjects.buildings._attributes import Attributes
 from geoquake.subjects.buildings._consequence import Consequence
-from geoquake.subjects.buildings._counts import Counts
+from geoquake.subjects.buildings._counts import buildings_per_row
 from geoquake.subjects.buildings._on_dask import Batch, DaskPart, ShapeCounts, Uses
 from geoquake.subjects.money import _messages as messages
 from geoquake.subjects.money import _outputs as outputs
@@ -179,7 +179,7 @@ class ContentsSubject(Consequence[Contents]):
         households = Households.of(stock, tables.get("income"), sections.of(MoneySections).contents, ledger)
         if households is None:
             return None
-        each = stock.numbers("count") if isinstance(stock, Counts) else 1.0
+        each = buildings_per_row(stock)
         return Contents(households, "buildings", stock.zone, stock.classes("municipality"), each)
 
     def prepare(self, district: District, ledger: Ledger) -> Contents | None:

@@ -68,7 +68,7 @@ def _add_stations(run: Run) -> None:
     if correction is None or recordings is None:
         return
     run.layers["stations"] = recordings.layer.with_results(correction.columns, run.city.crs)
-    for name, value, *_ in station_totals(correction):
+    for name, value in station_totals(correction).items():
         run.total(run.city.quantities[name], value)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from geoquake._arrays import FloatArray, floats, group_mean, ints, known_sum, ratio, texts
 from geoquake._ledger import Ledger
 from geoquake._notes import Count
-from geoquake.io._layers.layer import safe_names
+from geoquake.io._layers.layer import table_with_results
 from geoquake.subjects._core.defaults import estimated_column
 from geoquake.subjects._core.outputs import Columns
 from geoquake.subjects._core.run import Run
@@ -153,4 +153,4 @@ def length_table(lengths: pd.DataFrame, repairs: FloatArray, run: Run) -> pd.Dat
         "status": status,
     }
     given = pd.DataFrame(raw.frame).reset_index(drop=True)
-    return given.set_axis(safe_names(given.columns, list(columns)), axis="columns").assign(**columns)
+    return table_with_results(given, columns)
