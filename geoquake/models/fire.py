@@ -1,23 +1,52 @@
-"""Fires after an earthquake: where they start, and how far they spread."""
+"""Fires after an earthquake: where they start, which are put out, and how far they leap."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from geoquake._arrays import FloatArray, floats, ints
+from geoquake._arrays import FloatArray, floats, ints, ratio
 from geoquake.models._catalogue import columns, model
 from geoquake.models._lookup import lookup, rows_of
 from geoquake.models._missing import where_known
 
-__all__ = ["at_least_one", "first_aid", "kato_2006", "night_factor", "ogawa_2013", "tokyo_fire_department_2007"]
+__all__ = [
+    "Causes",
+    "at_least_one",
+    "brigades",
+    "by_cause",
+    "first_aid",
+    "in_collapsed",
+    "kato_2006",
+    "night_factor",
+    "ogawa_2013",
+    "tokyo_fire_department_2007",
+]
 
 _OGAWA = "Ogawa, Akiyama, Sengoku & Shibasaki (2013)"
 _COUNCIL = "Central Disaster Management Council (2013), Tokyo inland earthquake method"
 _CLASSES = ("5_lower", "5_upper", "6_lower", "6_upper", "7")
 # A curve has a value for anything below 5-lower, and then one for each of those classes.
 _POINTS = 1 + len(_CLASSES)
+# The Council's outbreaks in 100 collapsed buildings.
+_IN_COLLAPSED = {"night": 0.0449, "summer": 0.0629, "winter": 0.153}
+_HOSE_REACH_KM = 0.14
+
+
+class Causes(NamedTuple):
+    """The chance of an outbreak in a building that stands, by its cause.
+
+    Attributes
+    ----------
+    stoves : ndarray
+        Stoves, and every other cause but electricity.
+    electricity : ndarray
+        Electric heaters, appliances and wiring.
+    """
+
+    stoves: FloatArray
+    electricity: FloatArray
 
 
 def _position_on_curve(intensity: FloatArray, interpolate: bool) -> FloatArray:
@@ -118,9 +147,72 @@ def night_factor(season: Literal["summer", "winter"] = "winter") -> float:
     >>> round(night_factor("winter"), 2)
     0.29
     """
-    at_night = 0.0449
-    in_season = 0.153 if season == "winter" else 0.0629
-    return at_night / in_season
+    return _IN_COLLAPSED["night"] / _IN_COLLAPSED["winter" if season == "winter" else "summer"]
+
+
+@model(_COUNCIL, "published", "Japan, on a winter night, a summer day or a winter evening")
+def in_collapsed(
+    p_collapse: ArrayLike,
+    season: Literal["summer", "winter"] = "winter",
+    time: Literal["night", "noon", "evening"] = "evening",
+) -> FloatArray:
+    """Probability that a building collapses onto a stove or a heater and catches fire.
+
+    The Central Disaster Management Council (2013) has 0.0449 % of collapsed buildings on a winter night, 0.0629 % on a
+    summer day and 0.153 % on a winter evening.
+
+    Parameters
+    ----------
+    p_collapse
+        The probability of total collapse.
+    season, time
+        Any night takes the first rate. Otherwise the season chooses.
+
+    Returns
+    -------
+    A probability from 0 to 1.
+
+    Examples
+    --------
+    >>> round(float(in_collapsed(0.5)), 6)
+    0.000765
+    """
+    per_cent = _IN_COLLAPSED["night" if time == "night" else season]
+    return floats(p_collapse) * per_cent / 100
+
+
+@model(
+    "Tokyo Fire Department, for the share of electricity; Tokyo's estimate of 2022, p. 347, for the breakers",
+    "published",
+    "Tokyo",
+    note="The share is that of all Tokyo's outbreaks, and is applied to every use, season and intensity.",
+)
+def by_cause(p_outbreak: ArrayLike, breakers_share: ArrayLike = 0.0) -> Causes:
+    """Outbreaks in standing buildings by cause, less those that seismic breakers prevent.
+
+    About 60 % are electrical. A seismic breaker (感震ブレーカー) cuts the power when the ground shakes, and one in ten
+    fails to.
+
+    Parameters
+    ----------
+    p_outbreak
+        The probability of an outbreak with no breakers, as `tokyo_fire_department_2007` gives it.
+    breakers_share
+        The share of buildings that have a seismic breaker, from 0 to 1.
+
+    Returns
+    -------
+    The probability for each cause.
+
+    Examples
+    --------
+    >>> [round(float(p), 5) for p in by_cause(0.001, breakers_share=0.5)]
+    [0.0004, 0.00033]
+    """
+    electrical_share = 0.6
+    prevented = 0.9 * floats(breakers_share)
+    p = floats(p_outbreak)
+    return Causes(stoves=p * (1 - electrical_share), electricity=p * electrical_share * (1 - prevented))
 
 
 @model(_COUNCIL, "published", "Japan")
@@ -147,6 +239,52 @@ def first_aid(jma_intensity: ArrayLike, interpolate: bool = True) -> FloatArray:
     """
     put_out = floats([[0.67, 0.67, 0.67, 0.67, 0.30, 0.15]])
     return _by_class(put_out, 0, jma_intensity, interpolate)
+
+
+@model(
+    "Cabinet Office, in its estimates of earthquake damage",
+    "unconfirmed",
+    "Japanese cities, in the first hour",
+    note="The formula is recalled. Its step at full capacity, and its two values for wind, are joined smoothly here.",
+)
+def brigades(
+    fires: ArrayLike,
+    engines: ArrayLike,
+    portable_pumps: ArrayLike,
+    water_sources_per_km2: ArrayLike,
+    wind_ms: ArrayLike,
+) -> FloatArray:
+    """Share of a district's fires that its brigades put out before they spread.
+
+    They can put out ``C = k (engines / 2 + portable pumps / 4) W`` fires. ``W`` is the share of the town within 140 m
+    of a source of water, if those are scattered at random. ``k`` is 0.3 in calm and falls by a third with every 8 m/s.
+    Of ``F`` fires the share put out is ``tanh(C / F)``: about ``C / F`` when there are many, and nearly all when few.
+
+    Parameters
+    ----------
+    fires
+        F: the expected number of fires that they are called to.
+    engines, portable_pumps
+        The fire engines and portable pumps of the regular and the volunteer brigades together.
+    water_sources_per_km2
+        Cisterns, pools and rivers' intakes. Hydrants do not count, since an earthquake breaks the mains.
+    wind_ms
+        The mean speed of the wind, in m/s.
+
+    Returns
+    -------
+    A share from 0 to 1.
+
+    Examples
+    --------
+    >>> round(float(brigades(fires=60, engines=40, portable_pumps=0, water_sources_per_km2=16, wind_ms=0)), 3)
+    0.063
+    """
+    teams = floats(engines) / 2 + floats(portable_pumps) / 4
+    near_water = -np.expm1(-np.pi * _HOSE_REACH_KM**2 * floats(water_sources_per_km2))
+    success = 0.3 * (2 / 3) ** (floats(wind_ms) / 8)
+    capacity = teams * near_water * success
+    return floats(np.where(capacity == 0, 0, np.tanh(ratio(capacity, fires, np.inf))))
 
 
 @model(

@@ -85,14 +85,14 @@ def _greedy(
             money_left -= cost[item]
 
 
-def _starts(objective: Objective, cost: FloatArray, budget: float, pool: IntArray) -> list[tuple[int, ...]]:
+def _starts(objective: Objective, cost: FloatArray, budget: float, pool: IntArray, many: bool) -> list[tuple[int, ...]]:
     """The sets to start from, the smallest first. From nothing alone, a cheap item could crowd out a great one."""
-    largest = next((size for most_items, size in _START_SIZES if len(pool) <= most_items), 0)
+    largest = next((size for most_items, size in _START_SIZES if many and len(pool) <= most_items), 0)
     starts: list[tuple[int, ...]] = []
     for size in range(largest + 1):
         sets = itertools.combinations(pool.tolist(), size)
         starts += [items for items in sets if cost[list(items)].sum() <= budget]
-    if largest == 0:
+    if largest == 0 and len(pool):
         # There are too many to try each, so try only the one that gains most.
         objective.reset()
         greatest = pool[objective.gains(pool).argmax()]
@@ -104,10 +104,11 @@ def _rounded_gain(selection: _Selection) -> float:
     return float(f"{selection.gain:.{_GAIN_DIGITS}g}")
 
 
-def choose(objective: Objective, cost: FloatArray, budget: float) -> list[int]:
+def choose(objective: Objective, cost: FloatArray, budget: float, from_many_starts: bool = True) -> list[int]:
     """The items to buy, from the best gain for its cost downwards. ``cost`` is of each item."""
     pool = np.flatnonzero(cost <= budget)
-    selections = (_greedy(objective, cost, budget, pool, start) for start in _starts(objective, cost, budget, pool))
+    starts = _starts(objective, cost, budget, pool, from_many_starts)
+    selections = (_greedy(objective, cost, budget, pool, start) for start in starts)
     # Of starts that gain the same, the first is the smallest, so nothing useless is bought.
     best = max(selections, key=_rounded_gain).items
 

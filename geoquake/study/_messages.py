@@ -99,6 +99,7 @@ AFTER_CHANGES = Message(
     "The results are after these changes: {works}. Each _change is that less the same figure without them.",
     "結果は次の対策後のものです: {works}。各 _change は対策しない場合との差です。",
 )
+VALUE_SET = Message("what_if.value_set", "{work} = {value:g}", "{work} {value:g}")
 WORK_DONE = Message("what_if.work", "{work} {rows}", "{work} {rows}")
 
 PROGRAMME = Message(

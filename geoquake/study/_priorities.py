@@ -33,9 +33,9 @@ def _costs(candidates: Candidates, settings: PrioritySettings) -> FloatArray:
     return np.where(is_candidate & (cost > 0), cost, np.inf)
 
 
-def _chosen(objective: Objective, cost: FloatArray, settings: PrioritySettings) -> list[int]:
+def _chosen(objective: Objective, cost: FloatArray, settings: PrioritySettings, is_slow: bool) -> list[int]:
     if settings.strategy == "best":
-        return choose(objective, cost, settings.budget)
+        return choose(objective, cost, settings.budget, from_many_starts=not is_slow)
     candidates = objective.candidates
     order_by = candidates.year if settings.strategy == "oldest_first" else candidates.width
     if not np.isfinite(order_by).any():
@@ -82,13 +82,15 @@ def add_programme(run: Run, settings: PrioritySettings, progress: Progress) -> N
     drawing = run.city.sections.of(StudySections).uncertainty or Uncertainty(ground_motion=False)
     if goal.averages_model_error:
         drawing = drawing.replace(model_error=False)
+    if goal.on_median:
+        drawing = drawing.replace(ground_motion=False, model_error=False)
 
     progress("Choosing the programme")
     planning = Realisations(run, drawing, _PLANNING_STREAM)
     planned = goal.objective(planning, settings, None)
     candidates = planned.candidates
     cost = _costs(candidates, settings)
-    chosen = _chosen(planned, cost, settings)
+    chosen = _chosen(planned, cost, settings, goal.is_slow)
 
     progress("Measuring its benefit on fresh random numbers")
     measured = goal.objective(Realisations(run, drawing, _ENSEMBLE_STREAM), settings, ints(chosen))
@@ -99,8 +101,8 @@ def add_programme(run: Run, settings: PrioritySettings, progress: Progress) -> N
     run.totals += [
         outputs.PROGRAMME_WORKS.total(len(chosen), strategy=settings.strategy, layer=candidates.layer, work=goal.work),
         outputs.PROGRAMME_COST.total(cost[chosen].sum(), prices_of(settings)),
-        outputs.PROGRAMME_BEFORE.total(measured.before, goal=goal.label),
-        outputs.PROGRAMME_BENEFIT.total(np.nan if is_unknown else benefit.sum()),
+        outputs.PROGRAMME_BEFORE.total(measured.before, goal.unit, goal=goal.label),
+        outputs.PROGRAMME_BENEFIT.total(np.nan if is_unknown else benefit.sum(), goal.unit),
     ]
 
     ledger = run.ledger

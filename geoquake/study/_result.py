@@ -82,8 +82,23 @@ class Result(ResultBase):
 
     @property
     def clusters(self) -> gpd.GeoDataFrame:
-        """Groups of buildings that burn together. None if fire was not assessed by clusters, or the run was on Dask."""
+        """Groups of buildings close enough to burn together. None with ogawa_2013, with no fire, or on Dask."""
         return self._features("clusters")
+
+    @property
+    def fire_hours(self) -> pd.DataFrame:
+        """The buildings that have caught fire by each hour. None unless fire was assessed by spread."""
+        return self._table("fire_hours")
+
+    @property
+    def fire_outlines(self) -> gpd.GeoDataFrame:
+        """Where fire has got to by each hour. None unless spread gives some building a chance of 10 % or more."""
+        return self._features("fire_outlines")
+
+    @property
+    def ignitions(self) -> gpd.GeoDataFrame:
+        """The known fires, with the building that each was put in. None without ``ignitions`` in ``[fire]``."""
+        return self._features("ignitions")
 
     @property
     def streets(self) -> gpd.GeoDataFrame:

@@ -224,7 +224,8 @@ class Study:
         **changes
             The keys of ``[what_if]``. ``retrofit`` and ``fireproof`` name buildings, ``widen`` streets (to
             ``widen_to_m`` metres) and ``replace_pipes`` pipes. Each is some rows of that layer of a result, a mask, a
-            list of index labels, or a dict with ``where`` and ``within``.
+            list of index labels, or a dict with ``where`` and ``within``. ``breakers_share`` and ``first_aid_share``
+            are new values for those keys of ``[fire]``.
         """
         works = parse_settings(what_if_class(), changes, "what_if")
         return self._runner.run(source, progress or silent, what_if=works)
@@ -243,7 +244,7 @@ class Study:
         Parameters
         ----------
         goal
-            deaths, residents_cut_off or people_without_water.
+            deaths, burned, residents_cut_off or people_without_water.
         budget
             In the currency of the costs.
         source, progress

@@ -65,6 +65,18 @@ def _chosen_rows(choice: Any, layer: pd.DataFrame, key: str, ledger: Ledger) -> 
     return _labelled(pd.Index(np.atleast_1d(choice)), layer, key)
 
 
+def _given_values(city: City, settings: Works) -> dict[str, float]:
+    values = {}
+    for subject in city.subjects:
+        for key in subject.works.VALUES:
+            if getattr(settings, key) is None:
+                continue
+            if city.state(subject) is None:
+                raise InputError(f"[what_if] {key} needs a study that assesses {subject.name}.")
+            values[key] = getattr(settings, key)
+    return values
+
+
 def chosen_changes(before: Run, settings: Works, ledger: Ledger) -> Changes:
     """The works of a what-if, as rows of the layers of the run without them."""
     layer_of = layers_of_works(before.city)
@@ -78,8 +90,11 @@ def chosen_changes(before: Run, settings: Works, ledger: Ledger) -> Changes:
         rows[key] = _chosen_rows(choice, before.layers[name], key, ledger)
         if not rows[key].any():
             ledger.warn(messages.CHOOSES_NOTHING(key=key))
-    if not rows:
-        raise InputError(f"[what_if] changes nothing. Give one of {', '.join(layer_of)}.")
-    done = tuple(messages.WORK_DONE(work=term(key), rows=Count(mask.sum(), ROW)) for key, mask in rows.items())
-    ledger.assume(messages.AFTER_CHANGES(works=Listed(done)))
-    return Changes(rows, settings, before)
+    values = _given_values(before.city, settings)
+    if not rows and not values:
+        keys = [*layer_of, *(key for subject in before.city.subjects for key in subject.works.VALUES)]
+        raise InputError(f"[what_if] changes nothing. Give one of {', '.join(keys)}.")
+    done = [messages.WORK_DONE(work=term(key), rows=Count(mask.sum(), ROW)) for key, mask in rows.items()]
+    done += [messages.VALUE_SET(work=term(key), value=value) for key, value in values.items()]
+    ledger.assume(messages.AFTER_CHANGES(works=Listed(tuple(done))))
+    return Changes(rows, settings, before, values)

@@ -29,7 +29,7 @@ MESH_LEVELS = (1, 2, 3, 4, 5, 6, "2km", "5km")
 def _figures(buildings: gpd.GeoDataFrame, group: IntArray, size: int) -> Columns:
     """The sums of each group, and the prices of any that are money."""
     quantities = all_quantities().values()
-    wanted = {name for quantity in quantities for name in quantity.adds_up} | {"cluster_id"}
+    wanted = {name for quantity in quantities for name in quantity.adds_up} | {"cluster_id", "burn_time_h"}
     columns = {name: column_or_nan(buildings, name) for name in wanted if name in buildings}
     if "occupants" in columns:
         # A stored result of the first release has occupants in buildings that were not assessed.

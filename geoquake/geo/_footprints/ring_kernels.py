@@ -65,12 +65,12 @@ class BoxTree(NamedTuple):
 
     def query(self, bounds: FloatArray) -> tuple[IntArray, IntArray]:
         """Each pair of a row of ``bounds`` and a row of the tree whose boxes meet."""
-        asked, leaf = _meeting(self.boxes, self.levels, np.ascontiguousarray(bounds))
+        asked, leaf = meeting(self.boxes, self.levels, np.ascontiguousarray(bounds))
         return asked, self.rows[leaf]
 
 
 @compiled
-def _meeting(boxes: FloatArray, levels: IntArray, bounds: FloatArray) -> tuple[IntArray, IntArray]:
+def meeting(boxes: FloatArray, levels: IntArray, bounds: FloatArray) -> tuple[IntArray, IntArray]:
     """Search the tree depth first, for each row of ``bounds``."""
     # Slicing a list of one integer gives an empty list whose type numba knows.
     asked = [0][:0]
@@ -107,7 +107,7 @@ def _meeting(boxes: FloatArray, levels: IntArray, bounds: FloatArray) -> tuple[I
 
 
 @compiled
-def _reaches(
+def reaches(
     xy: FloatArray, ring_starts: IntArray, shape_starts: IntArray, shape: int, target: int, limit: float
 ) -> bool:
     """Whether a corner of a shape is within the limit of the target or inside it, or two of their sides cross."""
@@ -158,9 +158,9 @@ def within(
     """For each pair of shapes ``first[i]`` and ``second[i]``, whether their gap is within ``limit[i]``."""
     close = np.empty(len(first), np.bool_)
     for pair in range(len(first)):
-        is_close = _reaches(xy, ring_starts, shape_starts, first[pair], second[pair], limit[pair])
+        is_close = reaches(xy, ring_starts, shape_starts, first[pair], second[pair], limit[pair])
         if not is_close:
-            is_close = _reaches(xy, ring_starts, shape_starts, second[pair], first[pair], limit[pair])
+            is_close = reaches(xy, ring_starts, shape_starts, second[pair], first[pair], limit[pair])
         close[pair] = is_close
     return close
 

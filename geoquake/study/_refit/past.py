@@ -183,7 +183,8 @@ class Shaken:
         )
         is_shaken = floats(motion["pgv_cms"]) >= _LEAST_PGV
         scratch = run.ledger.fork()
-        hazards = vulnerability.damage(motion, scratch) | run.city.required(FIRE).burn(motion, scratch)
+        damage = vulnerability.damage(motion, scratch)
+        hazards = damage | run.city.required(FIRE).burn(run.shaking_field, damage, scratch)
 
         # The casualties of fire alone are those with every other hazard set to zero.
         unharmed = dict.fromkeys(hazards, np.zeros(len(stock)))

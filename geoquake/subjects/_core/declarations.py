@@ -29,7 +29,7 @@ def _mistakes_of(subject: Subject[Any], earlier: Sequence[Subject[Any]]) -> Iter
     for key, field in works.model_fields.items():
         if Selection in sections_in(field.annotation) and key not in works.KEYS:
             yield f"{subject.name}: the work {key} is not among the KEYS of {works.__name__}."
-    if works.KEYS and type(subject).improved is Subject.improved:
+    if (works.KEYS or works.VALUES) and type(subject).improved is Subject.improved:
         yield f"{subject.name} has works, and must carry them out in improved."
 
     if type(subject).sampler is Subject.sampler:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geoquake._arrays import FloatArray
-from geoquake._draws import Keys, keys_at, uniform
+from geoquake._draws import Keys, keys_at, restreamed, uniform
 from geoquake.errors import InputError
 from geoquake.hazard._scatter import Fields, Uncertainty
 from geoquake.hazard._source_facts import DRAWN_ERROR
@@ -37,6 +37,11 @@ class Realisations:
 
     A random number is keyed by the seed, the ``stream``, the realisation's number and the feature's position. So row
     order changes nothing, and a what-if meets the same numbers as the study without it.
+
+    Attributes
+    ----------
+    median, at_median
+        The shaking with no scatter, and the buildings' columns on it. Those are empty for a source of annual risk.
     """
 
     def __init__(self, run: Run, settings: Uncertainty, stream: int = 0) -> None:
@@ -44,6 +49,8 @@ class Realisations:
         self.city = city
         self.settings = settings
         self.stream = stream
+        self.median = run.shaking_field
+        self.at_median = run.buildings
         self._fields = Fields.of(
             city.sites, run.event, run.shaking, city.plane, city.area.grid.cell_m, settings, run.ledger
         )
@@ -80,8 +87,15 @@ class Realisations:
         A new subject gives a name as its purpose. The numbers 0 to 5 are taken, and stay so that a seed keeps its
         outcomes from release to release.
         """
+        return uniform(keys, *self._stream_of(purpose, number))
+
+    def rekeyed(self, keys: Keys, purpose: str, number: int) -> Keys:
+        """Other keys for some features, for a subject that draws many numbers for each in one realisation."""
+        return restreamed(keys, *self._stream_of(purpose, number))
+
+    def _stream_of(self, purpose: int | str, number: int) -> tuple[int, ...]:
         code = purpose if isinstance(purpose, int) else zlib.crc32(purpose.encode())
-        return uniform(keys, self.settings.seed, self.stream, code, number)
+        return self.settings.seed, self.stream, code, number
 
     def fields(self, count: int) -> Iterator[tuple[int, ShakingField, bool]]:
         """Each realisation's number and field, and whether that differs from the one before."""

@@ -1,11 +1,11 @@
 """The sections of the study file that every subject may rest on, and how a subject adds its own."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, Literal, NamedTuple, Self, TypeVar
+from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import Field, field_validator, model_validator
 
-from geoquake._settings import Latitude, Longitude, PathOrData, Positive, Settings
+from geoquake._settings import Latitude, Longitude, NonNegative, PathOrData, Positive, Settings
 from geoquake.hazard._boreholes import BoreholeSettings
 from geoquake.hazard._ground import Ground
 from geoquake.hazard._liquefaction import Liquefaction
@@ -14,6 +14,7 @@ from geoquake.models.homes import DEFAULT_YEAR
 from geoquake.subjects._core.defaults import Defaults
 
 SectionsT = TypeVar("SectionsT", bound=Settings)
+_STRONGEST_WIND_MS = 40
 
 
 class Need(NamedTuple):
@@ -47,7 +48,7 @@ class GridSettings(Settings):
 
 
 class Conditions(Settings):
-    """The ``[conditions]`` section: when the earthquake strikes.
+    """The ``[conditions]`` section: when the earthquake strikes, and in what wind.
 
     Parameters
     ----------
@@ -57,11 +58,18 @@ class Conditions(Settings):
         night (05:00), noon or evening (18:00).
     year
         Buildings of unknown age are taken as they stood in this year. It does not follow the calendar.
+    wind_ms
+        The mean speed of the wind that spreads fire, in m/s, up to 40. Without it the results are for calm, and the
+        summary sets 8 m/s beside that.
+    wind_from_deg
+        Where the wind comes from, in degrees clockwise from north. By default 337.5, the north-north-west.
     """
 
     season: Literal["winter", "summer"] = "winter"
     time: Literal["night", "noon", "evening"] = "evening"
     year: int = Field(default=DEFAULT_YEAR, ge=1965, le=2100)
+    wind_ms: Annotated[NonNegative, Field(le=_STRONGEST_WIND_MS)] | None = None
+    wind_from_deg: Annotated[NonNegative, Field(le=360)] | None = None
 
 
 class SharedSections(Settings):
@@ -87,7 +95,7 @@ class SharedSections(Settings):
     defaults
         What to assume where the data is silent.
     conditions
-        The season, the time of day and the year.
+        The season, the time of day, the year and the wind.
     grid
         The cells of the shaking.
     tables

@@ -19,8 +19,8 @@ PROGRAMME_WORKS = Quantity(
     "programme_works", "works", Words("Programme ({strategy}): {layer} to {work}", "対策の件数"), counts=True
 )
 PROGRAMME_COST = Quantity("programme_cost", label=Words("Its cost", "対策の費用"))
-PROGRAMME_BEFORE = Quantity("programme_before", "people", Words("{goal} without it", "対策しない場合の人数"))
-PROGRAMME_BENEFIT = Quantity("programme_benefit", "people", Words("Fewer with it", "対策で減る人数"), headline=True)
+PROGRAMME_BEFORE = Quantity("programme_before", "people", Words("{goal} without it", "対策しない場合の{goal}"))
+PROGRAMME_BENEFIT = Quantity("programme_benefit", "people", Words("Fewer with it", "対策による減少"), headline=True)
 
 RANK = Quantity("rank", title=Words("Rank in the programme", "対策の優先順位"), scale=Ranked())
 POPULATION = Quantity("population", "people")

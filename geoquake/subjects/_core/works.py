@@ -53,6 +53,8 @@ class Works(Settings):
     """The layer whose rows they name."""
     KEYS: ClassVar[tuple[str, ...]] = ()
     """The fields that name rows."""
+    VALUES: ClassVar[tuple[str, ...]] = ()
+    """The fields that are a work in themselves: a new value for something that holds everywhere."""
 
 
 @dataclass(frozen=True)
@@ -67,11 +69,14 @@ class Changes:
         The whole section, for the keys that name no rows.
     before
         The run without the changes, if there has been one.
+    values
+        The keys that are given, of those that are a work in themselves.
     """
 
     rows: Mapping[str, BoolArray]
     settings: Works = field(default_factory=Works)
     before: "Run | None" = None
+    values: Mapping[str, float] = field(default_factory=dict)
 
     def include(self, works: type[Works]) -> bool:
         """Whether any of a subject's kinds of work is among them."""
@@ -122,7 +127,7 @@ class Objective(Protocol):
     Attributes
     ----------
     before
-        The people who suffer with no works; NaN if nothing could be assessed.
+        The people or buildings that suffer with no works; NaN if nothing could be assessed.
     candidates
         What was not assessed is no candidate.
     """
@@ -153,13 +158,19 @@ class Goal:
     work
         What is done to each chosen row, as the programme states it.
     label, benefit
-        The people who suffer, and the axis of a chart of how many fewer do.
+        Those who suffer, and the axis of a chart of how many fewer do.
     objective
         It is made twice: with None, to choose among all works; and with the chosen ones, to measure them.
+    unit
+        What they are counted in.
     unfit_cost
         The key of a cost that has no meaning for these works.
     averages_model_error
         Whether the objective is already a mean over the models' errors, so that drawing them would only add noise.
+    on_median
+        Whether the objective keeps to the median shaking, even in a study with an ensemble.
+    is_slow
+        Whether choosing a work takes so long that the search is not to be repeated from many starts.
     """
 
     name: str
@@ -168,5 +179,8 @@ class Goal:
     label: Words
     benefit: Words
     objective: "Callable[[Realisations, Budget, IntArray | None], Objective]"
+    unit: str = "people"
     unfit_cost: str | None = None
     averages_model_error: bool = False
+    on_median: bool = False
+    is_slow: bool = False

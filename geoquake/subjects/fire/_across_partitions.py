@@ -28,7 +28,7 @@ from geoquake.subjects.buildings._on_dask import (
     stored_bounds,
     stored_rings,
 )
-from geoquake.subjects.fire._fuel import log_no_fire, log_of_not
+from geoquake.subjects.fire._chances import log_no_fire, log_of_not
 
 # So that rounding hides no neighbour at the very edge of the reach.
 _MARGIN_M = 0.01

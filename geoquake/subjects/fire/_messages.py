@@ -1,8 +1,13 @@
 """What is said of fire."""
 
-from geoquake._notes import Message, Words, declare_terms
+from geoquake._notes import Message, Noun, Words, declare_terms
 
-declare_terms({"winter": "冬", "summer": "夏"})
+declare_terms(
+    {"winter": "冬", "summer": "夏", "breakers_share": "感震ブレーカー設置率", "first_aid_share": "初期消火率"}
+)
+
+FIRE = Noun("fire", "fires", "{}件")
+SITE = Noun("site", "sites", "{}か所")
 
 STRIKES = Message(
     "fire.season_and_time",
@@ -21,7 +26,7 @@ NOT_ASSESSED = Message(
 )
 EVERYDAY_SPREAD = Message(
     "fire.everyday_spread",
-    "Fire spreads as in everyday fires (ogawa_2013). A conflagration needs clusters of footprints.",
+    "Fire spreads as in everyday fires (ogawa_2013). A conflagration needs footprints.",
     "延焼は平常時の火災と同程度としました（ogawa_2013）。大火の評価には建物の外形が必要です。",
 )
 CLUSTERS_BURN = Message(
@@ -33,4 +38,109 @@ UNKNOWN_NEIGHBOURS = Message(
     "fire.unknown_neighbours",
     "{buildings} share a cluster with others that were not assessed: fires from those are left out.",
     "{buildings}は未評価の建物と同じクラスターにあり、そこからの出火は含みません。",
+)
+CLUSTERS_ARE_TOUCHY = Message(
+    "fire.clusters_are_touchy",
+    "Clusters burn whole or not at all: in Tokyo, 1.5 times the leap burns seven times as many buildings. Official "
+    'estimates assume a wind. [fire] method = "spread" has one.',
+    "クラスターは全焼するか全く燃えないかのどちらかです。東京では延焼限界距離を1.5倍にすると焼失棟数が7倍になります。"
+    '公的な被害想定は風を見込んでいます。風を考えるには [fire] method = "spread" を使ってください。',
+)
+WIND_UNUSED = Message(
+    "fire.wind_unused",
+    'The wind of [conditions] is not used by the fire method {method}. It needs footprints and method = "spread".',
+    '[conditions] の風は、延焼の手法 {method} では使われません。建物の外形と method = "spread" が必要です。',
+)
+SPREADS = Message(
+    "fire.spreads",
+    "Fire is followed from building to building for {hours:g} hours, in a steady wind, and ends where the data does. "
+    "Its chances come from trial fires, so one building's p_burn is rough. An area's p_fire is a lower bound.",
+    "延焼は、一定の風のもとで建物から建物へ {hours:g} 時間追跡し、データの端で止まります。確率は試行計算によるため、"
+    "1棟ごとの p_burn は概算です。地区の p_fire は下限値です。",
+)
+DAMAGE_LAYS_BARE = Message(
+    "fire.damage_lays_bare",
+    "A wooden building that is half collapsed or worse burns as bare wood, and a fire-proof one passes on no fire. "
+    "Both are stand-ins.",
+    "半壊以上の木造建物は裸木造として燃え、耐火建築物は延焼を媒介しないものとします。いずれも仮の扱いです。",
+)
+TOKYO_BREAKERS = Message(
+    "fire.tokyo_breakers",
+    "Seismic breakers are in {share:.1%} of buildings, as in Tokyo's estimate of 2022.",
+    "感震ブレーカーの設置率は、東京都の2022年の被害想定と同じ {share:.1%} としました。",
+)
+NO_WIND_STATED = Message(
+    "fire.no_wind_stated",
+    "No wind is stated, so the results are for calm, in which {in_calm} buildings burn. In {speed_ms:g} m/s from "
+    "{from_deg:g}°, {in_wind} do, and official estimates assume such a wind. Set [conditions] wind_ms.",
+    "風の指定がないため、結果は無風時のもので、焼失は {in_calm} 棟です。"
+    "風速 {speed_ms:g} m/s（風向 {from_deg:g}°）では "
+    "{in_wind} 棟となり、公的な被害想定はこのような風を見込んでいます。[conditions] の wind_ms を指定してください。",
+)
+IN_CALM = Message("fire.in_calm", "No wind is stated, so fire spreads in calm.", "風の指定がないため、無風としました。")
+USUAL_DIRECTION = Message(
+    "fire.usual_direction",
+    "The wind is from the north-north-west, as in Tokyo's estimates.",
+    "風向は、東京都の被害想定と同じ北北西としました。",
+)
+STILL_SPREADING = Message(
+    "fire.still_spreading",
+    "Fires are still spreading at hour {hours:g}: {share:.0%} of the burned buildings catch in the last hour.",
+    "{hours:g} 時間後も延焼は続いています。焼失する建物の {share:.0%} は最後の1時間に着火します。",
+)
+BRIGADES_FIGHT = Message(
+    "fire.brigades_fight",
+    "Each municipality's brigades put out some of its fires in the first building. They do not hold a fire that has "
+    "spread, and no help comes from outside.",
+    "各市区町村の消防は、管内の火災の一部を出火建物で消し止めます。延焼した火災の阻止と、他地域からの応援は考えません。",
+)
+NO_BRIGADES = Message("fire.no_brigades", "No brigade fights the fires.", "消防活動は考えません。")
+USUAL_BRIGADES = Message(
+    "fire.usual_brigades",
+    "The brigades have {engines:.1f} engines and {pumps:.1f} portable pumps for each 10,000 buildings: rough means for "
+    "Japan, and stand-ins.",
+    "消防力は、建物1万棟あたり消防ポンプ自動車 {engines:.1f} 台、小型動力ポンプ {pumps:.1f} 台としました。"
+    "全国の概算平均による仮の値です。",
+)
+GIVEN_BRIGADES = Message(
+    "fire.given_brigades",
+    "The brigades' {engines:g} engines and {pumps:g} portable pumps are shared among municipalities by their "
+    "buildings.",
+    "消防ポンプ自動車 {engines:g} 台と小型動力ポンプ {pumps:g} 台を、建物数に応じて市区町村に配分しました。",
+)
+USUAL_WATER = Message(
+    "fire.usual_water",
+    "There are {sources:g} sources of water for the brigades in each km², which is Tokyo's standard and a stand-in.",
+    "消防水利は 1 km² あたり {sources:g} か所としました。東京消防庁の整備基準による仮の値です。",
+)
+KNOWN_FIRES = Message(
+    "fire.known_fires",
+    "The only fires are those of {file}. Each starts in the nearest building within {reach_m:g} m, which passes it on "
+    "unless the data says that it is fire-proof.",
+    "火災は {file} にあるものだけです。それぞれ {reach_m:g} m 以内で最も近い建物から出火し、"
+    "データ上で耐火建築物とされていない限り延焼するものとします。",
+)
+FROM_THE_START = Message(
+    "fire.from_the_start",
+    "Known fires with no hour start at hour 0: {fires}.",
+    "時刻の指定がない火災 {fires}は、0 時間後に出火するものとしました。",
+)
+IN_FIRE_PROOF = Message(
+    "fire.in_fire_proof",
+    "Known fires in fire-proof buildings do not spread: {fires}{first}. If one has broken out of its building, put it "
+    "in the next.",
+    "耐火建築物内の火災 {fires}{first}は延焼しません。建物の外に燃え広がっている場合は、隣の建物を指定してください。",
+)
+SURROUNDED_MEANS = Message(
+    "fire.surrounded_means",
+    "A site counts as surrounded when buildings within {reach_m:g} m of it have caught on three of its four sides: a "
+    "stand-in.",
+    "避難場所から {reach_m:g} m 以内の建物が四方のうち三方で着火した場合に、火災に囲まれたものとします。仮の基準です。",
+)
+SITES_SURROUNDED = Message(
+    "fire.sites_surrounded",
+    "By hour {hour:g}, fire is likely to surround {sites} for evacuation. Routes still lead there: see the column "
+    "surrounded.",
+    "{hour:g} 時間後までに、避難場所 {sites}が火災に囲まれる可能性が高くなっています。"
+    "経路はそこへも向かいます。列 surrounded を確認してください。",
 )

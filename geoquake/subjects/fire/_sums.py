@@ -8,7 +8,7 @@ import pandas as pd
 from geoquake._arrays import FloatArray, IntArray, floats, ints
 from geoquake.subjects._core.outputs import Columns
 from geoquake.subjects._core.sums import Groups
-from geoquake.subjects.fire._fuel import log_no_fire
+from geoquake.subjects.fire._chances import log_no_fire
 
 
 def _leaders(group: IntArray, cluster_id: Any, p_burn: FloatArray) -> IntArray:
@@ -24,10 +24,25 @@ def _leaders(group: IntArray, cluster_id: Any, p_burn: FloatArray) -> IntArray:
     return ints(np.concatenate([np.flatnonzero(cluster < 0), leader[leader >= 0], abroad[first_abroad]]))
 
 
+def _p_fire_at_least(groups: Groups) -> FloatArray:
+    """The chance that a fire starts in each group, or that of its likeliest building if that is more."""
+    # Group -1 goes to the first bin, which is dropped.
+    bins = groups.group + 1
+    likeliest = np.zeros(groups.size + 1)
+    np.fmax.at(likeliest, bins, floats(groups.buildings["p_burn"]))
+    starts_there = -np.expm1(log_no_fire(bins, floats(groups.buildings["p_outbreak"]), groups.size + 1))
+    return floats(np.maximum(likeliest, starts_there)[1:])
+
+
 def p_fire(groups: Groups, sums: Columns) -> FloatArray | None:
-    """For each group. A cluster burns as one, wherever its fire starts, so it counts once."""
+    """For each group. A cluster burns as one, wherever its fire starts, so it counts once.
+
+    With spread, the buildings' columns do not say which of them burn together, and this is a lower bound.
+    """
     if "burned" not in sums:
         return None
+    if "burn_time_h" in groups.buildings:
+        return floats(np.where(np.isnan(sums["burned"]), np.nan, _p_fire_at_least(groups)))
     group = groups.group
     p_burn = floats(groups.buildings["p_burn"])
     if np.ndim(groups.each) > 0:

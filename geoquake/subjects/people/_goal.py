@@ -1,39 +1,32 @@
 """The goal of fewer deaths, by retrofitting buildings."""
 
 import numpy as np
-import pandas as pd
 
 from geoquake._arrays import FloatArray, IntArray, floats, known_sum
-from geoquake._ledger import Ledger
 from geoquake._notes import Words
 from geoquake.subjects._core.city import City
 from geoquake.subjects._core.realisations import Realisations
 from geoquake.subjects._core.run import ShakingField
-from geoquake.subjects._core.works import Budget, Candidates, Changes, Goal
-from geoquake.subjects.buildings._priorities import mean_years, stock_with_residents
+from geoquake.subjects._core.works import Budget, Changes, Goal
+from geoquake.subjects.buildings._priorities import stock_with_residents
 from geoquake.subjects.buildings._subject import BUILDINGS
 from geoquake.subjects.fire._subject import FIRE
 from geoquake.subjects.people._casualties import deaths_of
 from geoquake.subjects.people._occupancy import Occupancy
-from geoquake.subjects.streets._subject import STREETS
+from geoquake.subjects.streets._candidates import buildings_as_candidates
 
 
-def _expected_deaths(city: City, field: ShakingField, ledger: Ledger) -> FloatArray:
-    motion = field.at("buildings")
-    hazards = city.required(BUILDINGS).damage(motion, ledger) | city.required(FIRE).burn(motion, ledger)
+def _expected_deaths(city: City, field: ShakingField, realisations: Realisations) -> FloatArray:
+    ledger = realisations.ledger
+    damage = city.required(BUILDINGS).damage(field.at("buildings"), ledger)
+    fire = city.required(FIRE)
+    if fire.spread is None:
+        fires = fire.burn(field, damage, ledger)
+    else:
+        # What a retrofit does to the spread of fire is no gain of that building alone, so the fires stay as they were.
+        fires = {name: realisations.at_median[name] for name in ("p_outbreak", "p_burn")}
     occupancy = next(city.states_of_kind(Occupancy))
-    return deaths_of(occupancy, hazards, ledger)
-
-
-def _narrowest_street_m(city: City, buildings: int) -> FloatArray:
-    """For each building, the least width of the streets that it stands beside; infinite if it is beside none."""
-    width_m = np.full(buildings, np.inf)
-    streets = city.state(STREETS)
-    if streets is not None and streets.frontage is not None:
-        frontage = streets.frontage
-        of_street = floats(pd.Series(frontage.network.width_m).groupby(frontage.street).min())
-        np.minimum.at(width_m, frontage.pair_building, of_street[frontage.pair_street])
-    return width_m
+    return deaths_of(occupancy, damage | fires, ledger)
 
 
 class _FewerDeaths:
@@ -48,19 +41,12 @@ class _FewerDeaths:
         before = np.zeros(len(stock))
         after = np.zeros(len(stock))
         for _, field, _ in realisations.fields(count):
-            before += _expected_deaths(city, field, realisations.ledger) / count
-            after += _expected_deaths(retrofitted, field, realisations.ledger) / count
+            before += _expected_deaths(city, field, realisations) / count
+            after += _expected_deaths(retrofitted, field, realisations) / count
 
         self.before = known_sum(before)
         self._gain = before - after
-        self.candidates = Candidates(
-            layer="buildings",
-            item=np.where(np.isnan(self._gain), -1, np.arange(len(stock))),
-            length_m=np.zeros(len(stock)),
-            area_m2=stock.numbers("floor_area_m2"),
-            year=mean_years(stock),
-            width=_narrowest_street_m(city, len(stock)),
-        )
+        self.candidates = buildings_as_candidates(city, stock, ~np.isnan(self._gain))
 
     def reset(self) -> None:
         """There is nothing to undo."""

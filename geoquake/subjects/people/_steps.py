@@ -7,14 +7,18 @@ import pandas as pd
 
 from geoquake._ledger import Ledger, ensure_ledger
 from geoquake._settings import parse_settings
-from geoquake.io._layers.layer import column_or_nan, require
+from geoquake.io._layers.layer import column_or_nan, plane_for, require
+from geoquake.io._layers.source import crs_of
 from geoquake.models.fragility import Damage
 from geoquake.subjects._core.defaults import Defaults
+from geoquake.subjects._core.run import ShakingField
 from geoquake.subjects._core.sections import Conditions
 from geoquake.subjects.buildings._steps import FOR_CASUALTIES, check_index, stock_for_step
 from geoquake.subjects.debris._subject import Materials, debris_of
-from geoquake.subjects.fire._fuel import FireSettings, Fuel
-from geoquake.subjects.fire._subject import p_destroyed
+from geoquake.subjects.fire._fire import ARRIVALS, Fire, p_destroyed
+from geoquake.subjects.fire._ignitions import read_ignitions
+from geoquake.subjects.fire._messages import IN_CALM
+from geoquake.subjects.fire._sections import FireSettings
 from geoquake.subjects.people._casualties import casualties_of
 from geoquake.subjects.people._occupancy import CasualtySettings, Occupancy
 
@@ -61,11 +65,14 @@ def fire_and_casualties(
     names = [name for name in (*Damage._fields, "p_collapse_shaking", *FOR_CASUALTIES) if name in buildings]
     columns: dict[str, Any] = {name: column_or_nan(buildings, name) for name in names}
 
-    fuel = Fuel.of(stock, parse_settings(FireSettings, fire, "fire"), when, ledger)
-    if fuel is not None:
-        columns |= fuel.burn(column_or_nan(shaking, "jma_intensity"), ledger)
-        if fuel.cluster is not None:
-            columns["cluster_id"] = fuel.cluster_ids()
+    settings = parse_settings(FireSettings, fire, "fire")
+    ignitions = None if settings.ignitions is None else read_ignitions(settings.ignitions, ledger)
+    fires = Fire.of(stock, settings, when, ledger, (plane_for(stock.layer), crs_of(buildings)), ignitions)
+    motion = {"jma_intensity": column_or_nan(shaking, "jma_intensity")}
+    columns |= fires.burn(ShakingField(motion, {"buildings": slice(None)}, gives_intensity=True), columns, ledger)
+    columns |= fires.details(columns)
+    if columns.pop(ARRIVALS, None) is not None and when.wind_ms is None:
+        ledger.assume(IN_CALM())
     columns["p_destroyed"] = p_destroyed(columns)
     people = Occupancy.of(stock, parse_settings(CasualtySettings, casualties, "casualties"), when, ledger)
     columns |= casualties_of(people, columns, ledger)

@@ -40,6 +40,9 @@ class _CasualtySampler(Sampler):
 
     def draw(self, number: int, expected: Columns, drawn: Columns) -> Columns:
         outcomes = drawn if self._has_single_buildings else expected
+        if "p_burn" in drawn and "p_burn" not in expected:
+            # Fire that spreads gives no chance of burning for a drawn field, so the rates go by what has burned.
+            expected = expected | {"p_burn": drawn["p_burn"]}
         behind = Drawn(expected, self._realisations.model_errors(number))
         return casualties_of(self._occupancy, outcomes, self._realisations.ledger, behind)
 

@@ -245,3 +245,23 @@ CHANGES_IGNORE_REPORTS = Message(
     "Each _change, and any programme, rests on the estimates and ignores the field reports.",
     "各 _change と対策の優先順位は推定値によるもので、現地報告を反映していません。",
 )
+
+CLOSED_BY_FIRE = Message(
+    "streets.closed_by_fire",
+    "The evacuation is at hour {hour:g}. Each street beside a building that has caught fire by then is closed, unless "
+    "it is a wide one. A route's streets count as closing independently, which overstates the risk of one fire.",
+    "避難は発災の {hour:g} 時間後です。それまでに着火した建物に面する道路は、広幅員道路を除き通行できないものとします。"
+    "経路上の道路は独立に閉じるとして計算するため、1件の火災による危険を大きめに見積もります。",
+)
+ENGINES_COME = Message(
+    "streets.engines_come",
+    "A fire is fought only if an engine can get from a wide street or a destination to the nearest street of "
+    "{width_m:g} m or more, within {reach_m:g} m of the building.",
+    "消防車が広幅員道路または避難先から、建物の {reach_m:g} m 以内で最も近い幅員 {width_m:g} m 以上の"
+    "道路まで到達できる場合に限り、消火活動が行われるものとします。",
+)
+BEYOND_THE_ENGINES_STREETS = Message(
+    "streets.beyond_the_engines_streets",
+    "For {buildings}, the street data does not say whether an engine can come. It is taken that one can.",
+    "{buildings}は、消防車が到達できるかどうかが道路データからは分かりません。到達できるものとしました。",
+)

@@ -53,6 +53,9 @@ BLOCKED = Quantity(
     headline=True,
     in_explorer=True,
 )
+CLOSED_BY_FIRE = Quantity(
+    "closed_by_fire_km", "km", Words("Streets closed by fire at hour {hour:g}", "{hour:g} 時間後に火災で通れない道路")
+)
 CROSSINGS = Quantity("crossings", "crossings", Words("Crossings", "交差点数"), counts=True)
 CROSSINGS_NOT_ASSESSED = Quantity(
     "crossings_not_assessed", "crossings", Words("Crossings not assessed", "評価していない交差点")
@@ -103,6 +106,7 @@ REPORTS = Quantity("reports", "reports", Words("Field reports in force", "有効
 
 _GETTING_THROUGH = Graded((0.25, 0.5, 0.75, 0.9, 0.95), SAFE_TO_DANGEROUS, percent=True, low_is_worse=True)
 P_BLOCKED = Quantity("p_blocked", title=Words("Probability of blockage by debris", "がれきによる道路閉塞確率"))
+P_CLOSED_BY_FIRE = Quantity("p_closed_by_fire", title=Words("Probability of closure by fire", "火災で通れない確率"))
 P_PASSABLE = Quantity(
     "p_passable", title=Words("Probability of being passable", "通行できる確率"), scale=_GETTING_THROUGH
 )

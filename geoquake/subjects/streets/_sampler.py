@@ -16,6 +16,7 @@ from geoquake.subjects._core.run import Run, ShakingField
 from geoquake.subjects.buildings._subject import single_buildings
 from geoquake.subjects.streets import _messages as messages
 from geoquake.subjects.streets import _outputs as outputs
+from geoquake.subjects.streets._blockage.by_fire import p_closed_by_fire
 from geoquake.subjects.streets._blockage.frontage import Frontage
 from geoquake.subjects.streets._blockage.passage import after_bridges, blocked_km, debris_on_streets, road_km
 from geoquake.subjects.streets._bridge_subject import BRIDGES
@@ -165,6 +166,11 @@ class StreetSampler(Sampler):
         fits = self._by_engine.traveller.fits
         blocked = happens(self._links.p_blocked[0][fits], chance[fits])
         tally.enter_total(outputs.BLOCKED, number, blocked_km(self._km[fits], blocked))
+
+        settings = self._streets.exits.settings
+        if settings.hour is not None:
+            is_clear = p_closed_by_fire(self._streets.frontage, drawn, settings) == 0
+            is_open = [links & is_clear for links in is_open]
 
         in_batch = number % BATCH + 1
         for (name, journeys), links in zip(self._journeys.items(), is_open, strict=True):

@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from geoquake._arrays import FloatArray
 from geoquake._ledger import Ledger
 from geoquake.subjects._core.city import City, District, Placement
 from geoquake.subjects._core.inputs import Reading
-from geoquake.subjects._core.outputs import LayerSpec, Quantity, declared
+from geoquake.subjects._core.outputs import Columns, LayerSpec, Quantity, declared
 from geoquake.subjects._core.realisations import Realisations, Sampler
 from geoquake.subjects._core.reports import Update
 from geoquake.subjects._core.run import Run
@@ -36,9 +35,10 @@ from geoquake.subjects.streets._signs import STREET_SIGNS
 from geoquake.subjects.streets._streets import Streets
 
 
-def _add_totals(streets: Streets, p_blocked: FloatArray, run: Run) -> None:
-    """``p_blocked`` is per link."""
+def _add_totals(streets: Streets, results: Columns, run: Run) -> None:
+    """``results`` are per row of the network's table."""
     network = streets.network
+    p_blocked = results["p_blocked"][network.rows]
     required_width_m = streets.exits.settings.required_width_m
     km = road_km(network.links)[network.rows]
     too_narrow = network.width_m < required_width_m
@@ -46,6 +46,10 @@ def _add_totals(streets: Streets, p_blocked: FloatArray, run: Run) -> None:
     run.total(outputs.NOT_ASSESSED, km[np.isnan(p_blocked)].sum())
     run.total(outputs.TOO_NARROW, km[too_narrow].sum(), width_m=required_width_m)
     run.total(outputs.BLOCKED, blocked_km(km[~too_narrow], p_blocked[~too_narrow]))
+    hour = streets.exits.settings.hour
+    if hour is not None:
+        by_fire = results["p_closed_by_fire"][network.rows]
+        run.total(outputs.CLOSED_BY_FIRE, blocked_km(km, by_fire), hour=hour)
 
 
 class StreetSubject(Subject[Streets]):
@@ -99,7 +103,7 @@ class StreetSubject(Subject[Streets]):
         closed = p_bridge_closed(state, run)
         results = passage(network, state.frontage, run.buildings, closed, state.exits.settings, run.ledger)
         run.layers["streets"] = network.with_results(state.ground_columns(run) | results)
-        _add_totals(state, results["p_blocked"][network.rows], run)
+        _add_totals(state, results, run)
         if state.frontage is None:
             run.ledger.warn(messages.NO_BUILDINGS())
         add_evacuation(state, results["p_passable"][network.rows], run)

@@ -146,6 +146,8 @@ class Frontage:
         Per link: whether the building data covers it.
     building_count
         Per link: how many buildings stand beside it.
+    beside
+        Pairs of a link and a building beside it, as two arrays.
     pair_street, pair_building, pair_area_m2
         Per pair of a street and a building beside it: which they are, and the footprint's area within the roadside.
     building_zone
@@ -162,6 +164,7 @@ class Frontage:
     share: FloatArray
     known: BoolArray
     building_count: IntArray
+    beside: tuple[IntArray, IntArray]
     pair_street: IntArray
     pair_building: IntArray
     pair_area_m2: FloatArray
@@ -207,6 +210,7 @@ class Frontage:
             share=ratio(built_m2, np.bincount(street, built_m2)[street], 0),
             known=within_building_data(network, is_faced | network.tunnel, stock, zones, settings),
             building_count=group_count(beside.link, link_count),
+            beside=(beside.link, beside.footprint),
             pair_street=pair_street,
             pair_building=pair_building,
             pair_area_m2=pair_area_m2,

@@ -1,4 +1,4 @@
-"""Whether each link can be passed, given its width, the debris on it and its bridges."""
+"""Whether each link can be passed, given its width, the debris on it, its bridges and any fire beside it."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -10,6 +10,8 @@ from pandas.api.extensions import ExtensionArray
 from geoquake._arrays import BoolArray, FloatArray, ObjectArray, floats, ints, known_sum
 from geoquake._ledger import Ledger
 from geoquake.io._layers.layer import column_or_nan
+from geoquake.subjects.streets import _messages as messages
+from geoquake.subjects.streets._blockage.by_fire import p_closed_by_fire
 from geoquake.subjects.streets._blockage.frontage import Collapses, Frontage
 from geoquake.subjects.streets._evacuation.exits import EvacuationSettings
 from geoquake.subjects.streets._network.network import Network
@@ -87,6 +89,8 @@ def with_passage(
     if p_bridge_closed is not None:
         by_link["p_bridge_closed"] = p_bridge_closed
         p_open = after_bridges(p_open, p_bridge_closed)
+    if "p_closed_by_fire" in by_link:
+        p_open = p_open * (1 - by_link["p_closed_by_fire"])
     too_narrow = network.width_m < required_width_m
     by_link["p_passable"] = np.where(too_narrow, 0, p_open)
     # A field report changes p_passable, and leaves the estimate beside it.
@@ -119,6 +123,10 @@ def passage(
     else:
         blockage = debris_on_streets(frontage, damage, settings, ledger)
         debris = Debris.from_buildings({"roadside_buildings": frontage.building_count, **blockage}, frontage.known)
+    if settings.hour is not None:
+        by_fire = p_closed_by_fire(frontage, damage, settings)
+        debris.columns["p_closed_by_fire"] = np.where(np.isnan(debris.columns["p_blocked"]), np.nan, by_fire)
+        ledger.assume(messages.CLOSED_BY_FIRE(hour=settings.hour))
     return with_passage(network, debris, p_bridge_closed, settings.required_width_m)
 
 

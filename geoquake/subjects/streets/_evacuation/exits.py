@@ -50,6 +50,9 @@ class EvacuationSettings(Settings):
     engine
         What searches for the routes: ``"scipy"`` (the default), which on a large network gives way to a compiled
         search, or ``"networkx"``. Their answers are equal.
+    hour
+        The hours after the earthquake at which the traveller sets out. The streets beside buildings that have caught
+        fire by then are closed too. It needs fire that spreads; by default fire closes no street.
     """
 
     required_width_m: Positive = 3.5
@@ -58,6 +61,7 @@ class EvacuationSettings(Settings):
     site_reach_m: NonNegative = 200.0
     route: Literal["shortest", "best"] = "shortest"
     engine: Literal["scipy", "networkx"] = "scipy"
+    hour: NonNegative | None = None
 
 
 def _in_words(destinations: str, settings: EvacuationSettings) -> Note:
@@ -82,6 +86,17 @@ def _p_open(route_risk: FloatArray) -> FloatArray:
     """The chance that a route is open, from its cost in units of risk."""
     risk = route_risk * _RISK_UNIT
     return floats(np.where(risk > _CERTAIN_RISK - _RISK_TOLERANCE, 0, np.exp(-risk)))
+
+
+def _risk(p_passable: FloatArray) -> FloatArray:
+    """Each link's cost in units of risk."""
+    above_zero = np.clip(np.nan_to_num(p_passable), np.exp(-_CERTAIN_RISK), 1)
+    return floats(np.round(-np.log(above_zero) / _RISK_UNIT))
+
+
+def p_best_route(graph: Graph, is_destination: BoolArray, usable: BoolArray, p_passable: FloatArray) -> FloatArray:
+    """Per crossing: the chance that its likeliest route over the ``usable`` links is open; 0 if it has none."""
+    return _p_open(graph.search(is_destination, usable, _risk(p_passable), np.ones(len(usable)), "scipy").first_cost)
 
 
 @dataclass(frozen=True)
@@ -144,8 +159,7 @@ class Exits:
         network = self.network
         usable = (network.width_m >= self.settings.required_width_m) & ~np.isnan(p_passable)
         length_mm = np.maximum(np.round(network.length_m * 1000), 1)
-        above_zero = np.clip(np.nan_to_num(p_passable), np.exp(-_CERTAIN_RISK), 1)
-        risk = np.round(-np.log(above_zero) / _RISK_UNIT)
+        risk = _risk(p_passable)
 
         def search(cost: FloatArray, tie_breaker: FloatArray) -> Tree:
             return network.graph.search(self.is_destination, usable, cost, tie_breaker, self.settings.engine)

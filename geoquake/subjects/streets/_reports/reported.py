@@ -97,6 +97,8 @@ def reported_road(update: Update, name: str) -> gpd.GeoDataFrame:
     # A link that was seen open is closed again by a later report of its bridge.
     report_stands = reports["order"].notna() & ((reports["order"] > fell_at) | ~seen_open)
     estimate = after_bridges(1 - floats(road["p_blocked"]), p_bridge_closed)
+    if "p_closed_by_fire" in road:
+        estimate = estimate * (1 - floats(road["p_closed_by_fire"]))
     too_narrow = road["too_narrow"].fillna(False).to_numpy(dtype=bool)
     return road.assign(
         reported=reports["state"].astype("str").where(reports["state"].notna()),

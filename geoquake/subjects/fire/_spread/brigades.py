@@ -1,0 +1,62 @@
+"""The fires that brigades put out before they spread."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from geoquake._arrays import FloatArray, IntArray, floats, ints
+from geoquake._ledger import Ledger
+from geoquake.models import fire
+from geoquake.subjects.buildings._attributes import Attributes
+from geoquake.subjects.fire import _messages as messages
+from geoquake.subjects.fire._sections import FireSettings
+
+# Stand-ins. The fire agency counted 21,272 engines in 2012. The other two of Japan's figures are recalled.
+_JAPANS_ENGINES = 21_272
+_JAPANS_PORTABLE_PUMPS = 50_000
+_JAPANS_BUILDINGS = 60_000_000
+# The Tokyo Fire Department's standard is one in each square of 250 m.
+_WATER_SOURCES_PER_KM2 = 16.0
+
+
+@dataclass(frozen=True)
+class Brigades:
+    """What the brigades have. Each municipality has its share of it, by its buildings, and fights its own fires."""
+
+    engines_per_building: float
+    pumps_per_building: float
+    water_sources_per_km2: float
+
+    @classmethod
+    def of(cls, settings: FireSettings, buildings: int, ledger: Ledger) -> Self:
+        """In a study with so many buildings."""
+        if settings.engines is None and settings.portable_pumps is None:
+            engines = _JAPANS_ENGINES / _JAPANS_BUILDINGS
+            pumps = _JAPANS_PORTABLE_PUMPS / _JAPANS_BUILDINGS
+            ledger.assume(messages.USUAL_BRIGADES(engines=engines * 10_000, pumps=pumps * 10_000))
+        else:
+            engines = (settings.engines or 0) / buildings
+            pumps = (settings.portable_pumps or 0) / buildings
+            ledger.assume(messages.GIVEN_BRIGADES(engines=settings.engines or 0, pumps=settings.portable_pumps or 0))
+        water = settings.water_sources_per_km2
+        if water is None:
+            water = _WATER_SOURCES_PER_KM2
+            ledger.assume(messages.USUAL_WATER(sources=water))
+        return cls(engines, pumps, water)
+
+    def share_put_out(self, buildings: FloatArray, fires: FloatArray, wind_ms: float, ledger: Ledger) -> FloatArray:
+        """For each municipality, from its buildings and the fires in it that an engine can reach."""
+        share = ledger.use(fire.brigades)(
+            fires=fires,
+            engines=buildings * self.engines_per_building,
+            portable_pumps=buildings * self.pumps_per_building,
+            water_sources_per_km2=self.water_sources_per_km2,
+            wind_ms=wind_ms,
+        )
+        return floats(np.broadcast_to(share, len(fires)))
+
+
+def districts_of(stock: Attributes) -> IntArray:
+    """Whose brigades fight each building's fire: its municipality's. Those of no known one share theirs."""
+    return ints(stock.classes("municipality").codes) + 1

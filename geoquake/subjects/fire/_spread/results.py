@@ -1,0 +1,130 @@
+"""What a run shows of the spread besides the buildings' columns: its course in time, and the sites it surrounds."""
+
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geoquake._arrays import FloatArray, floats, ints, known_sum
+from geoquake._notes import Count
+from geoquake._notes.messages import PRIVATE_NUMBER
+from geoquake.geo._coordinates.projection import centres
+from geoquake.subjects._core.run import Run
+from geoquake.subjects.fire import _messages as messages
+from geoquake.subjects.fire import _outputs as outputs
+from geoquake.subjects.fire._spread.arrivals import Arrivals, whole_hours
+from geoquake.subjects.fire._spread.outlines import outlines_by_hour
+from geoquake.subjects.fire._spread.spread import Spread
+from geoquake.subjects.fire._spread.town import Wind
+
+# Each outline is around the buildings with at least one of these chances of having caught.
+_CHANCES = (0.1, 0.5)
+# Stand-ins: a site is surrounded when buildings this near it burn on so many of its four sides.
+_AROUND_M = 100.0
+_SIDES_ALIGHT = 3
+_SIDES = 4
+_LIKELY = 0.5
+# Fires count as still spreading if the last hour adds more than this share.
+_STILL_SPREADING = 0.01
+
+
+def add_course(burned_by_hour: FloatArray, hours: float, run: Run) -> None:
+    """Add the table of burned buildings against time."""
+    times_h = whole_hours(hours)
+    run.layers["fire_hours"] = pd.DataFrame({"hour": times_h, "burned": burned_by_hour})
+    in_last_hour = burned_by_hour[-1] - np.interp(hours - 1, times_h, burned_by_hour, left=0)
+    if in_last_hour > _STILL_SPREADING * burned_by_hour[-1]:
+        run.ledger.assume(messages.STILL_SPREADING(hours=hours, share=in_last_hour / burned_by_hour[-1]))
+
+
+def add_outlines(spread: Spread, arrivals: Arrivals, run: Run) -> None:
+    """Add the outlines, unless no building's chance of burning is high enough for one."""
+    layout = spread.layout
+    hours = whole_hours(spread.hours)[1:]
+    parts = []
+    for chance in _CHANCES:
+        catches_h = arrivals.hour_of(chance)
+        outlines = outlines_by_hour(layout.x, layout.y, layout.side_m, catches_h, hours)
+        within = np.searchsorted(np.sort(catches_h), hours, side="right")
+        columns = {"hour": hours, "p_at_least": chance, "buildings": within, "area_m2": shapely.area(outlines)}
+        parts.append(pd.DataFrame(columns | {"geometry": outlines})[within > 0])
+    # The larger come first, so that a map draws the earlier hours over them.
+    table = pd.concat(parts).sort_values(["p_at_least", "hour"], ascending=[True, False], ignore_index=True)
+    if len(table):
+        geometry = run.city.plane.unproject(table.pop("geometry").to_numpy(), run.city.crs)
+        run.layers["fire_outlines"] = gpd.GeoDataFrame(table, geometry=geometry, crs=run.city.crs)
+
+
+def add_known_fires(spread: Spread, run: Run) -> None:
+    """Add the known fires, each with the building that it was put in."""
+    known = spread.known
+    assert known is not None
+    rows = run.city.inputs.layers["buildings"].raw.rows
+    columns = {
+        "hour": known.hour,
+        "building_row": np.asarray(rows)[known.building],
+        "distance_m": np.round(known.distance_m, 2),
+        "status": known.layer.status,
+    }
+    run.layers["ignitions"] = known.layer.with_results(columns, run.city.crs)
+
+
+def add_both_winds(in_calm: float, in_wind: float, wind: Wind, run: Run) -> None:
+    """Set the burned buildings in calm and in a wind side by side, for a study that states no wind."""
+    both = [outputs.BURNED_IN_CALM.total(in_calm), outputs.BURNED_IN_WIND.total(in_wind)]
+    after = [total.name for total in run.totals].index(outputs.BURNED.name) + 1
+    run.totals[after:after] = both
+    if not np.isnan(in_calm):
+        run.ledger.warn(
+            messages.NO_WIND_STATED(
+                in_calm=Count(in_calm, PRIVATE_NUMBER, decimals=1),
+                in_wind=Count(in_wind, PRIVATE_NUMBER, decimals=1),
+                speed_ms=wind.speed_ms,
+                from_deg=wind.from_deg,
+            )
+        )
+
+
+def burned_in(wind: Wind, spread: Spread, run: Run) -> float:
+    """The expected number of burned buildings in another wind."""
+    windy = replace(spread, wind=wind)
+    columns = run.buildings
+    ledger = run.ledger.for_models_only()
+    p_put_out = windy.share_put_out(columns["p_outbreak"], columns.get("p_engine_reaches"), ledger)
+    return known_sum(windy.p_burn(windy.walls(columns, ledger), columns["p_outbreak"], p_put_out, ledger))
+
+
+def _p_surrounded(sites: np.ndarray, spread: Spread, p_burned: FloatArray) -> FloatArray:
+    """For each site on the plane; NaN for one with no position or no assessed building near it.
+
+    Each side is taken to burn as its likeliest building does, and the sides to burn together.
+    """
+    layout = spread.layout
+    reach = shapely.bounds(sites) + np.array([-1, -1, 1, 1]) * _AROUND_M
+    site, building = layout.tree.query(reach)
+    is_near = shapely.dwithin(sites[site], shapely.points(layout.x[building], layout.y[building]), _AROUND_M)
+    is_kept = is_near & ~np.isnan(p_burned[building])
+    site = site[is_kept]
+    building = building[is_kept]
+
+    site_x, site_y = centres(sites)
+    # The sides are the quarters of the compass around east, north, west and south.
+    turns = np.arctan2(layout.y[building] - site_y[site], layout.x[building] - site_x[site]) / (2 * np.pi)
+    side = ints(np.round(turns * _SIDES)) % _SIDES
+    by_side = np.zeros((len(sites), _SIDES))
+    np.maximum.at(by_side, (site, side), p_burned[building])
+    has_buildings = np.bincount(site, minlength=len(sites)) > 0
+    return floats(np.where(has_buildings, np.sort(by_side, axis=1)[:, -_SIDES_ALIGHT], np.nan))
+
+
+def mark_sites(spread: Spread, p_burned: FloatArray, hour: float, run: Run) -> None:
+    """Mark the evacuation sites that fire surrounds. ``p_burned`` is each building's chance by that ``hour``."""
+    p_surrounded = _p_surrounded(run.city.inputs.layers["sites"].on(run.city.plane), spread, p_burned)
+    is_likely = pd.Series(p_surrounded >= _LIKELY, dtype="boolean").mask(np.isnan(p_surrounded))
+    run.add_columns("sites", {"p_surrounded": p_surrounded, "surrounded": is_likely})
+    run.total(outputs.SITES_SURROUNDED, known_sum(p_surrounded), hour=hour)
+    run.ledger.assume(messages.SURROUNDED_MEANS(reach_m=_AROUND_M))
+    if is_likely.any():
+        run.ledger.warn(messages.SITES_SURROUNDED(sites=Count(is_likely.sum(), messages.SITE), hour=hour))
