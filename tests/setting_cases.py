@@ -72,6 +72,8 @@ ALL = {"where": {"structure": "wood"}}
 WIDEN = {"what_if.widen": {"where": {"width_m": "<5"}}}
 SPREAD = gq.models.catalogue()["fire.ogawa_2013"].table()
 
+WINDY = {"conditions.wind_ms": 10}
+
 CASES = {
     "hypocentre": [
         Case("earthquake.magnitude", 7.5, PGV_UP),
@@ -213,6 +215,19 @@ CASES = {
         Case("fire.interpolate", False, "outbreaks rises"),
         Case("fire.distance_factor", 2, "burned rises"),
         Case("fire.unknown_use_rate", 0.1, "outbreaks rises"),
+        Case("conditions.wind_ms", 10, "burned rises"),
+        Case("conditions.wind_from_deg", 90, "burned rises", {"conditions.wind_ms": 4, "conditions.wind_from_deg": 0}),
+        Case("fire.breakers_share", 0.9, "outbreaks falls"),
+        Case("fire.first_aid_share", 0.9, "outbreaks falls"),
+        Case("fire.hours", 0.1, "burned falls", WINDY),
+        Case("fire.ignitions", spots((20, 7)), "burned rises"),
+        Case("fire.brigades", False, "burned rises", WINDY),
+        Case("fire.engines", 5, "outbreaks_put_out rises"),
+        Case("fire.portable_pumps", 5, "outbreaks_put_out rises"),
+        Case("fire.water_sources_per_km2", 1, "outbreaks_put_out falls"),
+        Case("fire.trials", 3, "burned changes", WINDY),
+        Case("what_if.breakers_share", 0.9, "outbreaks falls"),
+        Case("what_if.first_aid_share", 0.9, "outbreaks falls"),
         Case("casualties.method", "ogawa_2013", "deaths rises"),
         Case("casualties.injuries", "cabinet_office_2012", "injured changes"),
         Case("casualties.evening_day_share", 0.1, "occupants rises", {"buildings": HOMES.assign(day_occupants=1)}),
@@ -327,6 +342,7 @@ CASES = {
         Case("evacuation.required_width_m", 4.8, "evacuation_difficulty rises"),
         Case("evacuation.wide_street_m", 4.5, "evacuation_difficulty falls"),
         Case("evacuation.route", "best", "evacuation_difficulty falls"),
+        Case("evacuation.hour", 3, "evacuation_difficulty rises", {"fire.ignitions": spots((20, 7))}),
         Case("sites", spots((170, 30)), "crossings.is_destination changes"),
         Case("evacuation.destinations", "both", "crossings.is_destination rises", PARK),
         Case("evacuation.site_reach_m", 10, "crossings.is_destination falls", PARK),

@@ -19,7 +19,9 @@ DRAWS = 128
 # The only figures that need realisations, and so have no single value.
 DRAWN_ONLY = {"residents_cut_off", "residents_cut_off_on_foot"}
 FIRST_RELEASE = {"damage": KOBE_CURVES, "defaults": {"stock": "fixed"}}
-# Moderate damage is where the rate of injuries bends, and the intensity makes fires common enough to draw.
+# Fires must be common enough to draw.
+MANY_FIRES = {"unknown_use_rate": 0.01}
+# Moderate damage is where the rate of injuries bends.
 SHAKING = gq.Shaking(pgv_cms=70, jma_intensity=6.9)
 
 
@@ -41,7 +43,7 @@ def stock_of(kind):
 def test_every_mean_is_its_single_figure(kind, method):
     count = 3 if kind in ("counts", "census") else DRAWS  # counts are never drawn one by one
     uncertainty = {"ground_motion": False, "realisations": count}
-    found = figures(gq.Study(**stock_of(kind), **method, uncertainty=uncertainty).run(SHAKING))
+    found = figures(gq.Study(**stock_of(kind), **method, fire=MANY_FIRES, uncertainty=uncertainty).run(SHAKING))
     means = [(table, name.removesuffix("_mean")) for table, name in found if name.endswith("_mean")]
     assert (TOTALS, "injured") in means
     for table, name in means:

@@ -21,14 +21,23 @@ def result():
 
 
 @pytest.mark.parametrize(("state", "median_pgv_cms"), [("closed", 1), ("open", 2000)])
-def test_a_reported_bridge_gives_every_figure_of_a_study_that_is_sure_of_it(result, state, median_pgv_cms):
-    inputs = village()
+def test_a_reported_bridge_gives_every_figure_of_a_study_that_is_sure_of_it(state, median_pgv_cms):
+    # Reports do not change which fires the brigades reach. The next test holds that they say so.
+    inputs = village() | {"fire": {"brigades": False}}
+    result = gq.Study(**inputs).run(SHAKING)
     inputs["bridges"] = inputs["bridges"].assign(median_pgv_cms=median_pgv_cms, beta=0.1)
     sure = figures(gq.Study(**inputs).run(SHAKING))
     reported = figures(result.with_reports(BRIDGE_DOWN.assign(state=state)))
     keys = [key for key in sure if not key[1].endswith("_estimate") and key[1] not in ("median_pgv_cms", "beta")]
     assert_same_figures({key: reported[key] for key in keys}, {key: sure[key] for key in keys})
     assert differ(reported[TOTALS, "highway_lane_km_lost"], result.totals["highway_lane_km_lost"])
+
+
+def test_reports_say_once_that_they_leave_the_fires_as_they_were(result):
+    reported = result.with_reports(BRIDGE_DOWN).with_reports(BRIDGE_DOWN.assign(state="open"))
+    assert reported.totals["burned"] == result.totals["burned"]
+    assert sum("change no figure of fire" in warning for warning in reported.warnings) == 1
+    assert not said(result.warnings, "change no figure of fire")
 
 
 def test_a_highway_that_is_reported_closed_loses_its_lanes_in_the_total(result):

@@ -117,7 +117,7 @@ def test_a_zones_chance_of_fire_counts_each_cluster_once_wherever_its_fire_start
     terraces = [(10 * k, north) for north in (0, 60) for k in range(12)]
     homes = houses([*terraces, (0, 120)], structure="wood", fire_resistance="bare_wood", business="restaurant")
     zones = layer([shapely.box(-9, -9, 15, 130), shapely.box(15, -9, 200, 130)])
-    result = gq.Study(buildings=homes, zones=zones).run(gq.Shaking(jma_intensity=6.8))
+    result = gq.Study(buildings=homes, zones=zones, fire={"method": "clusters"}).run(gq.Shaking(jma_intensity=6.8))
     no_outbreak = 1 - result.buildings.p_outbreak
     expected = [1 - no_outbreak.prod(), 1 - no_outbreak[:-1].prod()]
     np.testing.assert_allclose(result.zones.p_fire, expected)

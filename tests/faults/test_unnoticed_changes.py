@@ -56,7 +56,7 @@ def test_a_great_fire_injures_more_for_each_building_than_a_small_one():
 def test_distance_factor_multiplies_the_leap_of_fire(factor, burning_together):
     # Fire leaps 6 m from a fire-preventive house of 10 by 10 m, and the gap is 9 m.
     pair = houses([(0, 0), (19, 0)], size=10, use="house", **HOUSE)
-    found = consequences(pair, fire={"distance_factor": factor})
+    found = consequences(pair, fire={"method": "clusters", "distance_factor": factor})
     assert found.p_burn.tolist() == pytest.approx([1 - (1 - 0.000505 * 0.7) ** burning_together] * 2)
 
 

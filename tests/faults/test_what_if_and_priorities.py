@@ -51,10 +51,13 @@ def test_every_figure_that_changes_has_its_change(study, before, work):
         np.testing.assert_allclose(after[table, f"{name}_change"], expected, atol=1e-9, err_msg=f"{table} {name}")
 
 
-def test_a_split_cluster_is_compared_with_what_its_buildings_had():
+@pytest.mark.parametrize("method", ["spread", "clusters"])
+def test_a_split_cluster_is_compared_with_what_its_buildings_had(method):
     terrace = houses([(10 * k, 0) for k in range(9)], structure="wood", fire_resistance="bare_wood")
-    study = gq.Study(buildings=terrace)
-    earlier = study.run(STRONG).clusters.p_burn.item()
+    study = gq.Study(buildings=terrace, fire={"method": method})
+    p_burn = study.run(STRONG).buildings.p_burn
+    # The larger cluster comes first.
+    earlier = [p_burn[5:].mean(), p_burn[:3].mean()]
     clusters = study.what_if(STRONG, fireproof=[3, 4]).clusters
     assert len(clusters) == 2
     np.testing.assert_allclose(clusters.p_burn_change, clusters.p_burn - earlier)

@@ -126,13 +126,20 @@ def _read_layer(path: Path, name: str) -> pd.DataFrame:
     return frame
 
 
+def _as_written(path: Path, names: list[str]) -> list[str]:
+    """In the order in which they were written. GDAL lists the layers with geometry before the tables."""
+    contents = pyogrio.read_dataframe(path, sql="SELECT table_name FROM gpkg_contents ORDER BY rowid")
+    listed = [name for name in contents["table_name"] if name in names]
+    return list(dict.fromkeys([*listed, *names]))
+
+
 def read_geopackage(path: Path) -> dict[str, pd.DataFrame]:
     """The layers and tables of a stored result, by name. Any other file, or one of a later format, is refused."""
     with reading(existing(path).name, Ledger()):
         names = [str(name) for name, _ in pyogrio.list_layers(path)]
         if not {"summary", "provenance"} <= set(names):
             raise InputError(f"{path.name} is not a geoquake result: it has no summary and provenance tables.")
-        layers = {name: _read_layer(path, name) for name in names}
+        layers = {name: _read_layer(path, name) for name in _as_written(path, names)}
     _check_format_version(layers["provenance"], path.name)
 
     # geoquake's own styles are written anew each time. Those that the user saved from QGIS are kept.

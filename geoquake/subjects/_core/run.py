@@ -1,5 +1,6 @@
 """One earthquake's shaking, and a result while it is being put together."""
 
+import warnings
 from dataclasses import dataclass, field
 from typing import Any, Self, SupportsFloat
 
@@ -124,6 +125,10 @@ class Run:
         layer = self.layers[name].copy(deep=False)
         layer.columns = pd.Index(safe_names(layer.columns, list(columns)))
         # The bare arrays, so that pandas does not align them on the layer's index.
-        layer = layer.assign(**{key: getattr(values, "array", values) for key, values in columns.items()})
+        arrays = {key: getattr(values, "array", values) for key, values in columns.items()}
+        with warnings.catch_warnings():
+            # pandas would have a layer of many columns copied into blocks, which costs more than it saves.
+            warnings.simplefilter("ignore", pd.errors.PerformanceWarning)
+            layer = layer.assign(**arrays)
         closing = [column for column in _CLOSING_COLUMNS if column in layer]
         self.layers[name] = layer[[*layer.columns.drop(closing), *closing]]

@@ -18,7 +18,7 @@ _SUFFIXES = {OFFICIAL: "official", BEST_ESTIMATE: "best_estimate"}
 
 @dataclass(frozen=True)
 class OtherMethod:
-    """The same buildings, people, shaking and fires under the curves and death rates that the study does not use.
+    """The same buildings, people and shaking under the curves and death rates that the study does not use.
 
     Its notes would speak of figures that the study does not rest on, so only its models are recorded.
     """

@@ -157,7 +157,7 @@ class Fire:
         arrivals = spread.arrivals(spread.walls(damage, ledger), p_outbreak, p_put_out, ledger)
         columns: Columns = {}
         if p_reached is not None:
-            columns["p_engine_reaches"] = p_reached
+            columns["p_engine_reaches"] = np.where(np.isnan(p_outbreak), np.nan, p_reached)
         if spread.brigades is not None:
             columns["p_outbreak_put_out"] = p_outbreak * p_put_out
         # Rounding must not leave a building less likely to burn than to have a fire of its own.
@@ -177,6 +177,15 @@ class Fire:
         if self.spread is None:
             return columns | {"p_burn": self.clusters.p_burn(p_outbreak)}
         return columns | self._by_spread(self.spread, p_outbreak, field, damage, ledger)
+
+    def spread_with(self, field: ShakingField, damage: Mapping[str, Any], ledger: Ledger) -> Columns:
+        """``p_outbreak`` and ``p_burn`` alone, for a study with spread, if the damage were another."""
+        spread = self.spread
+        assert spread is not None
+        p_outbreak = self.start(field, damage, ledger)["p_outbreak"]
+        p_put_out = spread.share_put_out(p_outbreak, self.p_engine_reaches(field, damage, ledger), ledger)
+        p_burn = spread.p_burn(spread.walls(damage, ledger), p_outbreak, p_put_out, ledger)
+        return {"p_outbreak": p_outbreak, "p_burn": p_burn}
 
     def details(self, burned: Columns) -> Columns:
         """The buildings' clusters and times, from what `burn` gave."""

@@ -99,7 +99,7 @@ USUAL_BRIGADES = Message(
     "fire.usual_brigades",
     "The brigades have {engines:.1f} engines and {pumps:.1f} portable pumps for each 10,000 buildings: rough means for "
     "Japan, and stand-ins.",
-    "消防力は、建物1万棟あたり消防ポンプ自動車 {engines:.1f} 台、小型動力ポンプ {pumps:.1f} 台としました。"
+    "消防力は、建物 10,000 棟あたり消防ポンプ自動車 {engines:.1f} 台、小型動力ポンプ {pumps:.1f} 台としました。"
     "全国の概算平均による仮の値です。",
 )
 GIVEN_BRIGADES = Message(
@@ -143,4 +143,9 @@ SITES_SURROUNDED = Message(
     "surrounded.",
     "{hour:g} 時間後までに、避難場所 {sites}が火災に囲まれる可能性が高くなっています。"
     "経路はそこへも向かいます。列 surrounded を確認してください。",
+)
+AS_BEFORE_REPORTS = Message(
+    "fire.as_before_reports",
+    "The reports change no figure of fire: engines are still taken to come by the streets as they were estimated.",
+    "現地報告は火災の結果には反映されません。消防車は、推定した道路の状態のもとで到達するものとしたままです。",
 )

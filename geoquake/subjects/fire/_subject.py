@@ -13,6 +13,7 @@ from geoquake.subjects._core.city import City, District
 from geoquake.subjects._core.inputs import Reading
 from geoquake.subjects._core.outputs import Columns, LayerSpec, Quantity, declared
 from geoquake.subjects._core.realisations import Realisations, Sampler
+from geoquake.subjects._core.reports import Update
 from geoquake.subjects._core.run import Run, ShakingField
 from geoquake.subjects._core.sections import SharedSections
 from geoquake.subjects._core.subject import Layers
@@ -20,8 +21,10 @@ from geoquake.subjects._core.works import Changes
 from geoquake.subjects.buildings._attributes import Attributes
 from geoquake.subjects.buildings._consequence import Consequence
 from geoquake.subjects.buildings._on_dask import DaskPart, ShapeCounts, Uses
+from geoquake.subjects.buildings._other_method import OTHER, damage_by_other_method
 from geoquake.subjects.buildings._stock import Stock, note_squares
 from geoquake.subjects.buildings._subject import BUILDINGS, single_buildings
+from geoquake.subjects.fire import _messages as messages
 from geoquake.subjects.fire import _outputs as outputs
 from geoquake.subjects.fire._fire import ARRIVALS, Fire, chosen_method, note_method, p_destroyed
 from geoquake.subjects.fire._goal import FEWER_BURNED
@@ -117,6 +120,11 @@ class FireSubject(Consequence[Fire]):
         details = state.details(columns)
         if state.evacuation_hour is not None and ARRIVALS in columns:
             details[BURNED_AT_HOUR] = columns[ARRIVALS].p_by(state.evacuation_hour)
+        other_damage = damage_by_other_method(columns)
+        if state.spread is not None and other_damage:
+            # Fire that spreads follows the damage, so the other method's deaths need its own fires.
+            fires = state.spread_with(field, other_damage, ledger.for_models_only())
+            details |= {OTHER + name: values for name, values in fires.items()}
         return details
 
     def assess(self, state: Fire, run: Run) -> None:
@@ -166,6 +174,11 @@ class FireSubject(Consequence[Fire]):
             paired = after.layers["fire_outlines"][hours].merge(earlier.drop(columns="geometry"), how="left", on=hours)
             layers["fire_outlines"] = paired.fillna(0)
         return layers
+
+    def follow_reports(self, update: Update) -> None:
+        if update.is_new and "p_engine_reaches" in update.layers.get("buildings", ()):
+            update.outdated.append(messages.AS_BEFORE_REPORTS)
+            update.warnings.append(messages.AS_BEFORE_REPORTS())
 
 
 FIRE = FireSubject()

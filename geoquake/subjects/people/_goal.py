@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from geoquake._arrays import FloatArray, IntArray, floats, known_sum
+from geoquake._arrays import BoolArray, FloatArray, IntArray, floats, known_sum, ratio
+from geoquake._ledger import Ledger
 from geoquake._notes import Words
 from geoquake.subjects._core.city import City
+from geoquake.subjects._core.outputs import Columns
 from geoquake.subjects._core.realisations import Realisations
 from geoquake.subjects._core.run import ShakingField
 from geoquake.subjects._core.works import Budget, Changes, Goal
@@ -16,36 +18,62 @@ from geoquake.subjects.people._occupancy import Occupancy
 from geoquake.subjects.streets._candidates import buildings_as_candidates
 
 
-def _expected_deaths(city: City, field: ShakingField, realisations: Realisations) -> FloatArray:
-    ledger = realisations.ledger
+def _expected_deaths(city: City, field: ShakingField, fires: Columns | None, ledger: Ledger) -> FloatArray:
+    """With those ``fires``, or else with the field's own."""
     damage = city.required(BUILDINGS).damage(field.at("buildings"), ledger)
-    fire = city.required(FIRE)
-    if fire.spread is None:
-        fires = fire.burn(field, damage, ledger)
-    else:
-        # What a retrofit does to the spread of fire is no gain of that building alone, so the fires stay as they were.
-        fires = {name: realisations.at_median[name] for name in ("p_outbreak", "p_burn")}
-    occupancy = next(city.states_of_kind(Occupancy))
-    return deaths_of(occupancy, damage | fires, ledger)
+    fires = fires or city.required(FIRE).burn(field, damage, ledger)
+    return deaths_of(next(city.states_of_kind(Occupancy)), damage | fires, ledger)
+
+
+def _fires_after(retrofitted: City, realisations: Realisations, own_fires_only: bool) -> Columns:
+    """Fire that spreads, on the median shaking. With ``own_fires_only``, as much comes from next door as before."""
+    ledger = realisations.ledger
+    fire = retrofitted.required(FIRE)
+    damage = retrofitted.required(BUILDINGS).damage(realisations.median.at("buildings"), ledger)
+    if not own_fires_only:
+        return fire.spread_with(realisations.median, damage, ledger)
+    before = realisations.at_median
+    p_outbreak = fire.start(realisations.median, damage, ledger)["p_outbreak"]
+    p_spared_by_others = ratio(1 - before["p_burn"], 1 - before["p_outbreak"], 1)
+    return {"p_outbreak": p_outbreak, "p_burn": 1 - (1 - p_outbreak) * p_spared_by_others}
+
+
+def _with_neighbours_gain(gain: FloatArray, is_chosen: BoolArray) -> FloatArray:
+    """What the buildings that were not retrofitted gain is shared among those that were, by their own gains."""
+    own = np.nansum(gain[is_chosen])
+    return floats(gain * ratio(np.nansum(gain), own, 1))
 
 
 class _FewerDeaths:
-    """Retrofitting one building changes nothing for another, so each has a fixed gain."""
+    """Each building has a fixed gain.
+
+    Where fire spreads, a retrofit also keeps some fire from the neighbours. That is left out of the choice, and is
+    counted when the chosen works are measured. Such fire is slow to work out, so every field has that of the median.
+    """
 
     def __init__(self, realisations: Realisations, budget: Budget, chosen: IntArray | None) -> None:
         city = realisations.city
         stock = stock_with_residents(city)
-        retrofitted = city.improved(Changes({"retrofit": stock.usable}), city.ledger)
+        spreads = city.required(FIRE).spread is not None
+        measures_spread = spreads and chosen is not None
+        works = stock.usable if chosen is None or not spreads else np.isin(np.arange(len(stock)), chosen)
+        retrofitted = city.improved(Changes({"retrofit": works}), city.ledger)
+
+        fires_before = None
+        fires_after = None
+        if spreads:
+            fires_before = {name: realisations.at_median[name] for name in ("p_outbreak", "p_burn")}
+            fires_after = _fires_after(retrofitted, realisations, own_fires_only=not measures_spread)
 
         count = realisations.settings.realisations if realisations.varies else 1
         before = np.zeros(len(stock))
         after = np.zeros(len(stock))
         for _, field, _ in realisations.fields(count):
-            before += _expected_deaths(city, field, realisations) / count
-            after += _expected_deaths(retrofitted, field, realisations) / count
+            before += _expected_deaths(city, field, fires_before, realisations.ledger) / count
+            after += _expected_deaths(retrofitted, field, fires_after, realisations.ledger) / count
 
         self.before = known_sum(before)
-        self._gain = before - after
+        self._gain = _with_neighbours_gain(before - after, works) if measures_spread else before - after
         self.candidates = buildings_as_candidates(city, stock, ~np.isnan(self._gain))
 
     def reset(self) -> None:

@@ -48,13 +48,13 @@ class _CasualtySampler(Sampler):
 
 
 def _deaths_by_other_method(occupancy: Occupancy, columns: Columns, ledger: Ledger) -> Columns:
-    """With the other method's damage and its own rates, and the study's fires."""
+    """With the other method's damage and its own rates, and the study's fires unless it has fires of its own."""
     damage = damage_by_other_method(columns)
     if not damage:
         return {}
     fires = {name: columns[name] for name in ("p_outbreak", "p_burn") if name in columns}
     by_default = replace(occupancy, settings=CasualtySettings())
-    return {f"deaths_{other_suffix(columns)}": deaths_of(by_default, damage | fires, ledger.for_models_only())}
+    return {f"deaths_{other_suffix(columns)}": deaths_of(by_default, fires | damage, ledger.for_models_only())}
 
 
 def _add_zone_people(run: Run, zones: Zones) -> None:

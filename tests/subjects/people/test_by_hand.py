@@ -132,7 +132,7 @@ def test_a_business_keeps_its_own_rate_where_the_use_is_unknown():
 def test_a_cluster_burns_from_its_known_members_and_says_so():
     terrace = houses([(0, 0), (11, 0), (22, 0), (90, 0)], size=10, **HOUSE, **DAMAGE)
     ledger = gq.Ledger()
-    found = consequences(terrace, [6.25, np.nan, 6.25, 6.25], ledger=ledger)
+    found = consequences(terrace, [6.25, np.nan, 6.25, 6.25], fire={"method": "clusters"}, ledger=ledger)
     p = 0.000505 * 0.7
     np.testing.assert_allclose(found.p_burn, [2 * p - p**2, np.nan, 2 * p - p**2, p])
     assert said(ledger.warnings, "2 buildings share a cluster")

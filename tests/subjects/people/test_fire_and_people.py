@@ -17,6 +17,7 @@ HOUSE = {
     "residents": 3,
 }
 P_HOUSE = 0.000505
+CLUSTERS = {"method": "clusters"}
 
 
 def run(buildings, shaking=STRONG, **sections):
@@ -26,7 +27,7 @@ def run(buildings, shaking=STRONG, **sections):
 def test_fire_crosses_a_gap_within_the_mean_of_the_limits_but_no_fire_proof_wall():
     row = houses([(x, 0) for x in (0, 15.9, 30.3, 45, 56, 67)], size=10, **HOUSE)
     row["fire_resistance"] = ["防火造", "防火造", "準耐火", "防火造", "耐火", "防火造"]
-    result = run(row)
+    result = run(row, fire=CLUSTERS)
     assert result.buildings.cluster_id.fillna(0).tolist() == [1, 1, 1, 0, 0, 0]
     p = P_HOUSE * 0.7
     np.testing.assert_allclose(result.buildings.p_burn, [1 - (1 - p) ** 3] * 3 + [p] * 3)
@@ -67,7 +68,7 @@ def test_the_papers_equations_by_hand():
 
 
 def test_the_cabinet_offices_deaths_and_tokyos_formulas_by_hand():
-    found = run(houses([(0, 0)], size=10, **HOUSE), damage=KOBE_CURVES).buildings.iloc[0]
+    found = run(houses([(0, 0)], size=10, **HOUSE), damage=KOBE_CURVES, fire=CLUSTERS).buildings.iloc[0]
     burn, collapse, half = P_HOUSE * 0.7, 0.3706, 0.8157 - 0.3706
     assert found.deaths == pytest.approx(0.0676 * collapse + 0.042 * burn + 0.0218 * burn * (1 - collapse), rel=2e-4)
     assert found.p_destroyed == pytest.approx(collapse + burn - collapse * burn, rel=2e-4)
@@ -81,7 +82,8 @@ def test_time_and_season_move_people_and_fires():
         [(0, 0), (90, 0)], **HOUSE | {"use": ["house", "office"], "residents": [3, 0], "day_occupants": [1, 20]}
     )
     night, noon, evening = (
-        run(pair, conditions=keys).buildings for keys in ({"time": "night"}, {"time": "noon", "season": "summer"}, {})
+        run(pair, conditions=keys, fire=CLUSTERS).buildings
+        for keys in ({"time": "night"}, {"time": "noon", "season": "summer"}, {})
     )
     assert (night.deaths[1], noon.occupants.tolist(), evening.occupants.tolist()) == (
         0,
@@ -147,11 +149,17 @@ def test_a_zone_table_averages_the_fragility_not_the_shaking():
     assert said(result.warnings, "5 buildings not assessed")
 
 
-def test_steps_give_what_the_study_does(town_result):
-    inputs = town(0)
+@pytest.mark.parametrize("fire", [{}, CLUSTERS], ids=["spread", "clusters"])
+def test_steps_give_what_the_study_does(fire):
+    # The step knows no streets, which decide where a fire engine can come.
+    inputs = {name: town(0)[name] for name in ("buildings", "zones")}
+    town_result = gq.Study(**inputs, ground={"vs30": 180}, fire=fire).run(TOKYO_QUAKE)
     shaking = gq.hazard.shaking_at(inputs["buildings"], TOKYO_QUAKE, gq.Ground(vs30=180))
     found = gq.assess.fire_and_casualties(
-        gq.assess.building_damage(inputs["buildings"], shaking, zones=inputs["zones"]), shaking, inputs["zones"]
+        gq.assess.building_damage(inputs["buildings"], shaking, zones=inputs["zones"]),
+        shaking,
+        inputs["zones"],
+        fire=fire,
     )
     np.testing.assert_allclose(
         found[["p_burn", "deaths", "debris_t"]], town_result.buildings[["p_burn", "deaths", "debris_t"]]

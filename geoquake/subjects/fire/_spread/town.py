@@ -86,9 +86,11 @@ class Construction:
     @classmethod
     def of(cls, stock: Attributes, resistance: Any, distance_factor: float, ledger: Ledger) -> Self:
         """From the buildings' attributes, with these classes of fire ``resistance``."""
+        all_bare = resistance.copy()
+        all_bare[:] = "bare_wood"
         return cls(
             leap_m=np.where(stock.usable, leap_m(stock, resistance, distance_factor, ledger), 0),
-            bare_leap_m=leap_m(stock, "bare_wood", distance_factor, ledger),
+            bare_leap_m=leap_m(stock, all_bare, distance_factor, ledger),
             is_protected=bools(resistance != "bare_wood"),
             is_wood=stock.wood,
             footprint_m2=footprint_m2(stock),
