@@ -22,6 +22,9 @@ QUAKE = gq.Earthquake(
 # That estimate's buildings collapsed by shaking, in the whole metropolis. It counts the stock of 2020.
 OFFICIAL_COLLAPSED = 80_530
 YEAR = 2020
+# The wind and the prevention that it assumes.
+OFFICIAL_CONDITIONS = {"year": YEAR, "wind_ms": 8, "wind_from_deg": 337.5}
+OFFICIAL_FIRE = {"breakers_share": 0.083, "first_aid_share": 0.366}
 
 
 def per_hectare(zones: pd.DataFrame, columns: list[str], japan: Path) -> pd.DataFrame:
@@ -62,9 +65,11 @@ def check(japan: Path) -> str:
         buildings=japan / "tokyo23/buildings",
         zones=japan / "tokyo23/chocho.gpkg",
         ground=terrain(japan),
-        conditions={"year": YEAR},
+        conditions=OFFICIAL_CONDITIONS,
+        fire=OFFICIAL_FIRE,
     )
-    on_slope = study.replace(ground={"vs30": japan / "ground/vs30_trial_250m.tif"}).run().zones["collapsed"]
+    slope = {"vs30": japan / "ground/vs30_trial_250m.tif"}
+    on_slope = study.replace(ground=slope, fire={"method": "none"}).run().zones["collapsed"]
     result = study.run()
     totals = result.totals
     draw(result.zones)
@@ -81,7 +86,6 @@ def check(japan: Path) -> str:
             ranged("collapsed"),
         ],
         ["Deaths", "About 6,000, of them 2,482 by fire", count(totals["deaths_official"]), ranged("deaths")],
-        ["Burned", "118,734", count(totals["burned"]), count(totals["burned"])],
     ]
     wood = (result.buildings["structure"] == "wood").mean()
     stock = (
@@ -93,12 +97,11 @@ def check(japan: Path) -> str:
         "Collapse, official method": ("collapsed_official", "collapse"),
         "The best estimate on Vs30 from a regression on slope": ("on_slope", "collapse"),
         "Buildings alone, against collapse": ("buildings", "collapse"),
-        "Fire": ("burned", "fire"),
         "Buildings alone, against fire": ("buildings", "fire"),
     }
     table = per_hectare(
         result.zones.assign(on_slope=on_slope),
-        ["collapsed", "collapsed_official", "on_slope", "buildings", "burned"],
+        ["collapsed", "collapsed_official", "on_slope", "buildings"],
         japan,
     )
     overall = table.corr(method="spearman")

@@ -1,8 +1,8 @@
 """Fit the speed and the leap of fire to real fires: python benchmarks/fit_fire.py
 
-It rewrites the table of ``fire_spread.geoquake_2026`` and the figures of the fit in docs/fire.md. Each observation is
-reproduced by an ordinary study of a synthetic town. Nothing here comes from Tokyo's estimate, or from the outline of
-the Wajima fire. It takes about a minute.
+It rewrites the table of ``fire_spread.geoquake_2026`` and the figures of the fit in docs/validating-fire.md. Each
+observation is reproduced by an ordinary study of a synthetic town. Nothing here comes from Tokyo's estimate, or from
+the outline of the Wajima fire. It takes about two minutes.
 """
 
 from collections.abc import Sequence
@@ -182,4 +182,4 @@ if __name__ == "__main__":
     coefficients = ", ".join(f"`{name}` {value:g}" for name, value in fitted.items())
     text = f"{speed_table(fitted)}\n\n{gap_table(fitted)}\n\nThe coefficients are {coefficients}."
     print(text)
-    write_part("docs/fire.md", "fit", text)
+    write_part("docs/validating-fire.md", "fit", text)
