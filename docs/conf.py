@@ -58,7 +58,9 @@ def pages(names: str) -> list[str]:
 CONTENTS = {
     "Using geoquake": pages("study-file inputs checking outputs publishing python glossary"),
     "Guided tour": [f"notebooks/{path.stem}" for path in NOTEBOOKS],
-    "Subjects": pages("shaking ground liquefaction buildings stock fire-and-casualties streets highways water money"),
+    "Subjects": pages(
+        "shaking ground liquefaction buildings stock fire fire-and-casualties streets highways water money"
+    ),
     "Ways to run": pages("uncertainty after-the-earthquake scale refitting"),
     "Evidence": pages("validation models performance"),
     "Reference": pages("reference/keys reference/api upgrading"),

@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from geoquake._arrays import FloatArray, floats
+from geoquake.geo._coordinates.projection import LONLAT
 
 WIDTH_M = 2880.0
 HEIGHT_M = 2160.0
@@ -135,6 +136,12 @@ def terrain() -> gpd.GeoDataFrame:
         "elevation_m": [landform.elevation_m for landform in landforms],
     }
     return gpd.GeoDataFrame(layer[["geometry"]].assign(**columns))
+
+
+def fires() -> pd.DataFrame:
+    """Two known fires in the largest old quarter. The second starts later, and downwind of the first."""
+    points = bent({}, shapely.points([(1665, 1494), (1845, 1269)])).geometry.to_crs(LONLAT)
+    return pd.DataFrame({"lon": points.x.round(6), "lat": points.y.round(6), "hour": [0, 2]})
 
 
 def sites() -> gpd.GeoDataFrame:

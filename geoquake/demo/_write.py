@@ -57,8 +57,9 @@ def write_demo(folder: str | os.PathLike[str]) -> Path:
     """Write a synthetic district, and a study of it that is ready to run.
 
     The district has buildings, zones, streets, highways, bridges, a water network, evacuation sites and ground. It is
-    the same every time. Beside ``study.toml`` come two more studies: ``census.toml``, which estimates the buildings
-    from the zones' people, and ``wellington.toml``, a synthetic insured portfolio. Edits to those two are kept.
+    the same every time. Beside ``study.toml`` come three more studies: ``census.toml``, which estimates the buildings
+    from the zones' people; ``fire.toml``, which follows two known fires in a wind; and ``wellington.toml``, a synthetic
+    insured portfolio. Edits to those three are kept.
 
     Parameters
     ----------
@@ -91,5 +92,7 @@ def write_demo(folder: str | os.PathLike[str]) -> Path:
     write_wellington(folder)
     write_geopackage(folder / "synthetic-terrain.gpkg", {"terrain": _land.terrain()})
     write_study(folder / "census.toml")
+    write_table(folder, "fires", _land.fires())
+    write_study(folder / "fire.toml")
     write_study(study)
     return study

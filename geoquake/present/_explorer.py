@@ -17,13 +17,16 @@ from geoquake._notes.words import Sayable
 from geoquake.errors import GeoquakeError
 from geoquake.geo._coordinates.projection import LONLAT, move, move_points
 from geoquake.hazard._earthquake import Earthquake, Fault, source_outlines
+from geoquake.present._advance import close_up
 from geoquake.present._html import png_address
 from geoquake.present._language import Language
-from geoquake.present._layers import main_maps, view_of
+from geoquake.present._layers import advance_of, main_maps, view_of
+from geoquake.present._marks import SYMBOLS, paint_marks
 from geoquake.present._painting import paint_classes
 from geoquake.present._styles import classes_of
 from geoquake.present._summary import rows_of_kind
 from geoquake.present._titles import Titles
+from geoquake.subjects._core.looks import Mark
 from geoquake.subjects._list import all_quantities
 
 _MERCATOR = "EPSG:3857"
@@ -48,6 +51,14 @@ def _picture_edges(frame: gpd.GeoDataFrame) -> tuple[FloatArray, FloatArray]:
     x, y = move_points(np.array([west, east]), np.array([south, north]), frame.crs, _MERCATOR)
     margin = np.array([-_PICTURE_MARGIN_M, _PICTURE_MARGIN_M])
     return x + margin, y + margin
+
+
+def _view_around(frame: gpd.GeoDataFrame) -> tuple[list[float], int]:
+    """The centre and the zoom at which the web map shows all of a layer."""
+    west, south, east, north = frame.to_crs(LONLAT).total_bounds
+    # The map is about twice as wide as it is high.
+    width_deg = max(east - west, 2 * (north - south), _NARROWEST_VIEW_DEG)
+    return [(south + north) / 2, (west + east) / 2], int(np.log2(_WIDEST_VIEW_DEG / width_deg))
 
 
 class Explorer:
@@ -117,7 +128,7 @@ class Explorer:
 
         choices = []
         for name, column, _ in main_maps(self.result.layers):
-            title = Titles(name, self.result.layers[name]).title(column)
+            title = Titles(name, self.result.layers[name]).of_map(column)
             choices.append((f"{name}: {title.en}", (name, column)))
         self._shown = widgets.Dropdown(options=choices, description="Show")
 
@@ -135,12 +146,11 @@ class Explorer:
         self._trace = leaflet.Polyline(locations=ends, color="#a50021", fill=False)
 
     def _make_map(self, leaflet: Any, basemap: bool) -> None:
-        west, south, east, north = view_of(self.result.layers).to_crs(LONLAT).total_bounds
-        # The map is about twice as wide as it is high.
-        width_deg = max(east - west, 2 * (north - south), _NARROWEST_VIEW_DEG)
+        area = close_up(self.result.layers, *self._shown.value)
+        centre, zoom = _view_around(view_of(self.result.layers) if area is None else area)
         self._map = leaflet.Map(
-            center=[(south + north) / 2, (west + east) / 2],
-            zoom=int(np.log2(_WIDEST_VIEW_DEG / width_deg)),
+            center=centre,
+            zoom=zoom,
             scroll_wheel_zoom=True,
             layout={"height": "520px", "flex": "1"},
         )
@@ -157,7 +167,7 @@ class Explorer:
             control.observe(self._changed, "value")
         for marker in (self._epicentre, *self._ends):
             marker.observe(self._changed, "location")
-        self._shown.observe(lambda change: self._draw(), "value")
+        self._shown.observe(self._show_another, "value")
 
     def _repr_mimebundle_(self, **keys: Any) -> Any:
         return self.widget._repr_mimebundle_(**keys)
@@ -214,21 +224,31 @@ class Explorer:
         self.earthquake = quake
         self._draw()
 
+    def _show_another(self, change: Any) -> None:
+        area = close_up(self.result.layers, *self._shown.value)
+        if area is not None:
+            self._map.center, self._map.zoom = _view_around(area)
+        self._draw()
+
     def _draw(self) -> None:
         self._trace.locations = [marker.location for marker in self._ends]
         self._source.layers = [self._epicentre] if self._shape.value == "Epicentre" else [self._trace, *self._ends]
         name, column = self._shown.value
-        legend = self._draw_overlay(name, column)
-        self._panel.value = self._panel_html(name, column, legend)
+        if name not in self.result.layers:
+            self._overlay.opacity = 0
+            self._panel.value = f"This earthquake gives no {escape(name)}. Show another map."
+            return
+        legend, marks = self._draw_overlay(name, column)
+        self._panel.value = self._panel_html(name, column, legend, marks)
 
-    def _draw_overlay(self, name: str, column: str) -> list[tuple[Sayable, str]]:
-        """Lay the map of one column over the web map, and return its legend.
+    def _draw_overlay(self, name: str, column: str) -> tuple[list[tuple[Sayable, str]], list[Mark]]:
+        """Lay the map of one column over the web map, and return its classes and its marks.
 
         It is one picture, since a browser cannot draw the shapes of a whole city.
         """
         frame = self.result.layers[name]
-        # Only the cells of the shaking can differ from one earthquake to the next.
-        if name == "shaking" or name not in self._projected:
+        # Only the cells of the shaking, and outlines by time, can differ from one earthquake to the next.
+        if name == "shaking" or advance_of(name, column) or name not in self._projected:
             self._projected[name] = move(frame.geometry.to_numpy(), frame.crs, _MERCATOR)
 
         x, y = _picture_edges(frame)
@@ -237,24 +257,26 @@ class Explorer:
         ax = figure.add_axes((0, 0, 1, 1), xlim=tuple(x), ylim=tuple(y))
         ax.set_axis_off()
         legend = paint_classes(ax, self._projected[name], classes_of(name, frame, column))
+        marks = paint_marks(ax, self.result.layers, column, _MERCATOR)
 
         lon, lat = move_points(x, y, _MERCATOR, LONLAT)
         self._overlay.bounds = np.column_stack([lat, lon]).tolist()
-        # These two fill the picture, and would hide the map beneath.
-        self._overlay.opacity = 0.6 if name in ("shaking", "zones") else 1
+        # These fill the picture, and would hide the map beneath.
+        self._overlay.opacity = 0.6 if name in ("shaking", "zones") or advance_of(name, column) else 1
         self._overlay.url = png_address(figure, dpi=160, transparent=True)
-        return legend
+        return legend, marks
 
-    def _panel_html(self, name: str, column: str, legend: Sequence[tuple[Sayable, str]]) -> str:
+    def _panel_html(self, name: str, column: str, legend: Sequence[tuple[Sayable, str]], marks: Sequence[Mark]) -> str:
         """What stands beside the map: its title and legend, the main totals, and the first warnings."""
         say = Language("en")
-        title = Titles(name, self.result.layers[name]).title(column)
+        title = Titles(name, self.result.layers[name]).of_map(column)
         names = [quantity.name for quantity in all_quantities().values() if quantity.in_explorer]
         totals = rows_of_kind(self.result.summary, "total")
         shown: Any = totals[totals["name"].isin(names)].itertuples()
 
         lines = [f"<b>{escape(say(title))}</b>"]
         lines += [f'<span style="color:{colour}">■</span> {escape(say(label))}' for label, colour in legend]
+        lines += [f"{SYMBOLS[mark.shape].letter} {escape(say(mark.label))}" for mark in marks]
         lines.append("")
         lines += [f"{escape(total.text)}: <b>{say.figure(total.value, total.unit)}</b>" for total in shown]
         lines += ["", "Estimates for planning."]

@@ -1,5 +1,6 @@
 """The table of a result's main figures with their ranges, which opens the report and a notebook's cell."""
 
+from dataclasses import replace
 from html import escape
 from typing import Any
 
@@ -12,7 +13,8 @@ from geoquake.present._language import Language, two_figures
 from geoquake.present._layers import Layers
 from geoquake.present._summary import Ranges, split_ranges
 from geoquake.subjects._core.outputs import Quantity
-from geoquake.subjects._list import all_quantities
+from geoquake.subjects._core.study_outputs import PROGRAMME, PROGRAMME_BENEFIT
+from geoquake.subjects._list import all_goals, all_quantities
 
 # A result with no headline quantity shows so many of its first totals instead.
 _FIRST_TOTALS = 12
@@ -44,6 +46,15 @@ def _cells(quantity: Quantity, total: Any, statistics: Any, ranges: Ranges, say:
     return cells
 
 
+def _with_goal(quantity: Quantity, layers: Layers) -> Quantity:
+    """A programme's benefit under the name that its goal gives it, since no line before it here says what it counts."""
+    works = layers.get(PROGRAMME.name)
+    if quantity.name != PROGRAMME_BENEFIT.name or works is None or works.empty:
+        return quantity
+    benefit = all_goals()[works["goal"].iloc[0]].benefit
+    return replace(quantity, alone=messages.WITH_PROGRAMME.filled(benefit=benefit))
+
+
 def _about_ranges(layers: Layers, ranges: Ranges) -> Words:
     if "ensemble" in layers:
         return messages.RANGES_OF_ENSEMBLE.filled(count=len(layers["realisations"]))
@@ -69,7 +80,7 @@ def headlines(layers: Layers, totals: pd.DataFrame, say: Language) -> str:
     shown = [quantity for name, quantity in all_quantities().items() if quantity.headline and name in present]
     shown = shown or [Quantity(name) for name in list(by_name)[:_FIRST_TOTALS]]
     rows = []
-    for quantity in shown:
+    for quantity in (_with_goal(quantity, layers) for quantity in shown):
         cells = _cells(quantity, by_name.get(quantity.name), ensemble.get(quantity.name), ranges, say)
         blanks = [""] * (len(head) - len(cells))
         rows.append(cells + blanks)

@@ -1,6 +1,6 @@
 """Which layers and columns of a result are mapped, as the subjects declare them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from geoquake._settings import suggestion
 from geoquake.errors import InputError
-from geoquake.subjects._core.looks import Panel
+from geoquake.subjects._core.looks import Advance, Panel
 from geoquake.subjects._core.outputs import LayerSpec
 from geoquake.subjects._list import all_layers, all_quantities
 
@@ -30,6 +30,18 @@ class LayerMap(NamedTuple):
 def spec_of(name: str) -> LayerSpec:
     """A layer's declaration. One that nobody declares, such as a user's own in a GeoPackage, has the defaults."""
     return all_layers().get(name) or LayerSpec(name)
+
+
+def advance_of(name: str, column: str) -> Advance | None:
+    """How to draw a column, if it is the time of a layer of outlines."""
+    advance = spec_of(name).look.advance
+    return advance if advance is not None and advance.time == column else None
+
+
+def lacks_origins(name: str, layers: Container[str]) -> bool:
+    """Whether a layer is of outlines that start from no known points, and so show no one event."""
+    advance = spec_of(name).look.advance
+    return advance is not None and advance.origins not in layers
 
 
 def is_among(column: str, patterns: Iterable[str]) -> bool:
@@ -76,7 +88,7 @@ def main_maps(layers: Layers) -> list[LayerMap]:
     spatial = spatial_layers(layers)
     maps = []
     for name, spec in all_layers().items():
-        if name not in spatial:
+        if name not in spatial or lacks_origins(name, spatial):
             continue
         frame = spatial[name]
         for column in _usual_columns(spec, frame):
@@ -113,7 +125,8 @@ def chosen_map(layers: Layers, layer: str | None, column: str | None) -> tuple[s
     if layer is None:
         layer = _layer_with(column, spatial) or ("buildings" if "buildings" in spatial else "shaking")
     if layer not in spatial:
-        raise InputError(f'This result has no layer "{layer}" to map. {suggestion(layer, spatial)}')
+        cure = spec_of(layer).if_absent or suggestion(layer, spatial)
+        raise InputError(f'This result has no layer "{layer}" to map. {cure}')
     column = column or usual_column(layer, spatial[layer])
     if column not in spatial[layer]:
         raise InputError(f'The layer {layer} has no column "{column}". {suggestion(column, spatial[layer].columns)}')

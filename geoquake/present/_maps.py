@@ -4,22 +4,34 @@ pyplot is imported only where a figure is to be shown, since it looks for a disp
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 import geopandas as gpd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
-from geoquake._notes.words import Sayable
 from geoquake.errors import InputError, OutputError
 from geoquake.present import _painting as painting
+from geoquake.present._advance import close_up, paint_backdrop
+from geoquake.present._course import courses, draw_course
 from geoquake.present._curves import CHARTS, chart
 from geoquake.present._fonts import allow_japanese
 from geoquake.present._language import Language
-from geoquake.present._layers import LayerMap, Layers, chosen_map, main_maps, spatial_layers, spec_of, view_of
+from geoquake.present._layers import (
+    LayerMap,
+    Layers,
+    advance_of,
+    chosen_map,
+    has_values,
+    main_maps,
+    spatial_layers,
+    spec_of,
+    view_of,
+)
+from geoquake.present._legend import add_legend
+from geoquake.present._marks import paint_marks
 from geoquake.present._styles import classes_of
 from geoquake.present._titles import Titles
 from geoquake.subjects._core.looks import Panel
@@ -29,24 +41,16 @@ _MOST_ACROSS = 3
 # The height of a map's title and legend.
 _CAPTIONS_INCHES = 1.1
 _LONGEST_NAME = 14
+_CHART_INCHES = (7, 4.5)
 
 
-def _add_legend(ax: Axes, entries: Sequence[tuple[Sayable, str]], say: Language) -> None:
-    handles = []
-    for label, colour in entries:
-        # matplotlib would read the text between two dollar signs as a formula.
-        text = say(label).replace("$", r"\$")
-        handles.append(Patch(facecolor=colour, edgecolor="#555555", lw=0.4, label=text))
-    ax.legend(
-        handles=handles,
-        loc="upper center",
-        bbox_to_anchor=(0.5, -0.005),
-        ncols=4,
-        fontsize=8,
-        frameon=False,
-        columnspacing=1,
-        handlelength=1.2,
-    )
+def _area_shown(layers: Layers, name: str, column: str) -> gpd.GeoDataFrame:
+    """Some shapes that a map is fitted to."""
+    frame = spatial_layers(layers)[name]
+    if spec_of(name).look.own_frame:
+        return frame[frame["status"] == "ok"]
+    area = close_up(layers, name, column)
+    return view_of(layers) if area is None else area
 
 
 def _draw_map(ax: Axes, layers: Layers, name: str, column: str, say: Language) -> None:
@@ -54,16 +58,21 @@ def _draw_map(ax: Axes, layers: Layers, name: str, column: str, say: Language) -
     frame = spatial[name]
     look = spec_of(name).look
     legend = painting.paint_classes(ax, frame.geometry.to_numpy(), classes_of(name, frame, column))
-    if "zones" in spatial:
+    is_advance = advance_of(name, column) is not None
+    if "zones" in spatial and not is_advance:
         # These two fill the map, and would hide the outlines.
         zorder = painting.OUTLINES_ABOVE if name in ("zones", "shaking") else painting.OUTLINES_BENEATH
         painting.paint_outlines(ax, spatial["zones"].geometry.to_numpy(), "#777777", 0.4, zorder)
+    painting.frame_around(ax, _area_shown(layers, name, column))
     if look.backdrop is not None and look.backdrop in spatial:
-        painting.paint(ax, spatial[look.backdrop].geometry.to_numpy(), "#c8c8c8", 0.5, painting.BACKDROP)
+        if is_advance:
+            paint_backdrop(ax, spatial[look.backdrop])
+        else:
+            painting.paint(ax, spatial[look.backdrop].geometry.to_numpy(), "#c8c8c8", 0.5, painting.BACKDROP)
 
-    painting.frame_around(ax, frame[frame["status"] == "ok"] if look.own_frame else view_of(layers))
-    ax.set_title(say(Titles(name, frame).title(column)), fontsize=11, parse_math=False)
-    _add_legend(ax, legend, say)
+    marks = paint_marks(ax, layers, column, frame.crs)
+    ax.set_title(say(Titles(name, frame).of_map(column)), fontsize=11, parse_math=False)
+    add_legend(ax, legend, marks, say, is_advance)
     allow_japanese(ax)
 
 
@@ -76,9 +85,13 @@ def _shown_figure(size: tuple[float, float]) -> Figure:
 def draw(layers: Layers, layer: str | None, column: str | None, ax: Axes | None) -> Axes:
     """One map or chart, as the arguments of `Result.plot` ask for it."""
     if layer is not None and layer in CHARTS:
-        ax = ax or _shown_figure((7, 4.5)).add_subplot()
+        ax = ax or _shown_figure(_CHART_INCHES).add_subplot()
         chart(layers, layer, column, ax)
         allow_japanese(ax)
+        return ax
+    if layer is not None and layer in courses():
+        ax = ax or _shown_figure(_CHART_INCHES).add_subplot()
+        draw_course(ax, layers, layer, column, Language("en"))
         return ax
     layer, column = chosen_map(layers, layer, column)
     ax = ax or _shown_figure((9, 8)).add_subplot()
@@ -98,6 +111,15 @@ def single_maps(layers: Layers, say: Language) -> Iterator[tuple[Figure, str]]:
     for name, column, _ in main_maps(layers):
         figure = _single_map(layers, name, column, say)
         yield figure, figure.axes[0].get_title()
+
+
+def single_courses(layers: Layers, say: Language) -> Iterator[tuple[Figure, str]]:
+    """The chart of each table against time that has anything to show, with its title."""
+    for name, course in courses().items():
+        if name in layers and has_values(layers[name], course.figures[0]):
+            figure = Figure(figsize=(5.6, 3.6), layout="constrained")
+            draw_course(figure.add_subplot(), layers, name, None, say)
+            yield figure, say(course.title)
 
 
 def labelled_zones(layers: Layers, column: str, named: gpd.GeoDataFrame, say: Language) -> Figure:

@@ -15,6 +15,13 @@ YEN = Words("JPY", "円")
 UNDER = Words("under {high}{unit}", "{high}{unit} 未満")
 BETWEEN = Words("{low} to {high}{unit}", "{low}～{high}{unit}")
 OR_MORE = Words("{low}{unit} or more", "{low}{unit} 以上")
+WITH_CHANCE = Words("≥ {percent:g} % {time}", "{percent:g} % 以上：{time}")
+
+# Charts and animations.
+BEFORE = Words("Without the changes", "対策前")
+AFTER = Words("With the changes", "対策後")
+SO_FAR = Words("{label} {time}: {figure}", "{label}（{time}）：{figure}")
+PLAY = Words("Play or pause", "再生・一時停止")
 
 # Titles of columns.
 WITH_UNIT = Words("{title} ({unit})", "{title}（{unit}）")
@@ -45,7 +52,7 @@ WRITTEN_BY = Words("Written by geoquake {version}.", "geoquake {version} で作�
 # Its sections.
 CHECK_FIRST = Words("Warnings to check first", "まず確認してください")
 HEADLINES = Words("Headline figures", "主な被害")
-MAPS = Words("Maps", "地図")
+MAPS = Words("Maps and charts", "地図・グラフ")
 WORST_ZONES = Words("The worst zones", "被害の大きい地区")
 LEFT_OUT = Words("What was left out", "評価していないもの・注意事項")
 ASSUMED = Words("What was assumed", "置いた仮定")
@@ -80,6 +87,7 @@ NO_RANGES = Words(
     "No ranges were worked out, and the real outcome can be several times these. Add [uncertainty].",
     "幅は計算していません。実際の被害はこの数倍になることがあります。[uncertainty] を加えてください。",
 )
+WITH_PROGRAMME = Words("{benefit}, with the programme", "対策による{benefit}")
 NOTHING_LEFT_OUT = Words("Every row of the inputs was assessed.", "入力のすべての行を評価しました。")
 STANDINGS = {
     "fitted": Words("fitted", "実測値から回帰"),

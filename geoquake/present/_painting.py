@@ -10,7 +10,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from pyproj import CRS
 
-from geoquake._arrays import ObjectArray
+from geoquake._arrays import FloatArray, ObjectArray
 from geoquake._notes.words import Sayable
 from geoquake.present import _messages as messages
 from geoquake.present._styles import NOT_ASSESSED, Classes
@@ -20,6 +20,7 @@ OUTLINES_BENEATH = 1
 BACKDROP = 2
 _CLASSES = 3
 OUTLINES_ABOVE = 5
+MARKS = 20
 _SCALE_BAR = 30
 NAMES = 40
 
@@ -107,6 +108,13 @@ def _metres_per_unit(crs: CRS, y: float) -> float:
     if crs.to_epsg() == _WEB_MERCATOR:
         return float(metres / np.cosh(y / _WEB_MERCATOR_RADIUS_M))
     return metres
+
+
+def metres_per_units(layer: gpd.GeoDataFrame) -> FloatArray:
+    """The lengths on the ground of a unit eastwards and of a unit northwards, in the middle of a layer."""
+    _, south, _, north = layer.total_bounds
+    middle = (south + north) / 2
+    return _metres_per_unit(_crs_of(layer), middle) * np.array([1, _stretch(_crs_of(layer), middle)])
 
 
 def _add_scale_bar(ax: Axes, across_m: float) -> None:

@@ -14,7 +14,7 @@ from geoquake.io._geopackage.result import storable
 from geoquake.io._geopackage.users_work import STYLE_NAME, STYLES
 from geoquake.present import _messages as messages
 from geoquake.present._language import Value
-from geoquake.present._layers import Layers, further_maps, spatial_layers, spec_of, usual_column, view_of
+from geoquake.present._layers import Layers, further_maps, lacks_origins, spatial_layers, spec_of, usual_column, view_of
 from geoquake.present._styles import NOT_ASSESSED, Classes, classes_of
 from geoquake.present._titles import Titles
 from geoquake.subjects._core.looks import SAFE_TO_DANGEROUS
@@ -27,6 +27,7 @@ _VERSION = "3.22.0"
 # Fixed, so that the same result gives the same styles.
 _STYLE_TIME = pd.Timestamp("2000-01-01", tz="UTC")
 _MARGIN_M = 50
+_OUTLINES_OPACITY = 0.8
 
 
 class _Shape(NamedTuple):
@@ -89,7 +90,9 @@ def _symbol_options(spec: LayerSpec, shape: _Shape, colour: str) -> dict[str, ob
     # A house is too small for an outline of another colour.
     edge = colour if spec.name == "buildings" else "#555555"
     if shape == _POINT:
-        return {"name": "circle", "color": colour, "outline_color": edge, "size": spec.look.point_mm}
+        mark = spec.look.mark
+        marker = mark.shape if mark is not None and mark.where is None else "circle"
+        return {"name": marker, "color": colour, "outline_color": edge, "size": spec.look.point_mm}
     if shape == _LINE:
         return {"line_color": colour, "line_width": spec.look.line_mm, "capstyle": "round"}
     outline = "no" if spec.name == "shaking" else "solid"
@@ -128,6 +131,9 @@ def _add_style(parent: Element, layer: _Drawable, column: str, shape: _Shape) ->
     for number, (label, colour, condition) in enumerate(_rules(layer, column)):
         _add(rules, "rule", key=f"rule-{number}", symbol=number, label=label, filter=condition)
         _add_symbol(symbols, number, layer.spec, shape, colour)
+    if layer.spec.look.advance is not None:
+        # Of the layer as a whole. That of each symbol would let the later outlines show through the earlier.
+        _add(parent, "layerOpacity", _OUTLINES_OPACITY)
 
     aliases = _add(parent, "aliases")
     for field in layer.frame.columns.drop("geometry", errors="ignore"):
@@ -139,7 +145,9 @@ def _add_style(parent: Element, layer: _Drawable, column: str, shape: _Shape) ->
 def _style_row(layer: _Drawable, is_default: bool) -> dict[str, Any]:
     column = usual_column(layer.spec.name, layer.frame)
     shape = layer.shapes[0]
-    qml = Element("qgis", version=_VERSION, styleCategories="Symbology|Fields")
+    # A layer's opacity counts as rendering.
+    categories = "Symbology|Fields" if layer.spec.look.advance is None else "Symbology|Fields|Rendering"
+    qml = Element("qgis", version=_VERSION, styleCategories=categories)
     _add_style(qml, layer, column, shape)
     _add(qml, "layerGeometryType", shape.dimension)
     return {
@@ -151,7 +159,7 @@ def _style_row(layer: _Drawable, is_default: bool) -> dict[str, Any]:
         "styleQML": tostring(qml, "unicode"),
         "styleSLD": "",
         "useAsDefault": is_default,
-        "description": layer.titles.title(column).en,
+        "description": layer.titles.of_map(column).en,
         "owner": "",
         "ui": "",
         "update_time": _STYLE_TIME,
@@ -199,7 +207,7 @@ class _LayerList(NamedTuple):
         """Add the map of one column, beneath those so far. QGIS needs a layer for each kind of shape."""
         name = layer.spec.name
         key = f"geoquake_{name}_{column}_{shape.dimension}"
-        label = f"{name}: {layer.titles.title(column).en}"
+        label = f"{name}: {layer.titles.of_map(column).en}"
         source = f"./{self.file_name}|layername={name}"
         if len(layer.shapes) > 1:
             source += f"|geometrytype={shape.in_source}"
@@ -228,6 +236,7 @@ def _list_layers(listed: _LayerList, drawable: dict[str, _Drawable]) -> None:
     for layer in sorted(declared, key=lambda layer: -layer.spec.look.level):
         visible = layer.spec.look.visible
         is_on = visible == "always" or (visible == "without_buildings" and "buildings" not in drawable)
+        is_on = is_on and not lacks_origins(layer.spec.name, drawable)
         usual = usual_column(layer.spec.name, layer.frame)
         further = [layer_map.column for layer_map in further_maps(layer.spec.name, layer.frame)]
         for column in dict.fromkeys([usual, *further]):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from html import escape
 from importlib.resources import files
+from itertools import chain
 from typing import Any
 
 import geopandas as gpd
@@ -16,7 +17,7 @@ from geoquake.present._headlines import headlines
 from geoquake.present._how_read import by_file, doubts_in
 from geoquake.present._language import Language, Value
 from geoquake.present._layers import Layers, has_values, spatial_layers
-from geoquake.present._maps import labelled_zones, single_maps
+from geoquake.present._maps import labelled_zones, single_courses, single_maps
 from geoquake.present._summary import CHANGES_OF_RANGES, OF_ENSEMBLE, OF_RECORD, rows_of_kind
 from geoquake.subjects._list import all_quantities
 
@@ -145,10 +146,11 @@ def _sections(layers: Layers, models: pd.DataFrame, say: Language) -> dict[Words
     summary = say.summary(layers["summary"])
     totals = rows_of_kind(summary, "total")
     is_spread = totals["name"].str.endswith(OF_ENSEMBLE + OF_RECORD + CHANGES_OF_RANGES)
+    pictures = chain(single_maps(layers, say), single_courses(layers, say))
     return {
         messages.CHECK_FIRST: _doubts(layers, summary),
         messages.HEADLINES: headlines(layers, totals, say),
-        messages.MAPS: "".join(html.picture(figure, title) for figure, title in single_maps(layers, say)),
+        messages.MAPS: "".join(html.picture(figure, title) for figure, title in pictures),
         messages.WORST_ZONES: _worst_zones(layers, totals, say),
         messages.LEFT_OUT: _left_out(totals, rows_of_kind(summary, "warning"), say),
         messages.ASSUMED: html.bullet_list(rows_of_kind(summary, "assumption")["text"]),

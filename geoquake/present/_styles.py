@@ -15,8 +15,8 @@ from geoquake._notes.words import Sayable
 from geoquake.errors import InputError
 from geoquake.present import _messages as messages
 from geoquake.present._language import Value
-from geoquake.present._layers import is_among, spec_of
-from geoquake.subjects._core.looks import GREEN, SAFE_TO_DANGEROUS, Graded, Named, Ranked, Special
+from geoquake.present._layers import advance_of, is_among, spec_of
+from geoquake.subjects._core.looks import GREEN, SAFE_TO_DANGEROUS, Advance, Graded, Named, Ranked, Special
 from geoquake.subjects._core.outputs import Quantity
 from geoquake.subjects._list import all_quantities
 
@@ -58,10 +58,12 @@ def _field(name: object) -> str:
     return f'"{escaped}"'
 
 
-def _literal(value: str | bool) -> str:
+def _literal(value: str | bool | float) -> str:
     """A value in a QGIS expression."""
     if isinstance(value, bool):
         return "TRUE" if value else "FALSE"
+    if not isinstance(value, str):
+        return repr(value)
     escaped = value.replace("\\", "\\\\").replace("'", "''")
     return f"'{escaped}'"
 
@@ -154,9 +156,29 @@ def _scale_of_numbers(values: pd.Series, quantity: Quantity) -> Graded:
     return _SHARES if quantity.unit == "share" else _scale_of_values(values)
 
 
-def _classify(values: pd.Series) -> Classes:
-    name = str(values.name)
-    quantity = all_quantities().get(name) or Quantity(name)
+def _classes_of_advance(outlines: pd.DataFrame, advance: Advance) -> Classes:
+    """A class for each chance and span of time. The likelier and the earlier lie within the others, and so on top."""
+    times = outlines[advance.time]
+    last = float(times.max())
+    # No class is named for a later time than was followed.
+    ends = [*(end for end in advance.ends if end < last), last]
+    spans = list(enumerate(pairwise([-1, *ends])))
+    time = _field(advance.time)
+
+    index = np.full(len(outlines), -1)
+    labels: list[Sayable] = []
+    colours = []
+    filters = []
+    for chance, shades in advance.colours:
+        for place, (start, end) in reversed(spans):
+            index[(outlines[advance.chance] == chance) & (times > start) & (times <= end)] = len(labels)
+            labels.append(messages.WITH_CHANCE.filled(percent=100 * chance, time=advance.by_time.filled(time=end)))
+            colours.append(shades[place])
+            filters.append(f"{_field(advance.chance)} = {chance} AND {time} > {start} AND {time} <= {end}")
+    return Classes(ints(index), labels, colours, filters)
+
+
+def _classify(values: pd.Series, quantity: Quantity) -> Classes:
     if isinstance(quantity.scale, Named):
         return _named(values, quantity.scale.values, quantity.scale.labels, quantity.scale.colours)
     if values.dtype.kind not in "fiu":
@@ -166,17 +188,26 @@ def _classify(values: pd.Series) -> Classes:
 
 def _with_special(classes: Classes, frame: pd.DataFrame, special: Special) -> Classes:
     """The classes with one more, whose rows are taken out of the others."""
-    listed = ", ".join(map(_literal, special.values))
-    test = f"coalesce({_field(special.column)} IN ({listed}), FALSE)"
-    index = np.where(frame[special.column].isin(special.values), len(classes.labels), classes.index)
+    if special.below is None:
+        fits = frame[special.column].isin(special.values)
+        condition = f"IN ({', '.join(map(_literal, special.values))})"
+    else:
+        fits = frame[special.column].astype(float) < special.below
+        condition = f"< {special.below}"
+    test = f"coalesce({_field(special.column)} {condition}, FALSE)"
+    index = np.where(fits, len(classes.labels), classes.index)
     others = [f"{earlier} AND NOT {test}" for earlier in classes.filters]
     return Classes(ints(index), [*classes.labels, special.label], [*classes.colours, special.colour], [*others, test])
 
 
 def classes_of(layer: str, frame: pd.DataFrame, column: str) -> Classes:
     """The classes of the map of one column of a layer. No row is in two."""
-    classes = _classify(frame[column])
-    for special in spec_of(layer).look.special:
+    advance = advance_of(layer, column)
+    if advance is not None:
+        return _classes_of_advance(frame, advance)
+    quantity = all_quantities().get(column) or Quantity(column)
+    classes = _classify(frame[column], quantity)
+    for special in (*spec_of(layer).look.special, *quantity.special):
         if special.column != column and special.column in frame and is_among(column, special.on):
             classes = _with_special(classes, frame, special)
     return classes

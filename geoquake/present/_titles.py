@@ -5,7 +5,7 @@ import pandas as pd
 from geoquake._notes import Words
 from geoquake.present import _messages as messages
 from geoquake.present._language import prices_in_words
-from geoquake.present._layers import is_among, spec_of
+from geoquake.present._layers import advance_of, is_among, spec_of
 from geoquake.subjects._list import all_quantities
 
 # The units that a column's name can end in.
@@ -18,6 +18,7 @@ class Titles:
     """The titles of the columns of one layer, which is given by its name and its rows."""
 
     def __init__(self, name: str, frame: pd.DataFrame) -> None:
+        self._name = name
         self._frame = frame
         self._money = spec_of(name).money
         self._quantities = all_quantities()
@@ -32,6 +33,11 @@ class Titles:
         title = self._without_prices(column)
         prices = self._prices(column)
         return title if prices is None else messages.WITH_UNIT.filled(title=title, unit=prices)
+
+    def of_map(self, column: str) -> Words:
+        """The title of a column's map."""
+        advance = advance_of(self._name, column)
+        return self.title(column) if advance is None else advance.title
 
     def _without_prices(self, column: str) -> Words:
         quantity = self._quantities.get(column)

@@ -1,13 +1,14 @@
 """The result of one run, with the members that name a subject, so that they have types and ``help()`` finds them."""
 
 from pathlib import Path
-from typing import Any, Literal, cast
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 import geopandas as gpd
 import pandas as pd
 
 from geoquake._settings import parse_settings
 from geoquake.errors import InputError
+from geoquake.io._files.atomic import replacing
 from geoquake.io._layers.source import existing
 from geoquake.io.formats._epanet.damaged import write_damaged
 from geoquake.io.formats._networkx import write_graph
@@ -19,6 +20,9 @@ from geoquake.subjects.streets._detours.reopening import rank_reopening
 from geoquake.subjects.streets._detours.roads import Roads
 from geoquake.subjects.streets._evacuation.exits import EvacuationSettings, follow_route
 from geoquake.subjects.water._repairs import sample_pipe_damage
+
+if TYPE_CHECKING:
+    from matplotlib.animation import FuncAnimation
 
 
 class Result(ResultBase):
@@ -183,6 +187,39 @@ class Result(ResultBase):
         if "buildings" not in self._layers:
             raise InputError("This result has no buildings layer to sum.")
         return aggregate(self.buildings, units)
+
+    def animate_fire(self, path: PathLike | None = None, *, language: Literal["en", "ja"] = "en") -> "FuncAnimation":
+        """The spread of fire hour by hour: its outlines over the buildings, and the number burned so far.
+
+        It needs `fire_outlines`, which known fires always give, and no display.
+
+        Parameters
+        ----------
+        path
+            Where to save it as well. A name that ends in ``.gif`` gives a picture that loops, and one in ``.html`` a
+            page with a slider, which needs no network. An input is never overwritten.
+        language
+            ``"en"`` for English, the default, or ``"ja"`` for Japanese.
+
+        Returns
+        -------
+        matplotlib.animation.FuncAnimation
+            As the last line of a notebook's cell, it shows itself.
+
+        Raises
+        ------
+        geoquake.InputError
+            If fire was not assessed by spread, or no building's chance of burning is high enough for an outline.
+        """
+        from geoquake.present._animation import AdvanceAnimation, check_animation_name
+
+        if path is not None:
+            check_animation_name(Path(path))
+        animation = AdvanceAnimation(self._layers, "fire_outlines", language)
+        if path is not None:
+            with replacing(Path(path), self._inputs) as draft:
+                draft.write_bytes(animation.as_file(Path(path).suffix, self._title))
+        return animation
 
     def _need_streets(self) -> None:
         if "streets" not in self._layers:

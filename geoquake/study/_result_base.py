@@ -274,7 +274,8 @@ class ResultBase:
         ----------
         layer
             A layer's name, or a column's by itself. Or a chart: ``"benefit"`` for a programme's against its spending,
-            ``"exceedance"`` for how often each loss is reached, or ``"realisations"`` for an ensemble's histogram.
+            ``"exceedance"`` for how often each loss is reached, ``"realisations"`` for an ensemble's histogram, or
+            the name of a table against time, such as ``"fire_hours"``.
         column
             By default the layer's usual one, such as ``p_collapse`` for the buildings. For a chart it is the
             quantity, by default the first.

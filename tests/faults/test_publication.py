@@ -402,3 +402,62 @@ def test_no_row_cell_or_small_count_is_left_in_either_column_of_the_summary(min_
     totals = public.summary.query("kind == 'total'")
     assert set(totals.text) <= set(labels.text)
     assert set(totals.message) <= set(labels.message)
+
+
+def known_fire(xy, **sections):
+    """Wooden houses, with a known fire in the first."""
+    fire = {"ignitions": layer(shapely.points(xy[:1])), "hours": 6, "trials": 40}
+    return gq.Study(buildings=houses(xy, structure="wood", year_built=1960), fire=fire, **sections)
+
+
+CLOSE_ROWS = [(x, y) for x in range(10, 130, 10) for y in (-26, -16, -6, 6, 16, 26)]
+
+
+def test_fire_that_reaches_three_houses_is_in_no_published_figure():
+    far_off = [(x + 5000, y) for x, y in CLOSE_ROWS]
+    full = known_fire([(0, 0), (9, 0), (18, 0), *far_off]).run(SHAKING)
+    assert (full.buildings.p_burn > 0).sum() == 3
+    public = full.for_publication()
+    assert not {"ignitions", "fire_outlines"} & set(public.layers)
+    assert public.fire_hours.burned.isna().all()
+    figures = ["outbreaks", "burned", "burned_in_calm", "burned_in_wind", "destroyed"]
+    assert np.isnan([public.totals[name] for name in figures]).all()
+    assert said(public.warnings, "calm, in which fewer than 10 buildings burn", "fewer than 10 do")
+    assert public.totals["collapsed"] == full.totals["collapsed"]
+
+
+def test_published_hours_of_a_fire_differ_by_enough_buildings():
+    study = known_fire(CLOSE_ROWS)
+    full = study.run(SHAKING)
+    public = full.for_publication()
+    assert public.totals["burned_in_wind"] == full.totals["burned_in_wind"]
+    shown = public.fire_hours.dropna()
+    pd.testing.assert_frame_equal(shown, full.fire_hours.loc[shown.index])
+    assert shown.hour.iloc[0] > 0
+    assert len(shown) > 1
+    assert shown.burned.iloc[-1] == pytest.approx(public.totals["burned"])
+
+    # A run that ends at an hour gives each building's chance by then.
+    fire = {"ignitions": layer(shapely.points(CLOSE_ROWS[:1])), "trials": 40}
+    chances = [study.replace(fire=fire | {"hours": hour}).run(SHAKING).buildings.p_burn for hour in shown.hour]
+    parts = (np.diff(chances, axis=0, prepend=0) > 1e-6).sum(axis=1)
+    assert ((parts == 0) | (parts >= 10)).all()
+
+
+def test_published_streets_and_sites_are_the_same_wherever_the_known_fire_is():
+    def publish(xy):
+        streets = lines([(0, -90), (0, 90)], [(0, 0), (65, 0)], [(65, 0), (130, 0)], width=[15, 4, 4])
+        sites = layer(shapely.points([(0, 90)]))
+        full = known_fire(xy, streets=streets, sites=sites, evacuation={"hour": 1}).run(SHAKING)
+        return full, full.for_publication()
+
+    (full, west), (other, east) = publish(CLOSE_ROWS), publish(CLOSE_ROWS[::-1])
+    assert not np.allclose(full.streets.p_closed_by_fire, other.streets.p_closed_by_fire)
+    for name in ("streets", "crossings", "sites"):
+        pd.testing.assert_frame_equal(west.layers[name], east.layers[name])
+    assert west.streets.p_blocked.notna().all()
+    assert not {"p_surrounded", "surrounded"} & set(west.sites)
+    assert np.isnan(full.for_publication(50).totals["closed_by_fire_km"])
+    assert full.for_publication(1).totals["closed_by_fire_km"] == full.totals["closed_by_fire_km"]
+    updated = west.with_reports(west.streets[["link_id"]][:1].assign(state="closed"))
+    assert updated.for_publication().streets.p_passable[0] == 0

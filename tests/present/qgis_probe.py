@@ -20,7 +20,13 @@ def describe(layer):
     )
     renderer.stopRender(context)
     aliases = {name: alias for name, alias in layer.attributeAliases().items() if alias}
-    return {"valid": layer.isValid(), "crs": layer.crs().authid(), "colours": colours, "aliases": aliases}
+    return {
+        "valid": layer.isValid(),
+        "crs": layer.crs().authid(),
+        "colours": colours,
+        "aliases": aliases,
+        "opacity": layer.opacity(),
+    }
 
 
 def main(result):

@@ -17,20 +17,19 @@ QGIS_PYTHON = "/usr/bin/python3"
 
 
 @pytest.fixture(scope="module")
-def opened(tmp_path_factory):
-    """The demo with a gap, a report and an odd name, as QGIS sees it after its folder has been moved."""
+def folder(tmp_path_factory):
+    """With the demo in it."""
     if (
         not Path(QGIS_PYTHON).exists()
         or subprocess.run([QGIS_PYTHON, "-c", "import qgis.core"], capture_output=True).returncode
     ):
         pytest.skip("QGIS is not installed")
     folder = tmp_path_factory.mktemp("qgis")
-    result = gq.Study.from_file(gq.write_demo(folder)).run()
-    result = result.with_reports(pd.DataFrame({"link_id": [5], "state": ["closed"]}))
-    result.buildings.loc[:40, "p_collapse"] = None
-    result.sites.loc[0, "status"] = "<script>'\\\"=1+1"
-    result.to_geopackage(folder / "before/被害 1.gpkg")
-    path = (folder / "before").rename(folder / "after") / "被害 1.gpkg"
+    gq.write_demo(folder)
+    return folder
+
+
+def seen_by_qgis(result, path):
     names = [
         name
         for name, layer in result.layers.items()
@@ -38,13 +37,45 @@ def opened(tmp_path_factory):
     ]
     done = subprocess.run(
         [QGIS_PYTHON, "-I", Path(__file__).with_name("qgis_probe.py"), path, *names],
-        env={"QT_QPA_PLATFORM": "offscreen", "HOME": str(folder), "LC_ALL": "C.UTF-8"},
+        env={"QT_QPA_PLATFORM": "offscreen", "HOME": str(path.parent), "LC_ALL": "C.UTF-8"},
         capture_output=True,
         text=True,
     )
     assert done.returncode == 0, done.stderr
     assert "Warning" not in done.stderr
-    return result, path, json.loads(done.stdout.splitlines()[-1])
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+@pytest.fixture(scope="module")
+def opened(folder):
+    """The demo with a gap, a report and an odd name, as QGIS sees it after its folder has been moved."""
+    result = gq.Study.from_file(folder / "study.toml").run()
+    result = result.with_reports(pd.DataFrame({"link_id": [5], "state": ["closed"]}))
+    result.buildings.loc[:40, "p_collapse"] = None
+    result.sites.loc[0, "status"] = "<script>'\\\"=1+1"
+    result.to_geopackage(folder / "before/被害 1.gpkg")
+    path = (folder / "before").rename(folder / "after") / "被害 1.gpkg"
+    return result, path, seen_by_qgis(result, path)
+
+
+def test_each_outline_hour_of_catching_and_surrounded_site_has_its_one_colour(folder):
+    result = gq.Study.from_file(folder / "fire.toml").run()
+    result.sites.loc[0, "surrounded"] = True
+    seen = seen_by_qgis(result, result.to_geopackage(folder / "fire.gpkg"))
+    assert seen["log"] == []
+    maps = {
+        "fire_outlines: Where fire has got to, by hour and chance": "hour",
+        "ignitions: Hours after the earthquake": "hour",
+        "buildings: Hour at which it catches, if it does": "burn_time_h",
+        "streets: Probability of closure by fire": "p_closed_by_fire",
+    }
+    for label, column in maps.items():
+        name = label.partition(":")[0]
+        classes = classes_of(name, result.layers[name], column)
+        assert (classes.index >= 0).all()
+        assert seen["project"][label]["colours"] == Counter(classes.colours[index] for index in classes.index)
+    assert seen["layers"]["sites"]["colours"]["#c51bc7"] == 1
+    assert seen["layers"]["fire_outlines"]["opacity"] == 0.8
 
 
 def test_each_layer_opens_without_a_warning_and_every_row_has_its_one_colour(opened):

@@ -56,6 +56,9 @@ class Decisions:
             return None if is_hidden is None else np.full(size, is_hidden)
 
         hidden = self._hidden_in_areas(layer, name) if layer in AREA_LAYERS else None
+        if self.declared.is_study_table(layer):
+            is_hidden = self.hides_total(column)
+            hidden = None if is_hidden is None else np.full(size, is_hidden)
         for rules in self._rules:
             hidden = rules.hidden_rows(layer, name, hidden)
         return hidden

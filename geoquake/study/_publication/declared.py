@@ -39,6 +39,7 @@ class Declared:
         self._open_everywhere = _joined(declared.open_everywhere for declared in self._declarations)
         self._open_totals = _joined(declared.open_totals for declared in self._declarations)
         self._counts = _joined(declared.counts for declared in self._declarations)
+        self._study_tables = _joined(declared.study_tables for declared in self._declarations)
         self._area_figures = [figure for declared in self._declarations for figure in declared.area_figures]
 
         self._open_columns: dict[str, Names] = {}
@@ -65,6 +66,10 @@ class Declared:
     def is_count(self, figure: str) -> bool:
         """Whether a figure's value in one realisation tells only how many buildings were hit, and not which."""
         return is_among(figure, self._counts)
+
+    def is_study_table(self, layer: str) -> bool:
+        """Whether each row of a table is of the whole study, so that a column goes as its total does."""
+        return is_among(layer, self._study_tables)
 
     def area_figure(self, figure: str) -> AreaFigure | None:
         """What a figure of an area is made of; None if it is not declared."""

@@ -76,14 +76,85 @@ Scale = Graded | Named | Ranked
 class Special(NamedTuple):
     """A class for the rows whose ``column`` has one of the ``values``, in place of the class of their figure.
 
-    It is used on the maps of the columns that ``on`` names, where ``*`` stands for any text.
+    It is used on the maps of the columns that ``on`` names, where ``*`` stands for any text. With ``below``, it is for
+    the rows with a lower number than that instead.
     """
 
     label: Words
     colour: str
     column: str
-    values: tuple[str | bool, ...]
+    values: tuple[str | bool | float, ...] = ()
     on: tuple[str, ...] = ("*",)
+    below: float | None = None
+
+
+class Mark(NamedTuple):
+    """A symbol on a layer's features, on the maps of other layers too.
+
+    Attributes
+    ----------
+    on
+        The columns whose maps have it, where ``*`` stands for any text.
+    where
+        A column that is true in the rows to mark. By default all are marked.
+    """
+
+    label: Words
+    shape: Literal["star", "cross"]
+    colour: str
+    on: tuple[str, ...]
+    where: str | None = None
+
+
+@dataclass(frozen=True)
+class Advance:
+    """How to draw a layer of outlines, each around all that something has reached by some time, with some chance.
+
+    Attributes
+    ----------
+    title
+        Of its map.
+    time, chance
+        The columns of the time and of the least chance within the outline.
+    ends
+        The last time of each class, in rising order. One more class has all later times.
+    by_time
+        What to call a class, with the blank ``{time}``.
+    colours
+        For each chance, from the lowest: the colour of each class, from the earliest.
+    course
+        The table that counts what has been reached by each time. It declares a `Course`.
+    origins
+        The layer of the points that it starts from, where those are known. They have the column ``time`` too.
+    close_ups
+        The columns of other layers whose maps show only the area of the outlines, if the origins are known.
+    """
+
+    title: Words
+    time: str
+    chance: str
+    ends: tuple[float, ...]
+    by_time: Words
+    colours: tuple[tuple[float, tuple[str, ...]], ...]
+    course: str
+    origins: str
+    close_ups: tuple[str, ...] = ()
+
+
+class Course(NamedTuple):
+    """The chart of a table with a row for each time, such as an hour or a day.
+
+    Attributes
+    ----------
+    time
+        The column that runs along the chart. The title of its quantity is that of the axis.
+    figures
+        The columns that can be drawn against it. The first is drawn unless another is asked for.
+    """
+
+    title: Words
+    time: str
+    figures: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -109,6 +180,10 @@ class Look:
         Whether its maps show the area of its own assessed rows instead, since they lie far around the study.
     special
         Classes that take the place of a row's own. Of those that fit a row, the last counts.
+    mark
+        Its symbol on maps.
+    advance
+        For outlines by time. They are a main map, and switched on in QGIS, only if their origins are known.
     """
 
     panel: Panel = Panel.USUAL
@@ -120,3 +195,5 @@ class Look:
     frames: int | None = None
     own_frame: bool = False
     special: tuple[Special, ...] = ()
+    mark: Mark | None = None
+    advance: Advance | None = None

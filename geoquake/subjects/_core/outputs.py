@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, SupportsFloat, TypeVar
 
 from geoquake._arrays import FloatArray
 from geoquake._notes import Message, Words
-from geoquake.subjects._core.looks import Look, Map, Scale
+from geoquake.subjects._core.looks import Course, Look, Map, Scale, Special
 
 if TYPE_CHECKING:
     from geoquake.subjects._core.sums import Groups
@@ -76,6 +76,8 @@ class Quantity:
     scale
         The classes of its maps. By default a probability or a share has fixed ones, and those of any other column
         follow its values.
+    special
+        Classes that take the place of a row's own on its maps, after any of the layer's.
     maps
         Its maps on layers that usually show another column.
     """
@@ -100,6 +102,7 @@ class Quantity:
     ranks_zones: int | None = None
     counts: bool = False
     scale: Scale | None = None
+    special: tuple[Special, ...] = ()
     maps: tuple[Map, ...] = ()
 
     @property
@@ -137,6 +140,10 @@ class LayerSpec:
         The columns that are at the prices stated in its column ``prices``. A ``*`` stands for any text.
     look
         How it is drawn, if it has geometry.
+    course
+        Its chart, if it is a table against time. The report has it, and `Result.plot` under the table's name.
+    if_absent
+        Why a result may lack it, and the cure: said to whoever asks to see it.
     """
 
     name: str
@@ -145,6 +152,8 @@ class LayerSpec:
     ids: tuple[str, ...] = ()
     money: tuple[str, ...] = ()
     look: Look = field(default_factory=Look)
+    course: Course | None = None
+    if_absent: str = ""
 
 
 class Gap(NamedTuple):

@@ -157,6 +157,8 @@ class Publishing:
         Figures that are shown where enough buildings or people stand behind them.
     counts
         Sums whose value in one realisation tells only how many buildings were hit, and not which.
+    study_tables
+        Tables in which each row is of the whole study. A column that is not open goes as the total of its name does.
     parts
         By the name of a sum: the parts that it can be split into with the help of other published figures. Enough
         buildings must stand behind each part too.
@@ -170,6 +172,7 @@ class Publishing:
     open_totals: Names = ()
     area_figures: tuple[AreaFigure, ...] = ()
     counts: Names = ()
+    study_tables: Names = ()
     parts: Mapping[str, tuple[Parts, ...]] = field(default_factory=dict)
     rules: type[Rules] = Rules
 

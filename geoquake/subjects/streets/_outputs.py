@@ -1,7 +1,7 @@
 """The layers and figures of streets, evacuation and field reports."""
 
 from geoquake._notes import Words
-from geoquake.subjects._core.looks import BLACK, GREEN, SAFE_TO_DANGEROUS, Graded, Look, Map, Panel, Special
+from geoquake.subjects._core.looks import BLACK, GREEN, SAFE_TO_DANGEROUS, Graded, Look, Map, Mark, Panel, Special
 from geoquake.subjects._core.outputs import LayerSpec, Quantity
 
 REPORTED = (
@@ -34,7 +34,19 @@ CROSSING_LAYER = LayerSpec(
     compared=True,
     look=Look(level=70, visible="never", point_mm=1.6, backdrop="streets", special=(_NO_WAY_OUT, _DESTINATION)),
 )
-SITE_LAYER = LayerSpec("sites", "status", look=Look(Panel.NONE, level=85, backdrop="streets"))
+_SURROUNDED = Special(
+    Words("site surrounded by fire", "火災に囲まれる避難場所"), "#c51bc7", "surrounded", (True,), on=("status",)
+)
+_MAPS_OF_FIRE = ("hour", "p_burn", "burn_time_h", "p_closed_by_fire", "p_surrounded")
+_MAPS_OF_EVACUATION = ("p_passable", "p_reach*", "evacuation_difficulty")
+_SURROUNDED_MARK = Mark(
+    _SURROUNDED.label, "cross", _SURROUNDED.colour, on=_MAPS_OF_FIRE + _MAPS_OF_EVACUATION, where="surrounded"
+)
+SITE_LAYER = LayerSpec(
+    "sites",
+    "status",
+    look=Look(Panel.NONE, level=85, backdrop="streets", special=(_SURROUNDED,), mark=_SURROUNDED_MARK),
+)
 REPORT_LAYER = LayerSpec("reports", "state", look=Look(Panel.NONE, level=90, backdrop="streets"))
 
 LENGTH = Quantity("streets_km", "km", Words("Streets", "道路延長"))
@@ -106,7 +118,11 @@ REPORTS = Quantity("reports", "reports", Words("Field reports in force", "有効
 
 _GETTING_THROUGH = Graded((0.25, 0.5, 0.75, 0.9, 0.95), SAFE_TO_DANGEROUS, percent=True, low_is_worse=True)
 P_BLOCKED = Quantity("p_blocked", title=Words("Probability of blockage by debris", "がれきによる道路閉塞確率"))
-P_CLOSED_BY_FIRE = Quantity("p_closed_by_fire", title=Words("Probability of closure by fire", "火災で通れない確率"))
+P_CLOSED_BY_FIRE = Quantity(
+    "p_closed_by_fire",
+    title=Words("Probability of closure by fire", "火災で通れない確率"),
+    maps=(Map("streets", Panel.IF_ROOM),),
+)
 P_PASSABLE = Quantity(
     "p_passable", title=Words("Probability of being passable", "通行できる確率"), scale=_GETTING_THROUGH
 )

@@ -3,9 +3,11 @@
 from functools import cached_property
 from typing import ClassVar
 
+import numpy as np
 import pandas as pd
 
 from geoquake._arrays import BoolArray, bools
+from geoquake.io._layers.layer import column_or_nan
 from geoquake.subjects._core.publishing import AreaFigure, FigureName, Publishing, Rules
 from geoquake.subjects.streets._blockage.frontage import BlockageSettings
 from geoquake.subjects.streets._hidden_links import HiddenLinks, HiddenMeans, HiddenRoutes
@@ -37,6 +39,8 @@ _OF_ONE_ROUTE = ("p_reach_shortest", "p_reach_best", "length_best_m", "next_link
 _OF_ANY_ROUTE = ("p_reach_any", "p_reach_any_on_foot")
 # The figures of an area that follow from those of its crossings.
 _EVACUATION = ("evacuation_difficulty", "residents_cut_off", "residents_cut_off_on_foot")
+# By layer, the columns that take in the streets that fire has closed.
+_WITH_FIRE = {"streets": ("p_passable", "p_passable_estimate"), "crossings": _OF_ONE_ROUTE + _OF_ANY_ROUTE}
 
 
 class RoadRules(Rules):
@@ -81,7 +85,12 @@ class RoadRules(Rules):
 
 
 class StreetRules(RoadRules):
-    """Besides the links, it hides the routes that pass them, and the means of evacuation that rest on those routes."""
+    """Besides the links, it hides the routes that pass them, and the means of evacuation that rest on those routes.
+
+    A street's chance of closure by fire is that of one building beside it, so it is left out. With ``[evacuation]
+    hour``, all that follows from it is hidden too, but for the totals. It is hidden everywhere, since to hide it only
+    beside a fire would show where the fire is.
+    """
 
     layer = "streets"
     debris_columns = ("p_blocked", "p_blocked_uncapped", "p_passable", "p_passable_estimate")
@@ -98,8 +107,32 @@ class StreetRules(RoadRules):
             return HiddenMeans.none_of(len(zones))
         return self._routes.hidden_means(zones, self.result.plan)
 
+    @property
+    def _fire_hour(self) -> float | None:
+        hour: float | None = self.result.settings.get("evacuation", {}).get("hour")
+        return hour
+
+    @cached_property
+    def _fire_is_of_few(self) -> bool:
+        """Whether fire closes streets, and too few buildings can be shown to have a part in that."""
+        if self._fire_hour is None:
+            return False
+        if self.result.plan is None:
+            return True
+        have_caught = column_or_nan(self.result.plan.buildings, "burn_time_h") <= self._fire_hour
+        return bool(have_caught.sum() < self.result.min_count)
+
     def hidden_rows(self, layer: str, name: FigureName, hidden: BoolArray | None) -> BoolArray | None:
         """The rows to hide in the links, the crossings and the zones. A what-if's changes are left out."""
+        hidden = self._hidden_for_debris(layer, name, hidden)
+        follows_fire = name.figure in _EVACUATION or name.full in _WITH_FIRE.get(layer, ())
+        if hidden is None or self._fire_hour is None or not follows_fire:
+            return hidden
+        if name.full == "p_passable":
+            return bools(self.result.layers[layer]["reported"].isna())
+        return np.ones_like(hidden)
+
+    def _hidden_for_debris(self, layer: str, name: FigureName, hidden: BoolArray | None) -> BoolArray | None:
         if layer == "crossings" and name.full in _OF_ONE_ROUTE:
             return self._routes.hidden
         if layer == "crossings" and name.full in _OF_ANY_ROUTE:
@@ -111,9 +144,11 @@ class StreetRules(RoadRules):
         return super().hidden_rows(layer, name, hidden)
 
     def hides_total(self, name: FigureName, is_hidden: bool | None) -> bool | None:
-        """Whether to hide a total of debris or of evacuation. A what-if's changes are left out."""
+        """Whether to hide a total of debris, fire or evacuation. A what-if's changes are left out."""
+        if name.figure == "closed_by_fire_km":
+            return None if name.is_change else self._fire_is_of_few
         if name.figure in _EVACUATION:
-            return None if name.is_change else is_hidden or self._means.total
+            return None if name.is_change else is_hidden or self._means.total or self._fire_is_of_few
         return super().hides_total(name, is_hidden)
 
 
