@@ -11,6 +11,7 @@ from html import escape
 from importlib.resources import files
 from pathlib import Path
 from string import Template
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -35,9 +36,14 @@ from geoquake.present._styles import classes_of
 from geoquake.present._titles import Titles
 
 _DPI = 100
-_MAP_INCHES = 6.4
-_LEGEND_INCHES = 1.2
-_CHART_INCHES = 1.2
+# The figure's parts, in inches. They are placed by hand, so that nothing shifts from frame to frame.
+_WIDTH = 6.4
+_MAP_WIDTH = 6.0
+_CHART_WIDTH = 5.0
+_TITLE_HEIGHT = 0.4
+_LEGEND_HEIGHT = 1.1
+_CHART_HEIGHT = 0.9
+_AXIS_HEIGHT = 0.55
 _FRAME_MS = 500
 _LAST_FRAME_MS = 2500
 _COLOURS = 255
@@ -53,17 +59,28 @@ def _address(content: bytes, kind: str) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
+def _drawn(figure: Figure) -> Image.Image:
+    """Draw a figure as it stands, with no display."""
+    canvas: Any = FigureCanvasAgg(figure)
+    canvas.draw()
+    return Image.fromarray(np.array(canvas.buffer_rgba()))
+
+
+def _centred_axes(figure: Figure, bottom: float, width: float, height: float) -> Axes:
+    """All lengths are in inches."""
+    across, up = figure.get_size_inches()
+    return figure.add_axes(((1 - width / across) / 2, bottom / up, width / across, height / up))
+
+
 def _add_as_pixels(ax: Axes, backdrop: gpd.GeoDataFrame) -> None:
     """Put a backdrop on axes whose size is settled, as one picture."""
     box = ax.get_window_extent()
     figure = Figure(figsize=(box.width / _DPI, box.height / _DPI), dpi=_DPI, facecolor="none")
-    canvas = FigureCanvasAgg(figure)
     twin = figure.add_axes((0, 0, 1, 1), xlim=ax.get_xlim(), ylim=ax.get_ylim())
     twin.set_axis_off()
     paint_backdrop(twin, backdrop)
-    canvas.draw()
     extent = (*ax.get_xlim(), *ax.get_ylim())
-    pixels = np.array(canvas.buffer_rgba())
+    pixels = np.array(_drawn(figure))
     ax.imshow(pixels, extent=extent, aspect=ax.get_aspect(), interpolation="nearest", zorder=painting.OUTLINES_ABOVE)
 
 
@@ -87,17 +104,17 @@ class _Scene:
         self._mark = None if self._origins is None else spec_of(self.advance.origins).look.mark
         self._moving: list[Artist] = []
 
-        map_inches = _MAP_INCHES * painting.tallness(area)
-        height = map_inches + _LEGEND_INCHES + _CHART_INCHES
-        self.figure = Figure(figsize=(_MAP_INCHES, height), dpi=_DPI, layout="constrained")
-        self.canvas = FigureCanvasAgg(self.figure)
-        self._map, self._chart = self.figure.subplots(2, height_ratios=[map_inches, _CHART_INCHES])
-        self._lay_out(layers, area)
+        map_bottom = _AXIS_HEIGHT + _CHART_HEIGHT + _LEGEND_HEIGHT
+        map_height = _MAP_WIDTH * painting.tallness(area)
+        self.figure = Figure(figsize=(_WIDTH, map_bottom + map_height + _TITLE_HEIGHT), dpi=_DPI)
+        self._map = _centred_axes(self.figure, map_bottom, _MAP_WIDTH, map_height)
+        self._chart = _centred_axes(self.figure, _AXIS_HEIGHT, _CHART_WIDTH, _CHART_HEIGHT)
+        self._draw_still_parts(layers, area)
         if spec.look.backdrop in spatial:
             _add_as_pixels(self._map, spatial[spec.look.backdrop])
 
-    def _lay_out(self, layers: Layers, area: gpd.GeoDataFrame) -> None:
-        """Draw all that stands still but the backdrop, and fix the places of the map and the chart."""
+    def _draw_still_parts(self, layers: Layers, area: gpd.GeoDataFrame) -> None:
+        """Draw all that stands still but the backdrop."""
         classes = self._classes
         legend = [(classes.labels[number], classes.colours[number]) for number in np.unique(classes.index)]
         painting.frame_around(self._map, area)
@@ -106,8 +123,7 @@ class _Scene:
         draw_course(self._chart, layers, self.advance.course, None, self._say)
         self._chart.set(title="", ylabel="")
         allow_japanese(self.figure)
-        self.figure.draw_without_rendering()
-        self.figure.set_layout_engine("none")
+        self._map.apply_aspect()
 
     def _time(self, row: int) -> float:
         return float(self.table[self._course.time].iloc[row])
@@ -153,15 +169,14 @@ class AdvanceAnimation(FuncAnimation):
         self._scene = _Scene(layers, name, self._say)
         super().__init__(self._scene.figure, self._scene.show, frames=len(self._scene.table), interval=_FRAME_MS)
         # matplotlib starts an animation when its figure is first drawn, and warns of one that never was.
-        self._scene.canvas.draw()
+        _drawn(self._scene.figure)
 
     @cached_property
     def _pictures(self) -> list[Image.Image]:
         pictures = []
         for row in range(len(self._scene.table)):
             self._scene.show(row)
-            self._scene.canvas.draw()
-            pictures.append(Image.fromarray(np.array(self._scene.canvas.buffer_rgba())).convert("RGB"))
+            pictures.append(_drawn(self._scene.figure).convert("RGB"))
         # The last frame has every colour. With one palette for all, nothing flickers, and a GIF stores only changes.
         palette = pictures[-1].quantize(_COLOURS, Image.Quantize.MAXCOVERAGE)
         return [picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures]

@@ -6,6 +6,7 @@ import geopandas as gpd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from geoquake.io._layers.layer import column_or_nan
 from geoquake.present import _painting as painting
 from geoquake.present._layers import Layers, is_among, spatial_layers, spec_of
 from geoquake.subjects._core.looks import Mark
@@ -38,12 +39,12 @@ def marks_at(mark: Mark, x: Any, y: Any) -> Line2D:
     )
 
 
-def _marked_shapes(frame: gpd.GeoDataFrame, mark: Mark) -> gpd.GeoSeries:
-    shapes = frame.geometry
+def _marked_rows(frame: gpd.GeoDataFrame, mark: Mark) -> gpd.GeoDataFrame:
+    is_marked = ~(frame.geometry.isna() | frame.is_empty)
     if mark.where is not None:
         # A column of truth values with gaps comes back from a GeoPackage as numbers.
-        shapes = shapes[frame[mark.where].astype(float) == 1] if mark.where in frame else shapes[:0]
-    return shapes[~(shapes.isna() | shapes.is_empty)]
+        is_marked &= column_or_nan(frame, mark.where) == 1
+    return frame[is_marked]
 
 
 def paint_marks(ax: Axes, layers: Layers, column: str, crs: Any) -> list[Mark]:
@@ -53,9 +54,9 @@ def paint_marks(ax: Axes, layers: Layers, column: str, crs: Any) -> list[Mark]:
         mark = spec_of(name).look.mark
         if mark is None or not is_among(column, mark.on):
             continue
-        shapes = _marked_shapes(frame, mark)
-        if len(shapes):
-            middles = shapes.representative_point().to_crs(crs)
+        marked = _marked_rows(frame, mark)
+        if len(marked):
+            middles = marked.representative_point().to_crs(crs)
             ax.add_artist(marks_at(mark, middles.x.to_numpy(), middles.y.to_numpy()))
             occurring.append(mark)
     return occurring

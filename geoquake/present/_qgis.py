@@ -13,8 +13,18 @@ from geoquake.errors import InputError
 from geoquake.io._geopackage.result import storable
 from geoquake.io._geopackage.users_work import STYLE_NAME, STYLES
 from geoquake.present import _messages as messages
+from geoquake.present._advance import close_up
 from geoquake.present._language import Value
-from geoquake.present._layers import Layers, further_maps, lacks_origins, spatial_layers, spec_of, usual_column, view_of
+from geoquake.present._layers import (
+    Layers,
+    further_maps,
+    lacks_origins,
+    main_maps,
+    spatial_layers,
+    spec_of,
+    usual_column,
+    view_of,
+)
 from geoquake.present._styles import NOT_ASSESSED, Classes, classes_of
 from geoquake.present._titles import Titles
 from geoquake.subjects._core.looks import SAFE_TO_DANGEROUS
@@ -91,8 +101,10 @@ def _symbol_options(spec: LayerSpec, shape: _Shape, colour: str) -> dict[str, ob
     edge = colour if spec.name == "buildings" else "#555555"
     if shape == _POINT:
         mark = spec.look.mark
-        marker = mark.shape if mark is not None and mark.where is None else "circle"
-        return {"name": marker, "color": colour, "outline_color": edge, "size": spec.look.point_mm}
+        dot = {"name": "circle", "color": colour, "outline_color": edge, "size": spec.look.point_mm}
+        if mark is None or mark.where is not None:
+            return dot
+        return dot | {"name": mark.shape, "outline_color": mark.colour, "outline_width": 0.4}
     if shape == _LINE:
         return {"line_color": colour, "line_width": spec.look.line_mm, "capstyle": "round"}
     outline = "no" if spec.name == "shaking" else "solid"
@@ -244,12 +256,19 @@ def _list_layers(listed: _LayerList, drawable: dict[str, _Drawable]) -> None:
                 listed.add(layer, column, shape, is_on and column == usual)
 
 
+def _first_view(layers: Layers) -> gpd.GeoDataFrame:
+    """What the project opens on: the area of the first main map."""
+    maps = main_maps(layers)
+    area = close_up(layers, maps[0].layer, maps[0].column) if maps else None
+    return view_of(layers) if area is None else area
+
+
 def project_text(layers: Layers, file_name: str, title: str | None) -> str | None:
     """A project for the GeoPackage of that name in its own folder; None if it has nothing to draw."""
     drawable = _drawable_layers(layers)
     if not drawable:
         return None
-    view = view_of({name: layer.frame for name, layer in drawable.items()})
+    view = _first_view({name: layer.frame for name, layer in drawable.items()})
     assert view.crs is not None
     # Degrees drawn as they are would squash the map.
     crs = CRS("EPSG:3857") if view.crs.is_geographic else view.crs
