@@ -14,6 +14,7 @@ import geoquake as gq
 from builders import TOKYO_QUAKE, borehole_xml, city_gml, jshis_hazard, lines, osm_file, points, shakemap_grid
 from geoquake.io._maps.stations import StationLayer, read_stations
 from geoquake.io._tables.record import read_record
+from geoquake.subjects.fire._ignitions import read_ignitions
 
 HERE = points([(139.7, 35.7)])
 CODE = str(gq.geo.mesh.code([139.7], [35.7], 5)[0])
@@ -133,6 +134,10 @@ PARSERS = {
         lambda path: gq.io.read_layer(path, "buildings"),
     ),
     "S.csv": (lambda path: f"# CODE,BV,BI,EB,AMP,SI\n{CODE},40,5.4,600,0.7,6.1\n", lambda path: shake(path=path)),
+    "fires.csv": (
+        lambda path: "lon,lat,hour\n139.7,35.7,1.5\n",
+        lambda path: read_ignitions(gq.Layer(path=path), gq.Ledger()).values,
+    ),
     "i2001.dat": (lambda path: BULLETIN, bulletin),
     # One polygon of GSI's landform. Like the others, it gets up to three edits in each of 100 examples.
     "landform.geojson": (
