@@ -60,7 +60,7 @@ def _from_segment(x: float, y: float, ax: float, ay: float, bx: float, by: float
 
 
 @compiled
-def _nearest_on_wall(rings: LoopRings, shape: int, x: float, y: float) -> tuple[float, float]:
+def nearest_on_wall(rings: LoopRings, shape: int, x: float, y: float) -> tuple[float, float]:
     """The point of a shape's walls that is nearest to some point."""
     xy, ring_starts, shape_starts, _ = rings
     least = np.inf
@@ -144,14 +144,14 @@ def _is_hidden(
 ) -> bool:
     """Whether any of the shapes ``around`` stands between two others."""
     # 1. The middle of the space between the two: halfway between each one's point nearest to the other's centre.
-    ax, ay = _nearest_on_wall(rings, first, centre[second, 0], centre[second, 1])
-    bx, by = _nearest_on_wall(rings, second, centre[first, 0], centre[first, 1])
+    ax, ay = nearest_on_wall(rings, first, centre[second, 0], centre[second, 1])
+    bx, by = nearest_on_wall(rings, second, centre[first, 0], centre[first, 1])
     middle_x = (ax + bx) / 2
     middle_y = (ay + by) / 2
 
     # 2. The line between their walls there, without its ends.
-    ax, ay = _nearest_on_wall(rings, first, middle_x, middle_y)
-    bx, by = _nearest_on_wall(rings, second, middle_x, middle_y)
+    ax, ay = nearest_on_wall(rings, first, middle_x, middle_y)
+    bx, by = nearest_on_wall(rings, second, middle_x, middle_y)
     length = np.sqrt((bx - ax) ** 2 + (by - ay) ** 2)
     if length <= 2 * END_M:
         return False
@@ -205,7 +205,10 @@ def _facing_pairs(
             # The gap comes first. A footprint whose parts lie far apart has a whole town in its box, and to look for
             # what hides each of those from it would take hours.
             gap_m = _gap(rings, first, second, at_least_m == 0)
-            if gap_m <= limit_m and not _is_hidden(rings, bounds, centre, first, second, around):
+            if gap_m > limit_m:
+                continue
+            # Walls this close face each other, whatever stands between other parts of the two.
+            if gap_m <= 2 * END_M or not _is_hidden(rings, bounds, centre, first, second, around):
                 firsts[count] = first
                 seconds[count] = second
                 gaps[count] = gap_m

@@ -187,13 +187,22 @@ class Fire:
         p_burn = spread.p_burn(spread.walls(damage, ledger), p_outbreak, p_put_out, ledger)
         return {"p_outbreak": p_outbreak, "p_burn": p_burn}
 
+    def p_burned_by(self, hour: float, burned: Columns) -> FloatArray:
+        """Each building's chance of having caught by some hour, from what `burn` gave in a study with spread."""
+        assert self.spread is not None
+        p = floats(burned[ARRIVALS].p_by(hour))
+        known = self.spread.known
+        if known is not None:
+            # The steps of time would blur an hour that was given.
+            p[known.building[known.hour <= hour]] = 1
+        return p
+
     def details(self, burned: Columns) -> Columns:
         """The buildings' clusters and times, from what `burn` gave."""
         columns: Columns = {}
         if ARRIVALS in burned:
             columns["burn_time_h"] = np.where(burned["p_burn"] > 0, burned[ARRIVALS].median_h(), np.nan)
         if self.spread is not None and self.spread.known is not None:
-            # The steps of time would blur an hour that was given.
             known = self.spread.known
             given_h = np.full(len(self.stock), np.inf)
             np.minimum.at(given_h, known.building, known.hour)

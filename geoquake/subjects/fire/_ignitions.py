@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import shapely
 
 from geoquake._ledger import Ledger, counted
 from geoquake.errors import InputError
@@ -12,7 +13,7 @@ from geoquake.io._layers.layer import Loaded, load
 from geoquake.subjects.fire._sections import MOST_HOURS
 
 IGNITIONS = Schema(
-    "ignitions",
+    "fire.ignitions",
     ("point",),
     (numbers("hour", "hours start_h time_h 経過時間 出火時間", 0, MOST_HOURS, values.quantity("時間")),),
 )
@@ -32,4 +33,7 @@ def read_ignitions(source: Any, ledger: Ledger) -> Loaded:
             f"{origin}, row {layer.raw.rows[first]}: {layer.status[first]} ({counted(len(unplaced), 'row')} in all). "
             "Give every fire a position, or remove its row."
         )
+    several = np.flatnonzero(shapely.get_num_geometries(layer.geometry) > 1)
+    if len(several):
+        raise InputError(f"{origin}, row {layer.raw.rows[several[0]]} has several points. Give each fire its own row.")
     return layer

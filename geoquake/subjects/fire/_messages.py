@@ -6,7 +6,7 @@ declare_terms(
     {"winter": "冬", "summer": "夏", "breakers_share": "感震ブレーカー設置率", "first_aid_share": "初期消火率"}
 )
 
-FIRE = Noun("fire", "fires", "{}件")
+FIRE = Noun("fire", "fires", "{}件", is_private=True)
 SITE = Noun("site", "sites", "{}か所")
 
 STRIKES = Message(
@@ -85,8 +85,8 @@ USUAL_DIRECTION = Message(
 )
 STILL_SPREADING = Message(
     "fire.still_spreading",
-    "Fires are still spreading at hour {hours:g}: {share:.0%} of the burned buildings catch in the last hour.",
-    "{hours:g} 時間後も延焼は続いています。焼失する建物の {share:.0%} は最後の1時間に着火します。",
+    "Fires are still spreading at hour {hours:g}: {share} of the burned buildings catch in the last hour.",
+    "{hours:g} 時間後も延焼は続いています。焼失する建物の {share} は最後の1時間に着火します。",
 )
 BRIGADES_FIGHT = Message(
     "fire.brigades_fight",
@@ -124,6 +124,13 @@ FROM_THE_START = Message(
     "fire.from_the_start",
     "Known fires with no hour start at hour 0: {fires}.",
     "時刻の指定がない火災 {fires}は、0 時間後に出火するものとしました。",
+)
+HANGS_ON_CLASSES = Message(
+    "fire.hangs_on_classes",
+    "The forecast hangs on fire_resistance, which is an estimate: {as_guessed} buildings burn, but {if_bare} if the "
+    "wooden ones are of bare wood, as in an old town. Give the column if you can.",
+    "予測は、推定した耐火性能（fire_resistance）に左右されます。焼失は {as_guessed} 棟ですが、古い市街地のように"
+    "木造建物が裸木造であれば {if_bare} 棟になります。可能であればこの列を指定してください。",
 )
 IN_FIRE_PROOF = Message(
     "fire.in_fire_proof",

@@ -123,14 +123,16 @@ class Outbreaks:
         stoves, electricity = ledger.use(fire.by_cause)(
             p_outbreak=self._unchecked(jma_intensity, ledger), breakers_share=breakers_share
         )
-        stands_and_burns_on = (1 - p_collapse) * (1 - self._put_out_at_once(jma_intensity, ledger))
+        burns_on = 1 - self._put_out_at_once(jma_intensity, ledger)
         # Nobody can give first aid in a house that has collapsed.
         crushed = ledger.use(fire.in_collapsed)(
             p_collapse=p_collapse, season=self.conditions.season, time=self.conditions.time
         )
+        # That rate is one for all uses, and would make a restaurant safer for having collapsed.
+        crushed = np.maximum(crushed, p_collapse * (stoves + electricity) * burns_on)
         causes = {
-            "p_outbreak_stoves": stoves * stands_and_burns_on,
-            "p_outbreak_electricity": electricity * stands_and_burns_on,
+            "p_outbreak_stoves": (1 - p_collapse) * stoves * burns_on,
+            "p_outbreak_electricity": (1 - p_collapse) * electricity * burns_on,
             "p_outbreak_collapse": crushed * (self.kind.codes >= 0),
         }
         total = floats(sum(causes.values()))

@@ -112,6 +112,11 @@ BURNED_IN_WIND = Quantity(
     headline=True,
     in_explorer=True,
 )
+BURNED_IF_BARE = Quantity(
+    "burned_if_bare_wood",
+    "buildings",
+    Words("Burned, if wood of unknown class is bare", "焼失棟数（耐火性能が不明な木造を裸木造とした場合）"),
+)
 DESTROYED = Quantity(
     "destroyed",
     "buildings",

@@ -108,7 +108,7 @@ class FireSections(StreetSections):
     fire: FireSettings = FireSettings()
 
     @model_validator(mode="after")
-    def _fires_last_until_the_evacuation(self) -> Self:
+    def _fits_the_other_sections(self) -> Self:
         hour = self.evacuation.hour
         if hour is not None and hour > hours_of(self.fire):
             raise ValueError(
@@ -117,6 +117,9 @@ class FireSections(StreetSections):
             )
         if self.fire.ignitions is not None and self.buildings is None:
             raise ValueError("[fire] ignitions needs [buildings].")
+        # That section belongs to the study, which no subject imports.
+        if self.fire.ignitions is not None and getattr(self, "annual_risk", None) is not None:
+            raise ValueError("[annual_risk] would burn [fire] ignitions in every earthquake. Remove one of the two.")
         return self
 
 

@@ -2,11 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
-
-from geoquake._arrays import known_sum
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
 from geoquake.subjects._core.city import City, District
@@ -38,9 +35,6 @@ from geoquake.subjects.streets._bridge_subject import BRIDGES
 from geoquake.subjects.streets._evacuation.engines import EngineAccess
 from geoquake.subjects.streets._subject import STREETS
 
-if TYPE_CHECKING:
-    from geoquake.subjects.fire._spread.spread import Spread
-
 
 def _with_streets(fire: Fire, district: District, ledger: Ledger) -> Fire:
     """With the way that engines take to each building, if there are both brigades and streets."""
@@ -49,25 +43,6 @@ def _with_streets(fire: Fire, district: District, ledger: Ledger) -> Fire:
         return fire
     assert isinstance(fire.stock, Stock)
     return replace(fire, access=EngineAccess.of(streets, district.state(BRIDGES), fire.stock.x, fire.stock.y, ledger))
-
-
-def _add_spread(spread: "Spread", evacuation_hour: float | None, run: Run) -> None:
-    from geoquake.subjects.fire._spread import results
-
-    arrivals = run.buildings[ARRIVALS]
-    p_burn = run.buildings["p_burn"]
-    assessed = ~np.isnan(p_burn)
-    if spread.known is not None:
-        results.add_known_fires(spread, run)
-    if spread.other_wind is not None:
-        in_wind = results.burned_in(spread.other_wind, spread, run)
-        results.add_both_winds(known_sum(p_burn), in_wind, spread.other_wind, run)
-    if assessed.any():
-        results.add_course(arrivals.burned_by_hour(assessed), spread.hours, run)
-        results.add_outlines(spread, arrivals, run)
-    if "sites" in run.layers:
-        hour = spread.hours if evacuation_hour is None else evacuation_hour
-        results.mark_sites(spread, np.where(assessed, arrivals.p_by(hour), np.nan), hour, run)
 
 
 def _prevented(fire: Fire, changes: Changes) -> Fire:
@@ -119,7 +94,7 @@ class FireSubject(Consequence[Fire]):
     def detail(self, state: Fire, field: ShakingField, columns: Columns, ledger: Ledger) -> Columns:
         details = state.details(columns)
         if state.evacuation_hour is not None and ARRIVALS in columns:
-            details[BURNED_AT_HOUR] = columns[ARRIVALS].p_by(state.evacuation_hour)
+            details[BURNED_AT_HOUR] = state.p_burned_by(state.evacuation_hour, columns)
         other_damage = damage_by_other_method(columns)
         if state.spread is not None and other_damage:
             # Fire that spreads follows the damage, so the other method's deaths need its own fires.
@@ -131,7 +106,9 @@ class FireSubject(Consequence[Fire]):
         if state.clusters is not None and (state.clusters.row >= 0).any():
             run.layers["clusters"] = state.clusters.layer(run.city, run.buildings)
         if state.spread is not None:
-            _add_spread(state.spread, state.evacuation_hour, run)
+            from geoquake.subjects.fire._spread.results import add_spread
+
+            add_spread(state, run)
 
     def on_dask(self, sections: SharedSections, shapes: ShapeCounts, ledger: Ledger) -> DaskPart:
         settings = sections.of(FireSections).fire

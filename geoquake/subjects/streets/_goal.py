@@ -77,6 +77,8 @@ class _FewerCutOff:
         streets = next(city.states_of_kind(Streets), None)
         if streets is None or streets.frontage is None:
             raise InputError("[priorities] needs [streets] for this goal.")
+        if streets.exits.settings.hour is not None:
+            raise InputError("[priorities] for this goal count debris and bridges, not fire. Remove [evacuation] hour.")
 
         # 1. The works, and the streets with all of them done.
         network = streets.network

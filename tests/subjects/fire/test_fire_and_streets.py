@@ -110,14 +110,10 @@ def test_in_an_ensemble_residents_are_cut_off_just_when_the_drawn_fire_comes_to_
     assert at_the_dead_end(result, "p_reach_any") == pytest.approx(at_the_dead_end(late), abs=4 * 0.5 / np.sqrt(200))
 
 
-def test_the_goal_of_fewer_cut_off_counts_the_fire_at_that_hour_or_is_refused():
+def test_the_goal_of_fewer_cut_off_refuses_an_hour_since_it_knows_no_fire():
     burning = lane_study(12, uncertainty={"realisations": 60, "ground_motion": False})
-    try:
-        result = burning.prioritise("residents_cut_off", 200, HARMLESS, cost_per_m=1)
-    except gq.InputError as error:
-        assert "[evacuation] hour" in str(error)  # noqa: PT017 (either answer is right)
-    else:
-        assert result.totals["programme_before"] == pytest.approx(result.realisations.residents_cut_off.mean(), rel=0.3)
+    with pytest.raises(gq.InputError, match=r"Remove \[evacuation\] hour"):
+        burning.prioritise("residents_cut_off", 200, HARMLESS, cost_per_m=1)
 
 
 @pytest.mark.parametrize("method", ["clusters", "ogawa_2013", "none"])

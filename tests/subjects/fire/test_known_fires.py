@@ -240,3 +240,20 @@ def test_the_step_function_gives_what_a_study_does(kind):
     assert whole.p_burn.sum() > 1.5 * whole.p_outbreak.sum()
     for name in ("p_outbreak", "p_burn", "burn_time_h", "deaths_fire"):
         assert_allclose(steps[name], whole[name], rtol=1e-6, err_msg=name)
+
+
+def test_a_forecast_on_guessed_classes_says_what_bare_wood_would_burn():
+    # Fire-preventive houses never pass fire over 7.5 m, and bare wood often does.
+    shapes = [shapely.box(17.5 * k, 0, 17.5 * k + 10, 10) for k in range(6)]
+    fire = {"ignitions": layer([shapely.Point(5, 5)])}
+    calm = {"wind_ms": 0}
+    guessed, bare = (
+        gq.Study(buildings=layer(shapes, structure="wood", **keys), fire=fire, conditions=calm).run(
+            gq.Shaking(pgv_cms=1)
+        )
+        for keys in ({}, {"fire_resistance": "bare_wood"})
+    )
+    assert guessed.totals["burned"] == 1
+    assert guessed.totals["burned_if_bare_wood"] == pytest.approx(bare.totals["burned"])
+    assert said(guessed.warnings, "hangs on fire_resistance")
+    assert "burned_if_bare_wood" not in bare.totals

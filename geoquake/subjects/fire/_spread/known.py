@@ -28,7 +28,7 @@ _PUT_OUT = 2
 
 def _nearest_buildings(layer: Loaded, stock: Stock, plane: Plane) -> tuple[IntArray, FloatArray]:
     """For each fire, the building that it is in or nearest to, and how far that is."""
-    points = shapely.centroid(layer.on(plane))
+    points = shapely.get_geometry(layer.on(plane), 0)
     shapes = stock.outlines.near(points, REACH_M + 1)
     tree = shapely.STRtree(shapes)
     (fire, building), distance_m = tree.query_nearest(points, max_distance=REACH_M, return_distance=True)

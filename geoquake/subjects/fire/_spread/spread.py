@@ -240,12 +240,17 @@ class Spread:
         return self.chance_from(sums, p_outbreak)
 
 
+def has_guessed_class(stock: Stock) -> BoolArray:
+    """The buildings whose fire resistance is an estimate, of this step or of an earlier one."""
+    return stock.filled["fire_resistance"] | stock.layer.estimated_before("fire_resistance")
+
+
 def _resistance(stock: Stock, known: KnownFires | None) -> Any:
     """Each building's class. A guess that a building is fire-proof must not put out a known fire in it."""
     resistance = stock.classes("fire_resistance")
     if known is None:
         return resistance
     resistance = resistance.copy()
-    is_guess = stock.filled["fire_resistance"] & (resistance == "fire_proof")
+    is_guess = has_guessed_class(stock) & (resistance == "fire_proof")
     resistance[known.is_alight(len(stock)) & is_guess] = "fire_preventive"
     return resistance
