@@ -59,10 +59,10 @@ CONTENTS = {
     "Using geoquake": pages("study-file inputs checking outputs publishing python glossary"),
     "Guided tour": [f"notebooks/{path.stem}" for path in NOTEBOOKS],
     "Subjects": pages(
-        "shaking ground liquefaction buildings stock fire fire-and-casualties streets highways water money"
+        "shaking ground liquefaction buildings stock fire casualties streets highways water money"
     ),
     "Ways to run": pages("uncertainty after-the-earthquake scale refitting"),
-    "Evidence": pages("validation models performance"),
+    "Evidence": pages("validation validating-fire models performance"),
     "Reference": pages("reference/keys reference/api upgrading"),
     "Development": [*(path.stem for path in ROOT.glob("CONTRIBUTING.md")), *pages("architecture")],
 }
