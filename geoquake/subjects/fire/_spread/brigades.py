@@ -60,3 +60,13 @@ class Brigades:
 def districts_of(stock: Attributes) -> IntArray:
     """Whose brigades fight each building's fire: its municipality's. Those of no known one share theirs."""
     return ints(stock.classes("municipality").codes) + 1
+
+
+def sums_by_district(
+    district: IntArray, p_outbreak: FloatArray, p_reached: FloatArray | float = 1.0
+) -> tuple[FloatArray, FloatArray]:
+    """The buildings of each district, and the fires in it that an engine can reach."""
+    # The brigades of a building that was not assessed are kept for its own fires.
+    buildings = np.bincount(district, ~np.isnan(p_outbreak))
+    fires = np.bincount(district, np.nan_to_num(p_outbreak) * p_reached)
+    return floats(buildings), floats(fires)

@@ -1,6 +1,6 @@
 """The spread of fire through one town, for any earthquake."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
@@ -17,8 +17,8 @@ from geoquake.subjects.fire._chances import log_of_not
 from geoquake.subjects.fire._outbreaks import Outbreaks
 from geoquake.subjects.fire._sections import FireSettings, has_brigades, hours_of
 from geoquake.subjects.fire._spread.arrivals import Arrivals, BySteps, step_count
-from geoquake.subjects.fire._spread.brigades import Brigades, districts_of
-from geoquake.subjects.fire._spread.kernels import Trials, add_up
+from geoquake.subjects.fire._spread.brigades import Brigades, districts_of, sums_by_district
+from geoquake.subjects.fire._spread.kernels import Burned, Trials, add_up
 from geoquake.subjects.fire._spread.known import DEFAULT_TRIALS, KnownFires
 from geoquake.subjects.fire._spread.steps import Layout, Rules, Walls
 from geoquake.subjects.fire._spread.town import Construction, Wind, coefficients, rules_in
@@ -66,15 +66,31 @@ class Weighted(NamedTuple):
 
 
 def add_trials(
-    layout: Layout, walls: Walls, rules: Rules, fires: Weighted, per_hour: int | None
+    layout: Layout,
+    walls: Walls,
+    rules: Rules,
+    fires: Weighted,
+    per_hour: int | None,
+    counts: Callable[[IntArray, Burned], BoolArray] | None = None,
 ) -> tuple[FloatArray, BySteps]:
-    """Each building's sum of some trials: in all, and within each step of time unless ``per_hour`` is None."""
+    """Each building's sum of some trials: in all, and within each step of time unless ``per_hour`` is None.
+
+    ``counts`` is given the positions of some trials and what they burn, and says which to add. By default all are.
+    """
     size = len(layout.x)
     total = np.zeros(size)
     by_step = np.zeros((size, 0 if per_hour is None else step_count(rules.hours, per_hour)), np.float32)
     for positions, burned in followed(layout, walls, rules, fires.trials):
-        add_up(burned, fires.weight[positions], fires.skipped, per_hour or 0, total, by_step)
+        weight = fires.weight[positions]
+        if counts is not None:
+            weight = np.where(counts(positions, burned), weight, 0)
+        add_up(burned, weight, fires.skipped, per_hour or 0, total, by_step)
     return total, by_step
+
+
+def chance_with_own_fires(total: FloatArray, p_outbreak: FloatArray) -> FloatArray:
+    """The chance that buildings burn, from their sums of trials of estimated fires; NaN where ``p_outbreak`` is."""
+    return floats(p_outbreak - (1 - p_outbreak) * np.expm1(-total))
 
 
 def with_own_fires(
@@ -176,10 +192,8 @@ class Spread:
         if self.brigades is None:
             return np.zeros(len(p_outbreak))
         reached = 1.0 if p_reached is None else np.nan_to_num(p_reached, nan=1.0)
-        # The brigades of a building that was not assessed are kept for its own fires.
-        buildings = np.bincount(self.district, ~np.isnan(p_outbreak))
-        fires = np.bincount(self.district, np.nan_to_num(p_outbreak) * reached)
-        share = self.brigades.share_put_out(floats(buildings), floats(fires), self.wind.speed_ms, ledger)
+        buildings, fires = sums_by_district(self.district, p_outbreak, reached)
+        share = self.brigades.share_put_out(buildings, fires, self.wind.speed_ms, ledger)
         return floats(share[self.district] * reached)
 
     def fires(self, p_outbreak: FloatArray, p_put_out: FloatArray, ledger: Ledger, stream: int = 0) -> Weighted:
@@ -232,7 +246,7 @@ class Spread:
         """The chance that buildings burn, from their sums of trials and their own fires; NaN if those are unknown."""
         if self.known is not None:
             return floats(np.maximum(sums, p_outbreak))
-        return floats(p_outbreak - (1 - p_outbreak) * np.expm1(-sums))
+        return chance_with_own_fires(sums, p_outbreak)
 
     def p_burn(self, walls: Walls, p_outbreak: FloatArray, p_put_out: FloatArray, ledger: Ledger) -> FloatArray:
         """As `arrivals` has it at the last hour. This saves the memory of the times."""
