@@ -71,6 +71,11 @@ class Tasks:
         self._check_releases()
         self._ticket = job.publish()
 
+    def go_on_with(self, job: Job) -> None:
+        """Give the later steps another job, in the same work folder."""
+        self.job = job
+        self._ticket = job.publish()
+
     def _check_releases(self) -> None:
         answers = self._client.run(release, on_error="return")
         for address, answer in answers.items():

@@ -26,9 +26,9 @@ from geoquake.study._dask import messages
 from geoquake.study._dask.adding_up import FromWorkers, Sums
 from geoquake.study._dask.cluster import Tasks, connected
 from geoquake.study._dask.job import DONE, Job
-from geoquake.study._dask.reading import building_pieces, read_piece
+from geoquake.study._dask.reading import PieceRead, building_pieces, read_piece
 from geoquake.study._dask.scope import sections_left_out, sections_of_driver, subjects_of_workers, tables_of_workers
-from geoquake.study._dask.steps import assess_buildings
+from geoquake.study._dask.steps import assess_buildings, read_buildings
 from geoquake.study._dask.writing import GEOPARQUET
 from geoquake.study._event import Source, open_event, shake
 from geoquake.study._file import StudySections
@@ -98,6 +98,24 @@ def _frame(sections: StudySections, inputs: Inputs, sample: gpd.GeoDataFrame) ->
     plane = Plane.around(*np.hstack(extents))
     crs = CRS.from_user_input(sections.output.crs or sample.crs.to_2d())
     return Frame(plane, crs, zones_of(inputs, plane, inputs.ledger))
+
+
+def _frame_of_all(sections: StudySections, inputs: Inputs, first: Frame, read: list[PieceRead]) -> Frame:
+    """With the plane that a run in memory has. North on it, and so the wind, must not hang on which piece is first."""
+    extents: list[Any] = [layer.corners() for layer in inputs.layers.values()]
+    extents += [piece["corners"] for piece in read]
+    box = sections.grid.bounds
+    if box:
+        extents.append((box[0::2], box[1::2]))
+    try:
+        plane = Plane.around(*np.hstack(extents))
+    except InputError:
+        # A piece that holds only strays cannot tell that they are, and may lie too far off for any one plane.
+        return first
+    if plane == first.plane:
+        return first
+    # The notes on the zones have been made.
+    return Frame(plane, first.crs, zones_of(inputs, plane, inputs.ledger.blank()))
 
 
 def _work_key(sections: StudySections, hashes: dict[Path | str, str], mesh: int | str, folder: Path) -> str:
@@ -190,7 +208,13 @@ def run_on_dask(
             quantities=tuple(all_quantities().values()),
             ledger=ledger.blank(),
         )
-        assessed = assess_buildings(Tasks(client, job, progress), path, pieces, batch_size, ledger)
+        tasks = Tasks(client, job, progress)
+        read = read_buildings(tasks, pieces)
+        frame = _frame_of_all(sections, inputs, frame, read)
+        if frame.plane != job.plane:
+            job = replace(job, plane=frame.plane, around=surroundings(sections, inputs, frame.zones))
+            tasks.go_on_with(job)
+        assessed = assess_buildings(tasks, path, pieces, read, batch_size, ledger)
 
     progress("Adding up cells and zones")
     run = _assess_the_rest(

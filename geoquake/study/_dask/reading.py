@@ -12,7 +12,7 @@ import shapely
 from geoquake._arrays import FloatArray, IntArray
 from geoquake._ledger import Fact, Ledger
 from geoquake.geo._coordinates.grid import Grid
-from geoquake.geo._coordinates.projection import LONLAT, move, move_points
+from geoquake.geo._coordinates.projection import LONLAT, corners, move, move_points
 from geoquake.io._geopackage.result import storable
 from geoquake.io._layers.geometry import LEFT_OUT
 from geoquake.io._layers.layer import read_raw, understand
@@ -53,11 +53,14 @@ class PieceRead(TypedDict):
         Of the user's columns.
     how_read
         The fields of each `Fact` about it.
+    corners
+        The longitudes and the latitudes of a few points that span it; none if no row has a position.
     """
 
     partitions: list[str]
     types: ColumnTypes
     how_read: list[Any]
+    corners: list[list[float]]
 
 
 def building_pieces(buildings: Layer, path: Path) -> tuple[Layer, list[Piece]]:
@@ -134,10 +137,12 @@ def split(job: Job, ledger: Ledger, number: int, piece: Piece) -> PieceRead:
         table = table.append_column(name, pa.array(column))
 
     lon, lat = _middles(frame, values)
+    with_position = frame.geometry.to_numpy()[np.isfinite(lon)]
     return {
         "partitions": _hand_to_partitions(job, table, lon, lat, f"{number:07}"),
         "types": {name: EMPTY if given[name].isna().all() else str(table[name].type) for name in given.columns},
         "how_read": [fact for fact in ledger.facts.values() if fact.layer == "buildings"],
+        "corners": np.array(corners(with_position, frame.crs)).tolist() if len(with_position) else [[], []],
     }
 
 

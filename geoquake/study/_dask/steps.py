@@ -106,19 +106,27 @@ def _by_ground(batches: list[FirstPass]) -> tuple[float, float] | None:
     return known_sum(on_default), known_sum(on_firm)
 
 
-def assess_buildings(tasks: Tasks, path: Path, pieces: list[Piece], batch_size: int, ledger: Ledger) -> Assessed:
-    """Take the buildings through every step, and record in the ``ledger`` what the workers noted.
+def read_buildings(tasks: Tasks, pieces: list[Piece]) -> list[PieceRead]:
+    """Hand the rows of every piece to their partitions. This is the only step that needs no plane."""
+    numbered = {str(number): (number, piece) for number, piece in enumerate(pieces)}
+    return list(tasks.each("Reading buildings", split, numbered).values())
+
+
+def assess_buildings(
+    tasks: Tasks, path: Path, pieces: list[Piece], read: list[PieceRead], batch_size: int, ledger: Ledger
+) -> Assessed:
+    """Take the buildings through every later step, and record in the ``ledger`` what the workers noted.
 
     Parameters
     ----------
     path, pieces
         The file or folder of the buildings, and the parts of it that are each read at once.
+    read
+        What `read_buildings` found in those.
     batch_size
         About how many buildings a batch should have.
     """
     job = tasks.job
-    numbered = {str(number): (number, piece) for number, piece in enumerate(pieces)}
-    read = tasks.each("Reading buildings", split, numbered).values()
     partitions = sorted({partition for piece in read for partition in piece["partitions"]})
     given_types = common_types(piece["types"] for piece in read)
 
