@@ -59,13 +59,16 @@ def city(tmp_path_factory):
         points_of_interest=shops,
         commercial_areas=layer([shapely.box(300, 200, 600, 500)]),
         repair={"wood_cost_per_m2": 2e5, "non_wood_cost_per_m2": 3e5, "price_year": 2025},
+        fire={"method": "clusters"},
     )
 
 
 def assert_same_columns(found, expected, but=()):
     for name in expected.columns.drop(["geometry", *but], errors="ignore"):
         if expected[name].dtype.kind == "f":
-            np.testing.assert_allclose(found[name].astype(float), expected[name], rtol=1e-7, atol=1e-9, err_msg=name)
+            # The times come from sums in single precision.
+            rtol = 1e-4 if name == "burn_time_h" else 1e-7
+            np.testing.assert_allclose(found[name].astype(float), expected[name], rtol=rtol, atol=1e-9, err_msg=name)
         else:
             assert (
                 found[name].astype("string").fillna("").tolist() == expected[name].astype("string").fillna("").tolist()
@@ -104,6 +107,20 @@ def test_partitions_give_the_result_in_memory(city, client, tmp_path):
         result.assumptions
     )
     assert sorted(path.name for path in tmp_path.iterdir()) == ["r.gpkg", "r.parquet", "r.qgs"]
+
+
+def test_spread_in_wind_is_as_in_memory_even_after_a_stop(city, client, tmp_path):
+    def stop(step):
+        if step.startswith("Following fires: 2 "):
+            raise KeyboardInterrupt
+
+    study = city.replace(fire={"method": "spread", "trials": 6}, conditions={"wind_ms": 10})
+    with pytest.raises(KeyboardInterrupt):
+        study.run_on_dask(tmp_path / "r.gpkg", scheduler=client, mesh=4, progress=stop)
+    study.run_on_dask(tmp_path / "r.gpkg", scheduler=client, mesh=4, progress=(steps := []).append)
+    assert said(steps, "Following fires", "were done before")
+    result, _ = assert_as_in_memory(tmp_path / "r.gpkg", expected := study.run(), "id")
+    pd.testing.assert_frame_equal(result.layers["fire_hours"], expected.layers["fire_hours"], rtol=1e-5)
 
 
 def test_buildings_alone_with_given_shaking_and_no_clusters(city, client, tmp_path):

@@ -10,8 +10,9 @@ import pyarrow as pa
 from geoquake._arrays import IntArray, ints, take
 from geoquake.geo._overlay.joins import components
 from geoquake.study._dask.job import Job
-from geoquake.study._dask.placing import PLACED, Placed, municipality_names
+from geoquake.study._dask.placing import Placed, municipality_names
 from geoquake.subjects._core.work_folder import WorkFolder
+from geoquake.subjects.buildings._on_dask import PLACED
 
 
 class Members(NamedTuple):

@@ -12,7 +12,6 @@ import numpy as np
 from pyproj import CRS
 
 from geoquake._ledger import Ledger
-from geoquake._notes import Listed
 from geoquake.errors import InputError, OutputError
 from geoquake.geo._cache import code_digest, digest
 from geoquake.geo._coordinates.grid import MESH_SIZES_M, Grid
@@ -27,7 +26,7 @@ from geoquake.study._dask.adding_up import FromWorkers, Sums
 from geoquake.study._dask.cluster import Tasks, connected
 from geoquake.study._dask.job import DONE, Job
 from geoquake.study._dask.reading import PieceRead, building_pieces, read_piece
-from geoquake.study._dask.scope import sections_left_out, sections_of_driver, subjects_of_workers, tables_of_workers
+from geoquake.study._dask.scope import check_consequences, sections_of_driver, subjects_of_workers, tables_of_workers
 from geoquake.study._dask.steps import assess_buildings, read_buildings
 from geoquake.study._dask.writing import GEOPARQUET
 from geoquake.study._event import Source, open_event, shake
@@ -66,15 +65,6 @@ def _check(sections: StudySections, buildings: Path, mesh: int | str, output: Pa
         raise OutputError(f"{output} and {folder.name} would be among the input buildings. Choose another place.")
     if folder.exists() and not (folder / _STAMP).exists():
         raise OutputError(f"{folder} is not an earlier result, and is never overwritten. Choose another name.")
-
-
-def _read_the_rest(sections: StudySections, study_file: Path | None, progress: Progress) -> Inputs:
-    """All inputs but the buildings and those that are left out, which it warns of."""
-    inputs = read_inputs(sections_of_driver(sections), study_file, progress)
-    left_out = tuple(f"[{name}]" for name in sections_left_out(sections))
-    if left_out:
-        inputs.ledger.warn(messages.NOT_ASSESSED(names=Listed(left_out)))
-    return inputs
 
 
 def _sample(buildings: Layer, path: Path, first: Piece, ledger: Ledger) -> gpd.GeoDataFrame:
@@ -176,9 +166,10 @@ def run_on_dask(
         raise InputError("A run on Dask needs [buildings] with the path of a file or a folder.")
     path = sections.buildings.path
     _check(sections, path, mesh, output)
+    check_consequences(sections)
     buildings, pieces = building_pieces(sections.buildings, path)
 
-    inputs = _read_the_rest(sections, study_file, progress)
+    inputs = read_inputs(sections_of_driver(sections), study_file, progress)
     ledger = inputs.ledger
     ledger.note_file(path)
     check_geopackage_target(output, [*ledger.files, *(piece.path for piece in pieces)])

@@ -27,11 +27,9 @@ from geoquake.study._dask.job import Job
 from geoquake.study._dask.reading import HALO, ORIGIN, OURS, SPLIT, WKB, split_rows
 from geoquake.subjects._core.area import Box, no_overlap
 from geoquake.subjects.buildings._columns import BUILDINGS
-from geoquake.subjects.buildings._on_dask import meets_box, save_outlines
+from geoquake.subjects.buildings._on_dask import PLACED, meets_box, save_outlines
 from geoquake.subjects.buildings._stock import Surroundings, outlines_of, place
 
-# The subfolder of each partition's standard columns, with all that geometry adds to them.
-PLACED = "placed"
 # Features of other layers are looked for this far around a partition's buildings.
 _NEARBY_M = 200
 # A box is cut into sides of this length before it changes its CRS, so that they can bend.

@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+from geoquake._ledger import Ledger
 from geoquake.study._file import StudySections
 from geoquake.subjects._core.subject import Subject
 from geoquake.subjects._list import SUBJECTS
 from geoquake.subjects.buildings._consequence import Consequence
+from geoquake.subjects.buildings._on_dask import ShapeCounts
 
 # The ways of running a study that need every building at once.
 _RUN_IN_MEMORY = ("uncertainty", "annual_risk", "what_if", "priorities")
@@ -15,6 +17,13 @@ _RUN_IN_MEMORY = ("uncertainty", "annual_risk", "what_if", "priorities")
 def subjects_of_workers() -> list[Subject[Any]]:
     """The subjects that give columns of the buildings. The driver assesses the others."""
     return [subject for subject in SUBJECTS if subject.per_building]
+
+
+def check_consequences(sections: StudySections) -> None:
+    """Ask each consequence for its part in a study of one footprint, so that it can refuse before any work is done."""
+    for subject in SUBJECTS:
+        if isinstance(subject, Consequence):
+            subject.on_dask(sections, ShapeCounts(footprints=1, points=0), Ledger())
 
 
 def tables_of_workers(tables: Mapping[str, Any]) -> dict[str, Any]:

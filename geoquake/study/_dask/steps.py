@@ -8,7 +8,7 @@ import pandas as pd
 
 from geoquake._arrays import floats, known_sum
 from geoquake._ledger import Fact, Ledger
-from geoquake._notes import Listed, term
+from geoquake._notes import Listed, Words, term
 from geoquake.geo._coordinates.grid import Grid
 from geoquake.io._layers.pieces import Piece
 from geoquake.study._dask import messages
@@ -20,10 +20,10 @@ from geoquake.study._dask.notes import record_notes
 from geoquake.study._dask.passes import FirstPass, Plan, first_pass, second_pass, upstream_results
 from geoquake.study._dask.placing import Placed, check_placed, locate, warn_of_unusable
 from geoquake.study._dask.reading import PieceRead, record_how_read, split
-from geoquake.study._dask.scope import subjects_of_workers
+from geoquake.study._dask.scope import sections_left_out, subjects_of_workers
 from geoquake.study._dask.writing import layout_of, write
 from geoquake.subjects.buildings._consequence import Consequence
-from geoquake.subjects.buildings._on_dask import Partitions, ShapeCounts
+from geoquake.subjects.buildings._on_dask import DaskPart, Partitions, ShapeCounts
 from geoquake.subjects.buildings._subject import BUILDINGS
 
 
@@ -47,8 +47,22 @@ class Assessed(NamedTuple):
     by_ground: tuple[float, float] | None
 
 
+def _warn_of_left_out(job: Job, parts: list[DaskPart], ledger: Ledger) -> None:
+    """Name the sections that only a run in memory assesses, and say what the parts take in their place."""
+    left_out = sections_left_out(job.sections)
+    if not left_out:
+        return
+    names = Listed(tuple(f"[{name}]" for name in left_out))
+    of_parts = [part.without(left_out) for part in parts]
+    instead = tuple(sentence for sentence in of_parts if sentence is not None)
+    if instead:
+        ledger.warn(messages.NOT_ASSESSED_SO(names=names, instead=Listed(instead, between=Words(" ", ""))))
+    else:
+        ledger.warn(messages.NOT_ASSESSED(names=names))
+
+
 def _plan(job: Job, partitions: Collection[Placed], ledger: Ledger) -> Plan:
-    """The grid, and each consequence's part. Warns of any subject that has none."""
+    """The grid, and each consequence's part. Warns of any subject that has none, and of the sections left out."""
     shapes = ShapeCounts(
         footprints=sum(placed["footprints"] for placed in partitions),
         points=sum(placed["points"] for placed in partitions),
@@ -61,6 +75,7 @@ def _plan(job: Job, partitions: Collection[Placed], ledger: Ledger) -> Plan:
             parts.append(part)
         elif subject is not BUILDINGS:
             unassessed.append(term(subject.name))
+    _warn_of_left_out(job, parts, ledger)
     if unassessed:
         ledger.warn(messages.NOT_ASSESSED(names=Listed(tuple(unassessed))))
 

@@ -15,6 +15,7 @@ import pandas as pd
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, floats, ints
 from geoquake._ledger import Ledger
+from geoquake._notes import Words
 from geoquake.geo._footprints.rings import Rings
 from geoquake.subjects._core.outputs import Columns
 from geoquake.subjects._core.run import Run, ShakingField
@@ -26,6 +27,8 @@ from geoquake.subjects.buildings._attributes import Attributes
 if TYPE_CHECKING:
     from geoquake.subjects.buildings._consequence import Consequence
 
+# The subfolder of each partition's standard columns, with all that geometry adds to them.
+PLACED = "placed"
 # The subfolders in which each pass leaves a table for each partition and batch.
 FIRST_PASS = "damaged"
 SECOND_PASS = "followed"
@@ -122,6 +125,10 @@ class DaskPart:
 
     def __init__(self, subject: "Consequence[Any]") -> None:
         self.subject = subject
+
+    def without(self, sections: list[str]) -> Words | None:
+        """On the driver: a sentence on what it takes in place of the ``sections`` that are left out, or None."""
+        return None
 
     def first_pass(self, batch: Batch, ledger: Ledger) -> Columns:
         """On a worker: its columns that rest only on the attributes, the shaking and the damage."""

@@ -1,4 +1,4 @@
-"""Fire in a run on Dask."""
+"""Fire in a run on Dask, by any method but spread."""
 
 from typing import TYPE_CHECKING
 

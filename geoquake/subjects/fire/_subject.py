@@ -68,7 +68,7 @@ class FireSubject(Consequence[Fire]):
     publishing = PUBLISHING
     works = FireWorks
     goals = (FEWER_BURNED,)
-    uses = Uses(tables=("ignitions",))
+    uses = Uses(("municipality",))
 
     def read(self, reading: Reading) -> None:
         reading.table("ignitions", reading.sections.of(FireSections).fire.ignitions, read_ignitions)
@@ -112,11 +112,21 @@ class FireSubject(Consequence[Fire]):
 
     def on_dask(self, sections: SharedSections, shapes: ShapeCounts, ledger: Ledger) -> DaskPart:
         settings = sections.of(FireSections).fire
+        if settings.ignitions is not None:
+            raise InputError(
+                "A run on Dask cannot follow the known fires of [fire] ignitions. Run the town around them in memory, "
+                "or remove ignitions to have the outbreaks estimated."
+            )
         method = chosen_method(settings, shapes.footprints > shapes.points)
         if method in ("spread", "clusters"):
             note_squares(shapes.points, sections.defaults, ledger)
         note_method(method, settings, sections.conditions, ledger)
-        return FireOnDask(self, method)
+        if method != "spread":
+            return FireOnDask(self, method)
+        from geoquake.subjects.fire._spread_on_dask.cases import Setup
+        from geoquake.subjects.fire._spread_on_dask.part import SpreadOnDask
+
+        return SpreadOnDask(self, Setup.of(settings, sections.conditions, shapes.footprints + shapes.points, ledger))
 
     def sampler(self, state: Fire, realisations: Realisations) -> Sampler:
         if state.spread is None:
