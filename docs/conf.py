@@ -58,9 +58,7 @@ def pages(names: str) -> list[str]:
 CONTENTS = {
     "Using geoquake": pages("study-file inputs checking outputs publishing python glossary"),
     "Guided tour": [f"notebooks/{path.stem}" for path in NOTEBOOKS],
-    "Subjects": pages(
-        "shaking ground liquefaction buildings stock fire casualties streets highways water money"
-    ),
+    "Subjects": pages("shaking ground liquefaction buildings stock fire casualties streets highways water money"),
     "Ways to run": pages("uncertainty after-the-earthquake scale refitting"),
     "Evidence": pages("validation validating-fire models performance"),
     "Reference": pages("reference/keys reference/api upgrading"),

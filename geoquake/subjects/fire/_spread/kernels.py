@@ -10,7 +10,17 @@ from geoquake._draws import Keys
 from geoquake.geo._compiled import compiled
 from geoquake.geo._footprints.facing import Rows
 from geoquake.geo._footprints.ring_kernels import meeting
-from geoquake.subjects.fire._spread.steps import Layout, Rules, Walls, chance_of, course, crosses, mixed, step_h
+from geoquake.subjects.fire._spread.steps import (
+    Layout,
+    Rules,
+    Steps,
+    Walls,
+    chance_of,
+    course,
+    mixed,
+    p_crosses,
+    step_h,
+)
 
 # A firebrand strays from the line of the wind by up to this share of its flight: a stand-in.
 BRAND_SCATTER = 0.25
@@ -138,16 +148,17 @@ def _throw_brands(
 
 
 @compiled
-def _follow_one(
-    layout: Layout, walls: Walls, rules: Rules, trials: Trials, trial: int, front: Front, burned: Rows
-) -> int:
+def _follow_one(steps: Steps, trials: Trials, trial: int, front: Front, burned: Rows) -> int:
     """Follow one trial by Dijkstra's search, and give the number of buildings that it burns.
 
     It writes their rows to ``burned``, and their hours to the ``front``, where all must be infinite to begin with. If
     the heap proves too small it stops early, and gives -1.
     """
-    x, y, _, key, (starts, neighbour, gaps_m), _ = layout
+    layout, walls, rules, chances, delays_h = steps
+    _, _, _, key, (starts, neighbour, _), _ = layout
+    trial_key = trials.key[trial]
     pace = trials.pace[trial]
+    slowness = 1 / pace
     waiting = 0
     for entry in range(trials.starts[trial], trials.starts[trial + 1]):
         waiting = _reach(front, waiting, trials.origin[entry], trials.origin_h[entry], rules.hours)
@@ -165,20 +176,19 @@ def _follow_one(
         count += 1
         if walls.leap_m[source] == 0:
             continue
-        bits = mixed(trials.key[trial] ^ key[source])
+        bits = mixed(trial_key ^ key[source])
 
         # 2. The neighbours that it faces.
         if waiting + starts[source + 1] - starts[source] > len(front.hours):
             return -1
         for arc in range(starts[source], starts[source + 1]):
             target = int(neighbour[arc])
-            if front.catches_h[target] <= now_h or walls.leap_m[target] == 0:
+            arrival_h = now_h + delays_h[arc] * slowness
+            if arrival_h >= front.catches_h[target] or chance_of(bits ^ key[target]) >= chances[arc]:
                 continue
-            gap_m = gaps_m[arc]
-            distance_m, downwind = course(rules, x[target] - x[source], y[target] - y[source])
-            if crosses(walls, rules, source, target, gap_m, downwind, bits ^ key[target]):
-                delay_h = step_h(walls, rules, source, target, max(distance_m - gap_m, 0.0), gap_m, downwind)
-                waiting = _reach(front, waiting, target, now_h + delay_h / pace, rules.hours)
+            # Priorities make buildings fire-proof without working the steps out again.
+            if walls.leap_m[target] > 0:
+                waiting = _reach(front, waiting, target, arrival_h, rules.hours)
 
         # 3. Its firebrands.
         if chance_of(bits) < rules.brands:
@@ -194,9 +204,9 @@ def _unburned(size: int, capacity: int) -> Front:
 
 
 @compiled
-def follow(layout: Layout, walls: Walls, rules: Rules, trials: Trials) -> Burned:
+def follow(steps: Steps, trials: Trials) -> Burned:
     """Follow some trials, each by itself in a town that has not burned."""
-    size = len(layout.x)
+    size = len(steps.layout.x)
     of_trial = np.empty(size, np.int32)
     front = _unburned(size, _FIRST_CAPACITY + len(trials.origin))
     starts = np.zeros(len(trials.key) + 1, np.int64)
@@ -204,10 +214,10 @@ def follow(layout: Layout, walls: Walls, rules: Rules, trials: Trials) -> Burned
     hour = np.empty(_FIRST_CAPACITY)
 
     for trial in range(len(trials.key)):
-        count = _follow_one(layout, walls, rules, trials, trial, front, of_trial)
+        count = _follow_one(steps, trials, trial, front, of_trial)
         while count < 0:
             front = _unburned(size, 2 * len(front.hours))
-            count = _follow_one(layout, walls, rules, trials, trial, front, of_trial)
+            count = _follow_one(steps, trials, trial, front, of_trial)
 
         start = starts[trial]
         starts[trial + 1] = start + count
@@ -245,14 +255,13 @@ def add_up(
 
 
 @compiled
-def held_back(
-    layout: Layout, walls: Walls, rules: Rules, trials: Trials, burned: Burned, worth: FloatArray
-) -> FloatArray:
+def held_back(steps: Steps, trials: Trials, burned: Burned, worth: FloatArray) -> FloatArray:
     """For each entry of ``burned``: the ``worth`` of that building, and of all that fire reached only by way of it.
 
     Those are the buildings that it dominates in the graph of the steps that fire could take, from an earlier building
     to a later one. A detour through a later building is not seen, so the figure errs high.
     """
+    layout, walls, rules, _, _ = steps
     x, y, _, key, (starts, neighbour, gaps_m), _ = layout
     place_of = np.full(len(x), -1)
     # For each entry, the last building before it that every way to it passes, or -1.
@@ -265,11 +274,11 @@ def held_back(
             is_first_way = True
             for arc in range(starts[target], starts[target + 1]):
                 source = neighbour[arc]
-                if place_of[source] < 0 or walls.leap_m[source] == 0:
+                if place_of[source] < 0:
                     continue
                 _, downwind = course(rules, x[target] - x[source], y[target] - y[source])
                 bits = mixed(trials.key[trial] ^ key[source]) ^ key[target]
-                if not crosses(walls, rules, source, target, gaps_m[arc], downwind, bits):
+                if chance_of(bits) >= p_crosses(walls, rules, source, target, gaps_m[arc], downwind):
                     continue
                 # A gate comes before what it guards, so the later of two ways steps back until they meet.
                 way = place_of[source]

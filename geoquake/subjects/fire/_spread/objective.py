@@ -15,6 +15,7 @@ from geoquake.subjects._core.works import Candidates
 from geoquake.subjects.fire._chances import log_of_not
 from geoquake.subjects.fire._spread.kernels import Burned, Trials, follow, held_back
 from geoquake.subjects.fire._spread.spread import Spread
+from geoquake.subjects.fire._spread.steps import steps_in
 from geoquake.subjects.fire._spread.trials import followed, some_of
 
 
@@ -27,18 +28,19 @@ class _Fires:
     def __init__(self, spread: Spread, columns: Columns, candidates: Candidates, stream: int, ledger: Ledger) -> None:
         self.candidates = candidates
         self._spread = spread
-        self._rules = spread.rules(ledger)
-        self._walls_before = spread.walls(columns, ledger)
+        self._steps = steps_in(spread.layout, spread.walls(columns, ledger), spread.rules(ledger))
+        # Setting one of these to 0 makes a building fire-proof.
+        self._leap_m = self._steps.walls.leap_m
+        self._leap_before_m = self._leap_m.copy()
         self._p_outbreak = floats(columns["p_outbreak"])
         self._p_put_out = spread.share_put_out(self._p_outbreak, columns.get("p_engine_reaches"), ledger)
         self._fires = spread.fires(self._p_outbreak, self._p_put_out, ledger, stream)
         self._size = len(self._p_outbreak)
-        self._walls = self._walls_before
 
         counts = [ints([])]
         buildings = [np.empty(0, np.int32)]
         self._sums_before = np.zeros(self._size)
-        for positions, burned in followed(spread.layout, self._walls, self._rules, self._fires.trials):
+        for positions, burned in followed(self._steps, self._fires.trials):
             counts.append(np.diff(burned.starts))
             buildings.append(burned.building)
             self._sums_before += np.bincount(burned.building, self._weights(positions, burned), self._size)
@@ -62,12 +64,9 @@ class _Fires:
         positions = ints(self._reaching.indices[starts[building] : starts[building + 1]])
         return positions, some_of(self._fires.trials, positions)
 
-    def _follow(self, trials: Trials) -> Burned:
-        return follow(self._spread.layout, self._walls, self._rules, trials)
-
     def reset(self) -> None:
         """Go back to no building made fire-proof."""
-        self._walls = self._walls_before._replace(leap_m=self._walls_before.leap_m.copy())
+        self._leap_m[:] = self._leap_before_m
 
 
 class Measured(_Fires):
@@ -80,11 +79,11 @@ class Measured(_Fires):
     def _change(self, building: int) -> tuple[IntArray, FloatArray]:
         """The buildings whose sums of trials change if one is made fire-proof, and by how much."""
         positions, trials = self._trials_reaching(building)
-        before = self._follow(trials)
-        leap_m = self._walls.leap_m[building]
-        self._walls.leap_m[building] = 0
-        after = self._follow(trials)
-        self._walls.leap_m[building] = leap_m
+        before = follow(self._steps, trials)
+        leap_m = self._leap_m[building]
+        self._leap_m[building] = 0
+        after = follow(self._steps, trials)
+        self._leap_m[building] = leap_m
         rows, entry = np.unique(np.append(before.building, after.building), return_inverse=True)
         weights = np.append(-self._weights(positions, before), self._weights(positions, after))
         return ints(rows), floats(np.bincount(entry, weights, len(rows)))
@@ -103,7 +102,7 @@ class Measured(_Fires):
         """Make a building fire-proof."""
         rows, change = self._change(item)
         self._sums[rows] += change
-        self._walls.leap_m[item] = 0
+        self._leap_m[item] = 0
 
 
 class Planned(_Fires):
@@ -117,13 +116,13 @@ class Planned(_Fires):
         escapes = -log_of_not(self._p_outbreak * (1 - self._p_put_out))
         self._own_fires = escapes if spread.known is None else np.zeros(self._size)
         self._tallies_before = np.zeros((3, self._size))
-        for positions, burned in followed(spread.layout, self._walls, self._rules, self._fires.trials):
+        for positions, burned in followed(self._steps, self._fires.trials):
             self._tally(self._tallies_before, positions, burned, sign=1)
 
     def _tally(self, tallies: FloatArray, positions: IntArray, burned: Burned, sign: int) -> None:
         """Add to three rows by building: what it holds back, the trials that burn it, and all that those burn."""
         trials = some_of(self._fires.trials, positions)
-        behind = held_back(self._spread.layout, self._walls, self._rules, trials, burned, self._worth)
+        behind = held_back(self._steps, trials, burned, self._worth)
         trial = np.repeat(np.arange(len(positions)), np.diff(burned.starts))
         worth = self._worth[burned.building]
         others_burned = np.bincount(trial, worth)[trial] - worth
@@ -144,11 +143,11 @@ class Planned(_Fires):
         gains = holds_back + self._own_fires[items] * ratio(all_burned, trials, 0)
         # Taking away leaves rounding error, which must not look like a gain.
         is_reached = trials > self._tallies_before[1, items] * 1e-9
-        return floats(np.where(is_reached & (self._walls.leap_m[items] > 0), gains, 0))
+        return floats(np.where(is_reached & (self._leap_m[items] > 0), gains, 0))
 
     def take(self, item: int) -> None:
         """Make a building fire-proof."""
         positions, trials = self._trials_reaching(item)
-        self._tally(self._tallies, positions, self._follow(trials), sign=-1)
-        self._walls.leap_m[item] = 0
-        self._tally(self._tallies, positions, self._follow(trials), sign=1)
+        self._tally(self._tallies, positions, follow(self._steps, trials), sign=-1)
+        self._leap_m[item] = 0
+        self._tally(self._tallies, positions, follow(self._steps, trials), sign=1)

@@ -10,6 +10,7 @@ from geoquake.subjects.buildings._subject import BUILDINGS
 from geoquake.subjects.fire._fire import Fire
 from geoquake.subjects.fire._sampler import OUTBREAKS
 from geoquake.subjects.fire._spread.kernels import Trials, follow
+from geoquake.subjects.fire._spread.steps import steps_in
 from geoquake.subjects.fire._spread.town import coefficients
 from geoquake.subjects.fire._spread.trials import from_single_origins
 from geoquake.subjects.streets._blockage.by_fire import BURNED_AT_HOUR
@@ -39,7 +40,7 @@ class SpreadSampler(Sampler):
     def shake(self, field: ShakingField, expected: Columns) -> Columns:
         ledger = self._realisations.ledger
         p_outbreak = self._fire.start(field, expected, ledger)["p_outbreak"]
-        self._walls = self._spread.walls(expected, ledger)
+        self._steps = steps_in(self._spread.layout, self._spread.walls(expected, ledger), self._rules)
         self._p_put_out = self._spread.share_put_out(p_outbreak, self._p_reached, ledger)
         # The chance of burning takes as long as a whole run, so it is given only where the run's own holds.
         at_median = self._realisations.at_median
@@ -67,7 +68,7 @@ class SpreadSampler(Sampler):
             np.minimum.at(catches_h, spread.known.building, spread.known.hour)
         trials = self._trials(origins, number)
         if len(trials.origin):
-            burned = follow(spread.layout, self._walls, self._rules, trials)
+            burned = follow(self._steps, trials)
             np.minimum.at(catches_h, burned.building, burned.hour)
         return catches_h
 

@@ -20,7 +20,7 @@ from geoquake.subjects.fire._spread.arrivals import Arrivals, BySteps, step_coun
 from geoquake.subjects.fire._spread.brigades import Brigades, districts_of, sums_by_district
 from geoquake.subjects.fire._spread.kernels import Burned, Trials, add_up
 from geoquake.subjects.fire._spread.known import DEFAULT_TRIALS, KnownFires
-from geoquake.subjects.fire._spread.steps import Layout, Rules, Walls
+from geoquake.subjects.fire._spread.steps import Layout, Rules, Walls, steps_in
 from geoquake.subjects.fire._spread.town import Construction, Wind, coefficients, rules_in
 from geoquake.subjects.fire._spread.trials import Candidates, Sample, followed, some_of, trials_per_square
 
@@ -80,7 +80,7 @@ def add_trials(
     size = len(layout.x)
     total = np.zeros(size)
     by_step = np.zeros((size, 0 if per_hour is None else step_count(rules.hours, per_hour)), np.float32)
-    for positions, burned in followed(layout, walls, rules, fires.trials):
+    for positions, burned in followed(steps_in(layout, walls, rules), fires.trials):
         weight = fires.weight[positions]
         if counts is not None:
             weight = np.where(counts(positions, burned), weight, 0)
@@ -209,7 +209,7 @@ class Spread:
 
     def _arrivals_of_known(self, known: KnownFires, walls: Walls, fires: Weighted, ledger: Ledger) -> Arrivals:
         size = len(self.layout.x)
-        parts = list(followed(self.layout, walls, self.rules(ledger), fires.trials))
+        parts = list(followed(steps_in(self.layout, walls, self.rules(ledger)), fires.trials))
         # Known fires reach few of a city's buildings, so only those get a row.
         is_reached = known.is_alight(size)
         for _, burned in parts:

@@ -74,6 +74,22 @@ class Rules(NamedTuple):
     brand_reach_m: float
 
 
+class Steps(NamedTuple):
+    """A town after one earthquake and in one wind, with every step to a building that is faced worked out.
+
+    Attributes
+    ----------
+    chance, delay_h
+        For each entry of the layout's ``facing``: that fire takes the step, and its delay at the usual pace.
+    """
+
+    layout: Layout
+    walls: Walls
+    rules: Rules
+    chance: FloatArray
+    delay_h: FloatArray
+
+
 @compiled
 def mixed(bits: np.uint64) -> np.uint64:
     """One step of the SplitMix64 generator."""
@@ -106,15 +122,15 @@ def course(rules: Rules, dx: float, dy: float) -> tuple[float, float]:
 
 
 @compiled
-def crosses(
-    walls: Walls, rules: Rules, source: int, target: int, gap_m: float, downwind: float, bits: np.uint64
-) -> bool:
-    """Whether fire crosses a gap. The chance falls from 1 to 0 along a smooth step."""
+def p_crosses(walls: Walls, rules: Rules, source: int, target: int, gap_m: float, downwind: float) -> float:
+    """The chance that fire crosses a gap. It falls from 1 to 0 along a smooth step."""
+    if walls.leap_m[source] == 0 or walls.leap_m[target] == 0:
+        return 0.0
     leap_m = (walls.leap_m[source] + walls.leap_m[target]) / 2 * _in_direction(rules.leap, downwind)
     sure_m = rules.sure_within * leap_m
     never_m = rules.never_beyond * leap_m
     room = min(max((never_m - gap_m) / (never_m - sure_m), 0.0), 1.0)
-    return bool(chance_of(bits) < room * room * (3 - 2 * room))
+    return float(room * room * (3 - 2 * room))
 
 
 @compiled
@@ -125,3 +141,19 @@ def step_h(
     through_h = walls.through_h_per_m[source] * through_m
     across_h = walls.across_h_per_m[target] * gap_m / _in_direction(rules.leap, downwind)
     return float((walls.onset_h[source] + through_h + across_h) / _in_direction(rules.speed, downwind))
+
+
+@compiled
+def steps_in(layout: Layout, walls: Walls, rules: Rules) -> Steps:
+    """Work out every step once. Trials take each many times, and run twice as fast for it."""
+    x, y, _, _, (starts, neighbour, gaps_m), _ = layout
+    chance = np.empty(len(neighbour))
+    delay_h = np.empty(len(neighbour))
+    for source in range(len(x)):
+        for arc in range(starts[source], starts[source + 1]):
+            target = neighbour[arc]
+            gap_m = gaps_m[arc]
+            distance_m, downwind = course(rules, x[target] - x[source], y[target] - y[source])
+            chance[arc] = p_crosses(walls, rules, source, target, gap_m, downwind)
+            delay_h[arc] = step_h(walls, rules, source, target, max(distance_m - gap_m, 0.0), gap_m, downwind)
+    return Steps(layout, walls, rules, chance, delay_h)

@@ -15,7 +15,7 @@ from geoquake._arrays import BoolArray, FloatArray, IntArray, expand, floats, in
 from geoquake._draws import Keys, restreamed, uniform
 from geoquake.geo._parallel import in_parts
 from geoquake.subjects.fire._spread.kernels import Burned, Trials, follow
-from geoquake.subjects.fire._spread.steps import Layout, Rules, Walls
+from geoquake.subjects.fire._spread.steps import Steps
 
 # Squares of about 120 m. No number is round, so that round coordinates do not sit on their borders.
 _SQUARES_PER_DEGREE_EAST = 751.3
@@ -110,7 +110,7 @@ class Sample(NamedTuple):
         return cls(from_single_origins(rows[chosen], key, pace_range), floats(stands_for))
 
 
-def followed(layout: Layout, walls: Walls, rules: Rules, trials: Trials) -> Iterator[tuple[IntArray, Burned]]:
+def followed(steps: Steps, trials: Trials) -> Iterator[tuple[IntArray, Burned]]:
     """Part by part and in order: the positions of some trials, and what they burn. Few parts are held at once."""
     count = len(trials.key)
     per_part = int(np.clip(np.ceil(count / _PARTS_AT_ONCE), 1, _MOST_PER_PART))
@@ -118,6 +118,6 @@ def followed(layout: Layout, walls: Walls, rules: Rules, trials: Trials) -> Iter
         wave = np.arange(start, min(start + per_part * _PARTS_AT_ONCE, count))
 
         def job(part: slice, wave: IntArray = wave) -> tuple[IntArray, Burned]:
-            return wave[part], follow(layout, walls, rules, some_of(trials, wave[part]))
+            return wave[part], follow(steps, some_of(trials, wave[part]))
 
         yield from in_parts(job, len(wave), per_part)
