@@ -123,6 +123,10 @@ def _describe(root: type[BaseModel], error: ValidationError, origin: str) -> Inp
             hint = ""
             if place[-1:] == ("lat",) and fault["type"] == "less_than_equal":
                 hint = " Are longitude and latitude swapped?"
+            elif str(key).endswith("_share") and fault["type"] == "less_than_equal":
+                hint = " A share is no percentage: 25 % is 0.25."
+            elif place[-1:] == ("hour",):
+                hint = " Give the hours after the earthquake, not the time of day."
             problems.append(f"{where}: {fault['msg'].removeprefix('Input ')}, not {fault['input']!r}.{hint}")
     return InputError(*problems)
 

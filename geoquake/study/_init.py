@@ -42,6 +42,10 @@ _GROUND = """# The ground matters more than anything else here. Without it, 250 
 # [ground]
 # vs30 = 250                # m/s; or the path of a raster, polygons, points or a J-SHIS file
 # terrain = { landform = "landform.tif", elevation = "elevation.tif" }   # or estimate it: GSI's codes, and metres"""
+_WIND = """# Without a wind, fire spreads in calm. Official estimates assume about this one.
+# [conditions]
+# wind_ms = 8
+# wind_from_deg = 337.5     # clockwise from north"""
 _EVACUATION = '[evacuation]\ndestinations = "both"       # wide streets and the evacuation sites'
 _UNCERTAINTY = "[uncertainty]               # for ranges in the summary and the report\nrealisations = 200"
 
@@ -164,6 +168,8 @@ def _placeholders(chosen: _Chosen, inputs: Inputs | None) -> list[str]:
         blocks.append(_EARTHQUAKE.format(lon=lon, lat=lat))
     if not any(section.startswith(("ground.", "shaking")) for section in chosen):
         blocks.append(_GROUND)
+    if "buildings" in chosen:
+        blocks.append(_WIND)
     return blocks
 
 

@@ -85,14 +85,14 @@ def _greedy(
             money_left -= cost[item]
 
 
-def _starts(objective: Objective, cost: FloatArray, budget: float, pool: IntArray, many: bool) -> list[tuple[int, ...]]:
+def _starts(objective: Objective, cost: FloatArray, budget: float, pool: IntArray) -> list[tuple[int, ...]]:
     """The sets to start from, the smallest first. From nothing alone, a cheap item could crowd out a great one."""
-    largest = next((size for most_items, size in _START_SIZES if many and len(pool) <= most_items), 0)
+    largest = next((size for most_items, size in _START_SIZES if len(pool) <= most_items), 0)
     starts: list[tuple[int, ...]] = []
     for size in range(largest + 1):
         sets = itertools.combinations(pool.tolist(), size)
         starts += [items for items in sets if cost[list(items)].sum() <= budget]
-    if largest == 0 and len(pool):
+    if largest == 0:
         # There are too many to try each, so try only the one that gains most.
         objective.reset()
         greatest = pool[objective.gains(pool).argmax()]
@@ -104,10 +104,10 @@ def _rounded_gain(selection: _Selection) -> float:
     return float(f"{selection.gain:.{_GAIN_DIGITS}g}")
 
 
-def choose(objective: Objective, cost: FloatArray, budget: float, from_many_starts: bool = True) -> list[int]:
+def choose(objective: Objective, cost: FloatArray, budget: float) -> list[int]:
     """The items to buy, from the best gain for its cost downwards. ``cost`` is of each item."""
     pool = np.flatnonzero(cost <= budget)
-    starts = _starts(objective, cost, budget, pool, from_many_starts)
+    starts = _starts(objective, cost, budget, pool)
     selections = (_greedy(objective, cost, budget, pool, start) for start in starts)
     # Of starts that gain the same, the first is the smallest, so nothing useless is bought.
     best = max(selections, key=_rounded_gain).items
@@ -116,6 +116,17 @@ def choose(objective: Objective, cost: FloatArray, budget: float, from_many_star
     ranked = _greedy(objective, cost, budget, ints(best)).items
     is_ranked = set(ranked)
     return ranked + [item for item in best if item not in is_ranked]
+
+
+def choose_quickly(objective: Objective, cost: FloatArray, budget: float) -> list[int]:
+    """As `choose`, but from nothing alone, unless one item gains more than all that this finds."""
+    pool = np.flatnonzero(cost <= budget)
+    objective.reset()
+    alone = objective.gains(pool)
+    selection = _greedy(objective, cost, budget, pool)
+    if alone.max(initial=0) > selection.gain:
+        selection = _greedy(objective, cost, budget, pool, [int(pool[alone.argmax()])])
+    return selection.items
 
 
 def in_order(order: IntArray, cost: FloatArray, budget: float) -> list[int]:

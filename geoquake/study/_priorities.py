@@ -8,7 +8,7 @@ from geoquake.errors import InputError
 from geoquake.hazard._scatter import Uncertainty
 from geoquake.study import _messages as messages
 from geoquake.study._file import PrioritySettings, StudySections
-from geoquake.study._knapsack import choose, gains_in_order, in_order
+from geoquake.study._knapsack import choose, choose_quickly, gains_in_order, in_order
 from geoquake.subjects._core import study_outputs as outputs
 from geoquake.subjects._core.inputs import Progress
 from geoquake.subjects._core.prices import prices_of
@@ -35,7 +35,8 @@ def _costs(candidates: Candidates, settings: PrioritySettings) -> FloatArray:
 
 def _chosen(objective: Objective, cost: FloatArray, settings: PrioritySettings, is_slow: bool) -> list[int]:
     if settings.strategy == "best":
-        return choose(objective, cost, settings.budget, from_many_starts=not is_slow)
+        search = choose_quickly if is_slow else choose
+        return search(objective, cost, settings.budget)
     candidates = objective.candidates
     order_by = candidates.year if settings.strategy == "oldest_first" else candidates.width
     if not np.isfinite(order_by).any():

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from geoquake._arrays import BoolArray, FloatArray
+from geoquake.io._layers.layer import column_or_nan
 from geoquake.subjects._core.building_plan import BuildingPlan
 
 Names = tuple[str, ...]
@@ -175,6 +176,13 @@ class Publishing:
     study_tables: Names = ()
     parts: Mapping[str, tuple[Parts, ...]] = field(default_factory=dict)
     rules: type[Rules] = Rules
+
+
+def of_known_fires(plan: BuildingPlan, terms: FloatArray) -> list[FloatArray]:
+    """A known fire can make nearly all of a sum, so enough buildings must be within its reach."""
+    if not (column_or_nan(plan.buildings, "p_outbreak") == 1).any():
+        return []
+    return [terms * (column_or_nan(plan.buildings, "p_burn") > 0)]
 
 
 def of_unassessed(plan: BuildingPlan, terms: FloatArray) -> list[FloatArray]:

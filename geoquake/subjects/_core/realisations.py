@@ -42,6 +42,8 @@ class Realisations:
     ----------
     median, at_median
         The shaking with no scatter, and the buildings' columns on it. Those are empty for a source of annual risk.
+    ledger, run_ledger
+        The first is for the draws, and its notes are dropped. What is noted in the second is in the result.
     """
 
     def __init__(self, run: Run, settings: Uncertainty, stream: int = 0) -> None:
@@ -51,6 +53,7 @@ class Realisations:
         self.stream = stream
         self.median = run.shaking_field
         self.at_median = run.buildings
+        self.run_ledger = run.ledger
         self._fields = Fields.of(
             city.sites, run.event, run.shaking, city.plane, city.area.grid.cell_m, settings, run.ledger
         )

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from geoquake._settings import Latitude, Longitude, NonNegative, PathOrData, Positive, Settings
 from geoquake.hazard._boreholes import BoreholeSettings
@@ -11,6 +11,7 @@ from geoquake.hazard._ground import Ground
 from geoquake.hazard._liquefaction import Liquefaction
 from geoquake.io._layers.source import Layer
 from geoquake.models.homes import DEFAULT_YEAR
+from geoquake.subjects._core.compass import as_degrees
 from geoquake.subjects._core.defaults import Defaults
 
 SectionsT = TypeVar("SectionsT", bound=Settings)
@@ -62,14 +63,15 @@ class Conditions(Settings):
         The mean speed of the wind that spreads fire, in m/s, up to 40. Without it the results are for calm, and the
         summary sets 8 m/s beside that.
     wind_from_deg
-        Where the wind comes from, in degrees clockwise from north. By default 337.5, the north-north-west.
+        Where the wind comes from, in degrees clockwise from north, or as a point such as NNW or 北北西. By default
+        337.5, the north-north-west.
     """
 
     season: Literal["winter", "summer"] = "winter"
     time: Literal["night", "noon", "evening"] = "evening"
     year: int = Field(default=DEFAULT_YEAR, ge=1965, le=2100)
     wind_ms: Annotated[NonNegative, Field(le=_STRONGEST_WIND_MS)] | None = None
-    wind_from_deg: Annotated[NonNegative, Field(le=360)] | None = None
+    wind_from_deg: Annotated[NonNegative, Field(le=360), BeforeValidator(as_degrees)] | None = None
 
 
 class SharedSections(Settings):

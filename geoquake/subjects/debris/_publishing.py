@@ -2,7 +2,7 @@
 
 from geoquake._arrays import FloatArray, bools
 from geoquake.subjects._core.building_plan import BuildingPlan
-from geoquake.subjects._core.publishing import Publishing
+from geoquake.subjects._core.publishing import Publishing, of_known_fires
 
 
 def _of_wood_and_the_rest(plan: BuildingPlan, terms: FloatArray) -> list[FloatArray]:
@@ -11,4 +11,4 @@ def _of_wood_and_the_rest(plan: BuildingPlan, terms: FloatArray) -> list[FloatAr
     return [terms * is_wood, terms * ~is_wood]
 
 
-PUBLISHING = Publishing(parts={"debris_t": (_of_wood_and_the_rest,), "debris_m3": (_of_wood_and_the_rest,)})
+PUBLISHING = Publishing(parts=dict.fromkeys(("debris_t", "debris_m3"), (_of_wood_and_the_rest, of_known_fires)))

@@ -14,7 +14,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from pyproj import CRS
 
-from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, group_count, group_first, group_mean, ints
+from geoquake._arrays import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    ObjectArray,
+    group_count,
+    group_first,
+    group_mean,
+    group_sum,
+    ints,
+)
 from geoquake._ledger import Ledger
 from geoquake._notes import Count
 from geoquake._notes.messages import BUILDING
@@ -121,7 +131,7 @@ class Clusters:
             "residents": sums["residents"],
             "outbreaks": sums["outbreaks"],
             "p_burn": p_burn,
-            "burned": p_burn * (sums["buildings"] - sums["buildings_not_assessed"]),
+            "burned": group_sum(self.row, buildings["p_burn"], size),
             "status": np.where(np.isnan(p_burn), NO_BUILDING_ASSESSED, "ok"),
         }
         return gpd.GeoDataFrame(columns, geometry=self._outlines, crs=city.crs)

@@ -183,8 +183,7 @@ class Fire:
         spread = self.spread
         assert spread is not None
         p_outbreak = self.start(field, damage, ledger)["p_outbreak"]
-        p_put_out = spread.share_put_out(p_outbreak, self.p_engine_reaches(field, damage, ledger), ledger)
-        p_burn = spread.p_burn(spread.walls(damage, ledger), p_outbreak, p_put_out, ledger)
+        p_burn = spread.p_burn(damage, p_outbreak, self.p_engine_reaches(field, damage, ledger), ledger)
         return {"p_outbreak": p_outbreak, "p_burn": p_burn}
 
     def p_burned_by(self, hour: float, burned: Columns) -> FloatArray:

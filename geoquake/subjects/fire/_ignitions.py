@@ -1,5 +1,6 @@
 """Reading the layer of known fires."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -8,16 +9,21 @@ import shapely
 from geoquake._ledger import Ledger, counted
 from geoquake.errors import InputError
 from geoquake.io._columns import values
-from geoquake.io._columns.schema import Schema, numbers
+from geoquake.io._columns.schema import Column, Schema
 from geoquake.io._layers.layer import Loaded, load
+from geoquake.subjects.fire import _messages as messages
 from geoquake.subjects.fire._sections import MOST_HOURS
 
-IGNITIONS = Schema(
-    "fire.ignitions",
-    ("point",),
-    (numbers("hour", "hours start_h time_h 経過時間 出火時間", 0, MOST_HOURS, values.quantity("時間")),),
+_HOUR = Column(
+    "hour",
+    "hours start_h time_h 経過時間 経過時間h 発災後時間",
+    values.quantity("時間"),
+    (0, MOST_HOURS),
+    expected=f"Expected the hours after the earthquake, from 0 to {MOST_HOURS}, and not the time of day.",
 )
+IGNITIONS = Schema("fire.ignitions", ("point",), (_HOUR,))
 MOST_FIRES = 10_000
+_ABOUT_TIME = re.compile("時|time|hour|start", re.IGNORECASE)
 
 
 def read_ignitions(source: Any, ledger: Ledger) -> Loaded:
@@ -36,4 +42,7 @@ def read_ignitions(source: Any, ledger: Ledger) -> Loaded:
     several = np.flatnonzero(shapely.get_num_geometries(layer.geometry) > 1)
     if len(several):
         raise InputError(f"{origin}, row {layer.raw.rows[several[0]]} has several points. Give each fire its own row.")
+    unread = [str(name) for name in layer.frame.columns if _ABOUT_TIME.search(str(name))]
+    if unread and not layer.sources.get("hour"):
+        ledger.doubt(IGNITIONS.name, origin, messages.HOURS_NOT_READ(file=origin, column=unread[0]))
     return layer

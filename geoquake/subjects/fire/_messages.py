@@ -72,17 +72,19 @@ TOKYO_BREAKERS = Message(
 NO_WIND_STATED = Message(
     "fire.no_wind_stated",
     "No wind is stated, so the results are for calm, in which {in_calm} buildings burn. In {speed_ms:g} m/s from "
-    "{from_deg:g}°, {in_wind} do, and official estimates assume such a wind. Set [conditions] wind_ms.",
+    "{point}, {in_wind} do, and official estimates assume such a wind. Set [conditions] wind_ms.",
     "風の指定がないため、結果は無風時のもので、焼失は {in_calm} 棟です。"
-    "風速 {speed_ms:g} m/s（風向 {from_deg:g}°）では "
+    "風速 {speed_ms:g} m/s（{point}の風）では "
     "{in_wind} 棟となり、公的な被害想定はこのような風を見込んでいます。[conditions] の wind_ms を指定してください。",
 )
 IN_CALM = Message("fire.in_calm", "No wind is stated, so fire spreads in calm.", "風の指定がないため、無風としました。")
-USUAL_DIRECTION = Message(
-    "fire.usual_direction",
-    "The wind is from the north-north-west, as in Tokyo's estimates.",
-    "風向は、東京都の被害想定と同じ北北西としました。",
+WIND = Message(
+    "fire.wind",
+    "The wind is {speed_ms:g} m/s from {point} ({from_deg:g}°).{usual}",
+    "風は{point}（{from_deg:g}°）の {speed_ms:g} m/s です。{usual}",
 )
+USUAL_DIRECTION = Words(" That is the direction of Tokyo's estimates.", "風向は東京都の被害想定に合わせました。")
+STATED_CALM = Message("fire.stated_calm", "There is no wind.", "無風とします。")
 STILL_SPREADING = Message(
     "fire.still_spreading",
     "Fires are still spreading at hour {hours:g}: {share} of the burned buildings catch in the last hour.",
@@ -95,18 +97,17 @@ BRIGADES_FIGHT = Message(
     "各市区町村の消防は、管内の火災の一部を出火建物で消し止めます。延焼した火災の阻止と、他地域からの応援は考えません。",
 )
 NO_BRIGADES = Message("fire.no_brigades", "No brigade fights the fires.", "消防活動は考えません。")
+ENGINES = Words("engines", "消防ポンプ自動車")
+PUMPS = Words("portable pumps", "小型動力ポンプ")
 USUAL_BRIGADES = Message(
     "fire.usual_brigades",
-    "The brigades have {engines:.1f} engines and {pumps:.1f} portable pumps for each 10,000 buildings: rough means for "
-    "Japan, and stand-ins.",
-    "消防力は、建物 10,000 棟あたり消防ポンプ自動車 {engines:.1f} 台、小型動力ポンプ {pumps:.1f} 台としました。"
-    "全国の概算平均による仮の値です。",
+    "The brigades have {number:.1f} {kind} for each 10,000 buildings: a rough mean for Japan, and a stand-in.",
+    "{kind}は、建物 10,000 棟あたり {number:.1f} 台としました。全国の概算平均による仮の値です。",
 )
 GIVEN_BRIGADES = Message(
     "fire.given_brigades",
-    "The brigades' {engines:g} engines and {pumps:g} portable pumps are shared among municipalities by their "
-    "buildings.",
-    "消防ポンプ自動車 {engines:g} 台と小型動力ポンプ {pumps:g} 台を、建物数に応じて市区町村に配分しました。",
+    "The brigades' {number:g} {kind} are shared among municipalities by their buildings.",
+    "{kind} {number:g} 台を、建物数に応じて市区町村に配分しました。",
 )
 USUAL_WATER = Message(
     "fire.usual_water",
@@ -131,6 +132,32 @@ HANGS_ON_CLASSES = Message(
     "wooden ones are of bare wood, as in an old town. Give the column if you can.",
     "予測は、推定した耐火性能（fire_resistance）に左右されます。焼失は {as_guessed} 棟ですが、古い市街地のように"
     "木造建物が裸木造であれば {if_bare} 棟になります。可能であればこの列を指定してください。",
+)
+HOURS_NOT_READ = Message(
+    "fire.hours_not_read",
+    '{file}: the column "{column}" was not used, so every fire starts at hour 0. Give the hours after the earthquake, '
+    "not the time of day, in a column hour or 経過時間.",
+    "{file}: 列「{column}」は使っていないため、すべての火災が 0 時間後に出火します。時刻ではなく発災からの時間を、"
+    "列 hour または 経過時間 に入れてください。",
+)
+REACH_UNASSESSED = Message(
+    "fire.reach_unassessed",
+    "The known fires are also expected to burn {buildings} that were not assessed. They are in the outlines, and in "
+    "no total.",
+    "指定した火災は、未評価の建物 {buildings}にも延焼する見込みです。"
+    "これらは延焼範囲には含みますが、合計には含みません。",
+)
+TOO_LATE = Message(
+    "fire.too_late",
+    "A building in which a fire is known passes it on, even though it is made fire-proof.",
+    "出火を指定した建物は、不燃化の対象であっても延焼するものとします。",
+)
+PROGRAMME_ON_GUESSES = Message(
+    "fire.programme_on_guesses",
+    "The fire_resistance of {share:.0%} of the buildings is an estimate. The programme shows where works would help, "
+    "and not which building to choose there.",
+    "建物の {share:.0%} は耐火性能（fire_resistance）が推定値です。対策の一覧は効果のある場所を示すもので、"
+    "個々の建物を特定するものではありません。",
 )
 IN_FIRE_PROOF = Message(
     "fire.in_fire_proof",

@@ -12,6 +12,7 @@ from geoquake._ledger import Ledger
 from geoquake._notes import term
 from geoquake.errors import InputError
 from geoquake.models import fire
+from geoquake.models._catalogue import coefficients
 from geoquake.subjects._core.sections import Conditions
 from geoquake.subjects.buildings._attributes import Attributes
 from geoquake.subjects.buildings._damage import shaken_down
@@ -88,9 +89,11 @@ class Outbreaks:
 
     def proneness(self) -> FloatArray:
         """How likely each building is to start a fire beside the others. No setting and no earthquake changes it."""
-        known_uses = fire.tokyo_fire_department_2007(self.kind.categories, _HIGHEST_INTENSITY)
-        as_a_house = fire.tokyo_fire_department_2007("house", _HIGHEST_INTENSITY)
-        return floats(np.fmax(take(known_uses, ints(self.kind.codes)), as_a_house))
+        # It only shares out the trials, so the built-in rates serve even where the user has given others.
+        uses = coefficients(fire.tokyo_fire_department_2007, None)["use"]
+        rates = pd.Series(fire.tokyo_fire_department_2007(uses, _HIGHEST_INTENSITY), index=pd.Index(uses))
+        of_building = take(floats(rates.reindex(self.kind.categories)), ints(self.kind.codes))
+        return floats(np.fmax(of_building, rates["house"]))
 
     def _unchecked(self, jma_intensity: FloatArray, ledger: Ledger) -> FloatArray:
         """The chance of an outbreak with no breakers and no first aid."""

@@ -3,7 +3,7 @@
 from geoquake._notes import Words
 from geoquake.subjects._core.looks import Advance, Course, Graded, Look, Map, Mark, Panel, Special
 from geoquake.subjects._core.outputs import LayerSpec, Quantity
-from geoquake.subjects.fire._sums import p_fire
+from geoquake.subjects.fire._sums import out_of_reach, p_fire
 
 CLUSTERS = LayerSpec("clusters", "p_burn", look=Look(Panel.NONE, level=15, visible="never"))
 
@@ -83,6 +83,14 @@ BY_COLLAPSE = Quantity(
     adds_up=("p_outbreak_collapse",),
     counts=True,
 )
+UNREACHED = Quantity(
+    "outbreaks_unreached",
+    "fires",
+    Words("Fires that no engine can reach", "消防車が到達できない件数"),
+    adds_up=("p_outbreak", "p_engine_reaches"),
+    combine=out_of_reach,
+    counts=True,
+)
 PUT_OUT = Quantity(
     "outbreaks_put_out",
     "fires",
@@ -116,6 +124,7 @@ BURNED_IF_BARE = Quantity(
     "burned_if_bare_wood",
     "buildings",
     Words("Burned, if wood of unknown class is bare", "焼失棟数（耐火性能が不明な木造を裸木造とした場合）"),
+    headline=True,
 )
 DESTROYED = Quantity(
     "destroyed",

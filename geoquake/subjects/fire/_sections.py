@@ -1,6 +1,7 @@
 """The keys of the study file for fire."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, StrictInt, model_validator
 
@@ -45,8 +46,8 @@ class FireSettings(Settings):
     brigades
         Spread: whether brigades put out some fires before they spread. By default they do, unless the fires are known.
     engines, portable_pumps
-        Spread: how many the regular and volunteer brigades have for the study's buildings. With neither, Japan's means
-        per building are taken. With one, the other is 0.
+        Spread: how many the regular and volunteer brigades have for the study's buildings. Each is by default Japan's
+        mean per building.
     water_sources_per_km2
         Spread: cisterns and other sources that do not need the mains. By default 16, Tokyo's standard.
     trials
@@ -67,6 +68,13 @@ class FireSettings(Settings):
     portable_pumps: NonNegative | None = None
     water_sources_per_km2: NonNegative | None = None
     trials: Annotated[StrictInt, Field(ge=1, le=_MOST_TRIALS)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_wind_here(cls, given: Any) -> Any:
+        if isinstance(given, Mapping) and any(str(key).startswith("wind") for key in given):
+            raise ValueError("the wind goes under [conditions], as wind_ms and wind_from_deg.")
+        return given
 
     @model_validator(mode="after")
     def _keys_fit_the_method(self) -> Self:

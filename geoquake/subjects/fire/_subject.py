@@ -142,7 +142,7 @@ class FireSubject(Consequence[Fire]):
             stock = single_buildings(city)
             assert stock is not None
             clusters = None if fire.clusters is None else fire.clusters.without(fireproof)
-            spread = None if fire.spread is None else fire.spread.fireproofed(fireproof)
+            spread = None if fire.spread is None else fire.spread.fireproofed(fireproof, city.ledger)
             fire = replace(fire, stock=stock, clusters=clusters, spread=spread)
         if fire.access is not None and "widen" not in changes.rows:
             # Each building keeps its street, though works on the buildings may have changed what blocks it.

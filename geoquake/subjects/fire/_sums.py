@@ -1,4 +1,4 @@
-"""The chance that any building of a group burns."""
+"""The figures of fire that are no plain sums of one column."""
 
 from typing import Any
 
@@ -30,7 +30,8 @@ def _p_fire_at_least(groups: Groups) -> FloatArray:
     bins = groups.group + 1
     likeliest = np.zeros(groups.size + 1)
     np.fmax.at(likeliest, bins, floats(groups.buildings["p_burn"]))
-    starts_there = -np.expm1(log_no_fire(bins, floats(groups.buildings["p_outbreak"]), groups.size + 1))
+    # A minus sign in place of abs would give -0.0 where nothing burns.
+    starts_there = np.abs(np.expm1(log_no_fire(bins, floats(groups.buildings["p_outbreak"]), groups.size + 1)))
     return floats(np.maximum(likeliest, starts_there)[1:])
 
 
@@ -54,3 +55,8 @@ def p_fire(groups: Groups, sums: Columns) -> FloatArray | None:
     # Group -1 goes to the first bin, which is dropped.
     log_none_burns = log_no_fire(group + 1, p_burn, groups.size + 1)[1:]
     return floats(np.where(np.isnan(sums["burned"]), np.nan, -np.expm1(log_none_burns)))
+
+
+def out_of_reach(p_outbreak: FloatArray, p_engine_reaches: FloatArray) -> FloatArray:
+    """Each building's part of the fires that no engine gets to. Beyond the street data, one is taken to."""
+    return floats(p_outbreak * (1 - np.nan_to_num(p_engine_reaches, nan=1.0)))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from geoquake._arrays import BoolArray, bools, group_sum, ints
 from geoquake.io._layers.layer import column_or_nan
-from geoquake.subjects._core.publishing import AreaFigure, FigureName, Publishing, Rules, of_unassessed
+from geoquake.subjects._core.publishing import AreaFigure, FigureName, Publishing, Rules, of_known_fires, of_unassessed
 
 
 class ContentsRules(Rules):
@@ -61,6 +61,8 @@ class PortfolioRules(Rules):
         """Whether any category rests on a few rows of the roll."""
         return self._roll_is_small
 
+
+REPAIR_PUBLISHING = Publishing(parts={"repair_cost": (of_known_fires,)})
 
 CONTENTS_PUBLISHING = Publishing(
     # By type of thing.

@@ -12,6 +12,7 @@ from geoquake.subjects.buildings._attributes import Attributes
 from geoquake.subjects.buildings._consequence import Consequence
 from geoquake.subjects.buildings._on_dask import Uses
 from geoquake.subjects.money import _outputs as outputs
+from geoquake.subjects.money._publishing import REPAIR_PUBLISHING
 from geoquake.subjects.money._repair import building_values, repair_costs
 from geoquake.subjects.money._sections import MoneySections
 
@@ -22,6 +23,7 @@ class RepairSubject(Consequence[FloatArray]):
     name = "repair costs"
     sections = MoneySections
     quantities = (outputs.REPAIR_NOT_ASSESSED, outputs.REPAIR_COST)
+    publishing = REPAIR_PUBLISHING
     uses = Uses(("value", "floor_area_m2", "structure"))
 
     def for_stock(

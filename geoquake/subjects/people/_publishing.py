@@ -6,7 +6,7 @@ import pandas as pd
 from geoquake._arrays import FloatArray, floats
 from geoquake.io._columns.common import AGE_GROUPS
 from geoquake.io._layers.layer import column_or_nan
-from geoquake.subjects._core.publishing import AreaFigure, Publishing, of_unassessed
+from geoquake.subjects._core.publishing import AreaFigure, Publishing, of_known_fires, of_unassessed
 
 _ANY_AGE_GROUP = "|".join(AGE_GROUPS)
 
@@ -19,6 +19,8 @@ def _age_groups(zones: pd.DataFrame) -> FloatArray:
     return floats(np.maximum(groups, 0))
 
 
+_HURT_BY_FIRE = ("deaths", "deaths_official", "deaths_best_estimate", "injured", "seriously_injured", "evacuees")
+
 PUBLISHING = Publishing(
     area_figures=(
         AreaFigure("residents_not_assessed", sums=("residents",)),
@@ -26,5 +28,5 @@ PUBLISHING = Publishing(
         AreaFigure(f"deaths_({_ANY_AGE_GROUP})", sums=("deaths",), groups_of_people=_age_groups),
         AreaFigure(f"evacuees_({_ANY_AGE_GROUP})", sums=("evacuees",), groups_of_people=_age_groups),
     ),
-    parts={"residents": (of_unassessed,)},
+    parts={"residents": (of_unassessed,), **dict.fromkeys(_HURT_BY_FIRE, (of_known_fires,))},
 )

@@ -68,7 +68,7 @@ def test_known_fires_burn_as_the_sum_over_every_outcome(starts, hours):
     assert_allclose(course.burned, [p_by(hour).sum() for hour in course.hour], atol=3 * SAMPLING)
 
 
-@pytest.mark.parametrize("brigades", [{"brigades": False}, {"engines": 0.2}], ids=str)
+@pytest.mark.parametrize("brigades", [{"brigades": False}, {"engines": 0.2, "portable_pumps": 0}], ids=str)
 def test_estimated_outbreaks_burn_as_the_sum_over_every_outcome(brigades):
     hours = 2.5
     uses = ["house", "hotel", "restaurant", "shop", "factory", "hotel", "house"]

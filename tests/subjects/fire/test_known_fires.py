@@ -129,7 +129,9 @@ def test_a_fire_in_a_building_that_is_only_guessed_to_be_fire_proof_spreads():
 def test_brigades_fight_known_fires_only_if_asked_and_the_first_building_burns_anyway():
     assert said(burn(TERRACE, ignitions=FIRST).assumptions, "No brigade")
     # With water everywhere, 4 engines can put out 0.6 of a fire.
-    result = burn(TERRACE, ignitions=FIRST, brigades=True, engines=4, water_sources_per_km2=1000, trials=10_000)
+    result = burn(
+        TERRACE, ignitions=FIRST, brigades=True, engines=4, portable_pumps=0, water_sources_per_km2=1000, trials=10_000
+    )
     assert result.totals["outbreaks_put_out"] == pytest.approx(np.tanh(0.6))
     assert result.buildings.p_burn[0] == 1
     assert_allclose(result.buildings.p_burn[1:], 1 - np.tanh(0.6), atol=0.02)

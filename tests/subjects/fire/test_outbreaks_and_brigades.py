@@ -63,6 +63,10 @@ def test_the_older_methods_take_prevention_only_when_it_is_asked_for(method, fir
     assert_allclose(prevented.p_burn / prevented.p_outbreak, usual.p_burn / usual.p_outbreak, rtol=1e-3)
 
 
+# Japan's means, for two buildings.
+USUAL = {"engines": 2 * 21_272 / 60e6, "pumps": 2 * 50_000 / 60e6}
+
+
 def share_put_out(fires, engines=0, pumps=0, sources_per_km2=16, success=0.3):
     near_water = 1 - np.exp(-np.pi * 0.14**2 * sources_per_km2)
     return np.tanh(success * (engines / 2 + pumps / 4) * near_water / fires)
@@ -71,13 +75,13 @@ def share_put_out(fires, engines=0, pumps=0, sources_per_km2=16, success=0.3):
 @pytest.mark.parametrize(
     ("keys", "by_hand"),
     [
-        ({}, {"engines": 2 * 21_272 / 60e6, "pumps": 2 * 50_000 / 60e6}),
-        ({"engines": 0.004}, {"engines": 0.004}),
-        ({"portable_pumps": 0.004}, {"pumps": 0.004}),
-        ({"engines": 0.004, "water_sources_per_km2": 3}, {"engines": 0.004, "sources_per_km2": 3}),
-        ({"engines": 0.004, "wind_ms": 8}, {"engines": 0.004, "success": 0.2}),
+        ({}, USUAL),
+        ({"engines": 0.004}, USUAL | {"engines": 0.004}),
+        ({"portable_pumps": 0.004}, USUAL | {"pumps": 0.004}),
+        ({"water_sources_per_km2": 3}, USUAL | {"sources_per_km2": 3}),
+        ({"wind_ms": 8}, USUAL | {"success": 0.2}),
         ({"engines": 9, "water_sources_per_km2": 0}, {}),
-        ({"engines": 0}, {}),
+        ({"engines": 0, "portable_pumps": 0}, {}),
     ],
     ids=str,
 )
@@ -91,7 +95,7 @@ def test_a_fire_that_brigades_put_out_burns_its_own_building_and_no_other(keys, 
 
 def test_each_municipality_has_engines_by_its_buildings_and_fights_only_its_own_fires():
     town = wooden(lots(4, 1, 100), use=["hotel", "house", "house", "house"], municipality=["13101", *["13102"] * 3])
-    found = burn(town, engines=0.008, breakers_share=0, first_aid_share=0, trials=4).buildings
+    found = burn(town, engines=0.008, portable_pumps=0, breakers_share=0, first_aid_share=0, trials=4).buildings
     of_hotel = share_put_out(0.004752, engines=0.002)
     of_houses = share_put_out(3 * P_HOUSE, engines=0.006)
     assert_allclose(found.p_outbreak_put_out / found.p_outbreak, [of_hotel, *[of_houses] * 3])

@@ -7,6 +7,8 @@ import numpy as np
 
 from geoquake._arrays import FloatArray, IntArray, floats, ints
 from geoquake._ledger import Ledger
+from geoquake._notes import Words
+from geoquake.errors import InputError
 from geoquake.models import fire
 from geoquake.subjects.buildings._attributes import Attributes
 from geoquake.subjects.fire import _messages as messages
@@ -20,6 +22,16 @@ _JAPANS_BUILDINGS = 60_000_000
 _WATER_SOURCES_PER_KM2 = 16.0
 
 
+def _per_building(given: float | None, buildings: int, in_japan: int, kind: Words, ledger: Ledger) -> float:
+    """The study's engines or pumps over its buildings; or else Japan's."""
+    if given is not None:
+        ledger.assume(messages.GIVEN_BRIGADES(number=given, kind=kind))
+        return given / buildings
+    usual = in_japan / _JAPANS_BUILDINGS
+    ledger.assume(messages.USUAL_BRIGADES(number=usual * 10_000, kind=kind))
+    return usual
+
+
 @dataclass(frozen=True)
 class Brigades:
     """What the brigades have. Each municipality has its share of it, by its buildings, and fights its own fires."""
@@ -31,14 +43,8 @@ class Brigades:
     @classmethod
     def of(cls, settings: FireSettings, buildings: int, ledger: Ledger) -> Self:
         """In a study with so many buildings."""
-        if settings.engines is None and settings.portable_pumps is None:
-            engines = _JAPANS_ENGINES / _JAPANS_BUILDINGS
-            pumps = _JAPANS_PORTABLE_PUMPS / _JAPANS_BUILDINGS
-            ledger.assume(messages.USUAL_BRIGADES(engines=engines * 10_000, pumps=pumps * 10_000))
-        else:
-            engines = (settings.engines or 0) / buildings
-            pumps = (settings.portable_pumps or 0) / buildings
-            ledger.assume(messages.GIVEN_BRIGADES(engines=settings.engines or 0, pumps=settings.portable_pumps or 0))
+        engines = _per_building(settings.engines, buildings, _JAPANS_ENGINES, messages.ENGINES, ledger)
+        pumps = _per_building(settings.portable_pumps, buildings, _JAPANS_PORTABLE_PUMPS, messages.PUMPS, ledger)
         water = settings.water_sources_per_km2
         if water is None:
             water = _WATER_SOURCES_PER_KM2
@@ -54,7 +60,11 @@ class Brigades:
             water_sources_per_km2=self.water_sources_per_km2,
             wind_ms=wind_ms,
         )
-        return floats(np.broadcast_to(share, len(fires)))
+        share = floats(np.broadcast_to(share, len(fires)))
+        # A municipality with no fires has no share to speak of.
+        if not ((share >= 0) & (share <= 1))[fires > 0].all():
+            raise InputError("The function for fire.brigades must give shares from 0 to 1.")
+        return np.where(fires > 0, share, 0)
 
 
 def districts_of(stock: Attributes) -> IntArray:

@@ -3,6 +3,7 @@
 Each objective keeps the trials of one earthquake. When a building is chosen, those that reached it are followed again.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -75,8 +76,10 @@ class Measured(_Fires):
     def reset(self) -> None:
         super().reset()
         self._sums = self._sums_before.copy()
+        # A building is taken just after its gain is asked for, so that search is kept.
+        self._change = lru_cache(maxsize=1)(self._search_without)
 
-    def _change(self, building: int) -> tuple[IntArray, FloatArray]:
+    def _search_without(self, building: int) -> tuple[IntArray, FloatArray]:
         """The buildings whose sums of trials change if one is made fire-proof, and by how much."""
         positions, trials = self._trials_reaching(building)
         before = follow(self._steps, trials)
@@ -96,11 +99,12 @@ class Measured(_Fires):
 
     def gains(self, items: IntArray) -> FloatArray:
         """The buildings that making each of some fire-proof would save."""
-        return floats([self._gain(building) for building in items])
+        return floats([self._gain(building) for building in items.tolist()])
 
     def take(self, item: int) -> None:
         """Make a building fire-proof."""
         rows, change = self._change(item)
+        self._change.cache_clear()
         self._sums[rows] += change
         self._leap_m[item] = 0
 

@@ -9,8 +9,9 @@ import shapely
 
 from geoquake._arrays import FloatArray, ObjectArray, floats, ints, known_sum
 from geoquake._notes import Count, Private, Words
-from geoquake._notes.messages import PRIVATE_NUMBER
+from geoquake._notes.messages import BUILDING, PRIVATE_NUMBER
 from geoquake.geo._coordinates.projection import centres
+from geoquake.subjects._core.compass import nearest_point
 from geoquake.subjects._core.outputs import Columns, Total
 from geoquake.subjects._core.run import Run
 from geoquake.subjects.buildings._stock import Stock
@@ -92,7 +93,10 @@ def add_both_winds(in_calm: float, in_wind: float, wind: Wind, run: Run) -> None
     if not np.isnan(in_calm):
         run.ledger.warn(
             messages.NO_WIND_STATED(
-                in_calm=_number(in_calm), in_wind=_number(in_wind), speed_ms=wind.speed_ms, from_deg=wind.from_deg
+                in_calm=_number(in_calm),
+                in_wind=_number(in_wind),
+                speed_ms=wind.speed_ms,
+                point=nearest_point(wind.from_deg),
             )
         )
 
@@ -100,8 +104,7 @@ def add_both_winds(in_calm: float, in_wind: float, wind: Wind, run: Run) -> None
 def _burned(spread: Spread, columns: Columns, run: Run) -> float:
     """The expected number of burned buildings, if the wind or the buildings' ``columns`` were other than the run's."""
     ledger = run.ledger.for_models_only()
-    p_put_out = spread.share_put_out(columns["p_outbreak"], columns.get("p_engine_reaches"), ledger)
-    return known_sum(spread.p_burn(spread.walls(columns, ledger), columns["p_outbreak"], p_put_out, ledger))
+    return known_sum(spread.p_burn(columns, columns["p_outbreak"], columns.get("p_engine_reaches"), ledger))
 
 
 def _add_if_bare_wood(spread: Spread, stock: Stock, run: Run) -> None:
@@ -163,6 +166,9 @@ def add_spread(fire: Fire, run: Run) -> None:
     if spread.known is not None:
         _add_known_fires(spread, run)
         _add_if_bare_wood(spread, stock, run)
+        left_out = round(columns[ARRIVALS].p_burn()[~assessed].sum())
+        if left_out:
+            run.ledger.warn(messages.REACH_UNASSESSED(buildings=Count(left_out, BUILDING)))
     if spread.other_wind is not None:
         in_wind = _burned(replace(spread, wind=spread.other_wind), columns, run)
         add_both_winds(known_sum(columns["p_burn"]), in_wind, spread.other_wind, run)

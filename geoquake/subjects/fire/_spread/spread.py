@@ -9,6 +9,7 @@ import numpy as np
 from geoquake._arrays import BoolArray, FloatArray, IntArray, floats
 from geoquake._ledger import Ledger
 from geoquake.geo._footprints.facing import facing
+from geoquake.subjects._core.compass import nearest_point
 from geoquake.subjects._core.sections import Conditions
 from geoquake.subjects.buildings._sampler import building_keys
 from geoquake.subjects.buildings._stock import Stock
@@ -27,6 +28,8 @@ from geoquake.subjects.fire._spread.trials import Candidates, Sample, followed, 
 # The stronger of the two winds in Tokyo's estimates.
 PLANNING_WIND = Wind(speed_ms=8.0, from_deg=337.5)
 _STEPS_PER_HOUR_OF_KNOWN = 12
+# Priorities follow each trial many times over, so they have no more than this many in a square.
+_MOST_FOR_PLANNING = 200
 # A table by steps has a row for every building, so a larger study than this has one step an hour.
 _FINE_STEPS_UP_TO = 100_000
 _FINE_STEPS_PER_HOUR = 4
@@ -37,8 +40,12 @@ def winds_of(conditions: Conditions, ledger: Ledger) -> tuple[Wind, Wind | None]
     from_deg = PLANNING_WIND.from_deg if conditions.wind_from_deg is None else conditions.wind_from_deg
     if conditions.wind_ms is None:
         return Wind(0.0, from_deg), Wind(PLANNING_WIND.speed_ms, from_deg)
-    if conditions.wind_ms > 0 and conditions.wind_from_deg is None:
-        ledger.assume(messages.USUAL_DIRECTION())
+    if conditions.wind_ms == 0:
+        ledger.assume(messages.STATED_CALM())
+    else:
+        usual = messages.USUAL_DIRECTION if conditions.wind_from_deg is None else ""
+        point = nearest_point(from_deg)
+        ledger.assume(messages.WIND(speed_ms=conditions.wind_ms, point=point, from_deg=from_deg, usual=usual))
     return Wind(conditions.wind_ms, from_deg), None
 
 
@@ -172,8 +179,11 @@ class Spread:
         """How long the fires are followed."""
         return hours_of(self.settings)
 
-    def fireproofed(self, rows: BoolArray) -> Self:
-        """With some buildings made fire-proof."""
+    def fireproofed(self, rows: BoolArray, ledger: Ledger) -> Self:
+        """With some buildings made fire-proof. It is too late for one in which a fire is known."""
+        if self.known is not None and rows[self.known.building].any():
+            ledger.assume(messages.TOO_LATE())
+            rows = rows & ~self.known.is_alight(len(rows))
         return replace(self, construction=self.construction.fireproofed(rows))
 
     def rules(self, ledger: Ledger) -> Rules:
@@ -197,13 +207,14 @@ class Spread:
         return floats(share[self.district] * reached)
 
     def fires(self, p_outbreak: FloatArray, p_put_out: FloatArray, ledger: Ledger, stream: int = 0) -> Weighted:
-        """The trials of one earthquake. Another ``stream`` gives independent ones."""
+        """The trials of one earthquake. Another ``stream`` gives independent ones, to plan works on."""
         pace_range = coefficients(ledger)["pace_range"]
         if self.known is not None:
             count = self.settings.trials or DEFAULT_TRIALS
             trials = self.known.trials(self.layout.key, p_put_out, count, pace_range, stream)
             return Weighted(trials, np.full(count, 1 / count), skipped=0)
-        sample = Sample.of(self.candidates, self.per_square, pace_range, stream) if stream else self.sample
+        per_square = min(self.per_square, _MOST_FOR_PLANNING)
+        sample = Sample.of(self.candidates, per_square, pace_range, stream) if stream else self.sample
         assert sample is not None
         return Weighted.of_sample(sample, p_outbreak * (1 - p_put_out))
 
@@ -248,9 +259,12 @@ class Spread:
             return floats(np.maximum(sums, p_outbreak))
         return chance_with_own_fires(sums, p_outbreak)
 
-    def p_burn(self, walls: Walls, p_outbreak: FloatArray, p_put_out: FloatArray, ledger: Ledger) -> FloatArray:
-        """As `arrivals` has it at the last hour. This saves the memory of the times."""
-        sums, _ = add_trials(self.layout, walls, self.rules(ledger), self.fires(p_outbreak, p_put_out, ledger), None)
+    def p_burn(
+        self, damage: Mapping[str, Any], p_outbreak: FloatArray, p_reached: FloatArray | None, ledger: Ledger
+    ) -> FloatArray:
+        """As `arrivals` has it at the last hour, for a figure that is only set beside the result and needs no times."""
+        fires = self.fires(p_outbreak, self.share_put_out(p_outbreak, p_reached, ledger), ledger)
+        sums, _ = add_trials(self.layout, self.walls(damage, ledger), self.rules(ledger), fires, None)
         return self.chance_from(sums, p_outbreak)
 
 

@@ -15,6 +15,7 @@ from geoquake.subjects.fire._spread.steps import Rules, Walls
 
 _MINUTES_PER_HOUR = 60
 _FULL_CIRCLE_DEG = 360
+_LEAST_FACTOR = 0.01
 
 
 class Wind(NamedTuple):
@@ -41,11 +42,20 @@ def coefficients(ledger: Ledger) -> dict[str, float]:
     return values
 
 
+def _checked(model: str, values: Any, least: float) -> FloatArray:
+    """What a model gave. The loops would run wild on anything else that a user's function might give."""
+    numbers = floats(values)
+    if not (np.isfinite(numbers) & (numbers >= least)).all():
+        raise InputError(f"The function for fire_spread.{model} must give finite numbers of at least {least:g}.")
+    return numbers
+
+
 def rules_in(wind: Wind, hours: float, ledger: Ledger) -> Rules:
     """What holds for the whole town in one wind."""
     values = coefficients(ledger)
-    leap, speed = ledger.use(fire_spread.hamada_wind)(wind_ms=wind.speed_ms)
-    brands = values["brands_per_building"] * ledger.use(fire_spread.firebrands)(wind_ms=wind.speed_ms)
+    leap, speed = _checked("hamada_wind", ledger.use(fire_spread.hamada_wind)(wind_ms=wind.speed_ms), _LEAST_FACTOR)
+    of_itoigawa = _checked("firebrands", ledger.use(fire_spread.firebrands)(wind_ms=wind.speed_ms), 0)
+    brands = values["brands_per_building"] * of_itoigawa
     downwind, crosswind, upwind = (float(factor) ** values["wind_exponent"] for factor in speed)
     from_rad = np.radians(wind.from_deg % _FULL_CIRCLE_DEG)
     return Rules(
@@ -118,7 +128,8 @@ class Construction:
         leap = self._leap_m(laid_bare)
         delay = ledger.use(fire_spread.hamada_delay)(protected_share=self.is_protected * (1 - laid_bare))
         hours_per_minute = coefficients(ledger)["slowness"] / _MINUTES_PER_HOUR
-        onset_h, through_h, across_h = (floats(minutes) * hours_per_minute for minutes in delay)
+        of_each = np.full(len(leap), hours_per_minute)
+        onset_h, through_h, across_h = (_checked("hamada_delay", minutes, 0) * of_each for minutes in delay)
 
         box_m2 = (bounds[:, 2] - bounds[:, 0]) * (bounds[:, 3] - bounds[:, 1])
         lands_on_roof = np.fmin(ratio(self.footprint_m2, box_m2, 1), 1)
