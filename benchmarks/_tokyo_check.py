@@ -97,7 +97,6 @@ def check(japan: Path) -> str:
         "Collapse, official method": ("collapsed_official", "collapse"),
         "The best estimate on Vs30 from a regression on slope": ("on_slope", "collapse"),
         "Buildings alone, against collapse": ("buildings", "collapse"),
-        "Buildings alone, against fire": ("buildings", "fire"),
     }
     table = per_hectare(
         result.zones.assign(on_slope=on_slope),

@@ -23,6 +23,7 @@ CRS = 6677
 # Hamada's own example, and about the spacing of the houses that burned in Wajima.
 SIDE_M = 10.0
 GAP_M = 3.0
+HALF_BARE = ("bare_wood", "fire_preventive")
 HOUSES_ACROSS = 51
 # Speeds are measured over about the run of the Itoigawa fire, once the fire is under way.
 MEASURED_FROM_M = 50.0
@@ -98,15 +99,17 @@ def p_crosses(gap_m: float, far_side: str, values: dict[str, float]) -> float:
     return float(result["p_burn"][~is_near].max())
 
 
-def speed_m_per_h(wind_ms: float, values: dict[str, float]) -> float:
-    """In a town of which half is bare wood and half fire-preventive: downwind, or in calm all round."""
-    steps = (np.arange(HOUSES_ACROSS) - HOUSES_ACROSS // 2) * (SIDE_M + GAP_M)
+def speed_m_per_h(
+    wind_ms: float, values: dict[str, float], classes: Sequence[str] = HALF_BARE, gap_m: float = GAP_M
+) -> float:
+    """Downwind, or in calm all round, in a town with an even mix of the ``classes``."""
+    steps = (np.arange(HOUSES_ACROSS) - HOUSES_ACROSS // 2) * (SIDE_M + gap_m)
     x, y = (axis.ravel() for axis in np.meshgrid(steps, steps))
-    resistance = np.random.default_rng(0).choice(["bare_wood", "fire_preventive"], len(x))
+    resistance = np.random.default_rng(0).choice(classes, len(x))
     distance_m = np.hypot(x, y)
     hour = burn(x, y, resistance, distance_m == 0, values, wind_ms=wind_ms, trials=41)["burn_time_h"].to_numpy()
 
-    is_measured = (distance_m >= MEASURED_FROM_M) & (distance_m <= MEASURED_TO_M)
+    is_measured = (distance_m >= MEASURED_FROM_M) & (distance_m <= MEASURED_TO_M) & ~np.isnan(hour)
     if wind_ms:
         from_deg = np.degrees(np.arctan2(-x, -y)) % 360
         is_measured &= np.abs(from_deg - WIND_FROM_DEG) <= DOWNWIND_WITHIN_DEG
@@ -175,11 +178,23 @@ def gap_table(values: dict[str, float]) -> str:
     return markdown_table(["Across the street", *(f"{gap_m:g} m" for gap_m in gaps_m)], rows)
 
 
+def town_table(values: dict[str, float]) -> str:
+    """The speed in calm through other towns than that of the fit."""
+    gaps_m = (1, 2, 3, 4)
+    towns = {"Bare wood": HALF_BARE[:1], "Half of each": HALF_BARE, "Fire-preventive": HALF_BARE[1:]}
+    rows = [
+        [title, *(f"{speed_m_per_h(0, values, classes, gap_m):.0f}" for gap_m in gaps_m)]
+        for title, classes in towns.items()
+    ]
+    return markdown_table(["In calm (m/h), with gaps of", *(f"{gap_m} m" for gap_m in gaps_m)], rows)
+
+
 if __name__ == "__main__":
     fitted = {name: round(value, 3) for name, value in fit().items()}
     assert list(fitted) == list(fire_spread.geoquake_2026())
     write_table(MODEL, as_table(fitted))
     coefficients = ", ".join(f"`{name}` {value:g}" for name, value in fitted.items())
-    text = f"{speed_table(fitted)}\n\n{gap_table(fitted)}\n\nThe coefficients are {coefficients}."
+    tables = (speed_table(fitted), gap_table(fitted), town_table(fitted))
+    text = "\n\n".join([*tables, f"The coefficients are {coefficients}."])
     print(text)
     write_part("docs/validating-fire.md", "fit", text)

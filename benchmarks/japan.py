@@ -1,7 +1,8 @@
-"""Workload F, 60 million buildings against 6 million on Dask: python benchmarks/japan.py [FOLDER]
+"""Workload F, 60 million buildings against 6 million on Dask: python benchmarks/japan.py [METHOD [FOLDER]]
 
 The five wards' real footprints and zones are tiled over central Japan, each tile with municipalities of its own and
-synthetic housing statistics. FOLDER needs about 50 GB, and keeps the inputs for next time.
+synthetic housing statistics. METHOD is that of fire: spread, the default, or clusters. FOLDER needs about 50 GB, and
+keeps the inputs for next time.
 """
 
 import shutil
@@ -25,7 +26,7 @@ housing.path = "housing.csv"
 """
 
 
-def japan(folder: Path, millions: int) -> Path:
+def japan(folder: Path, millions: int, method: str) -> Path:
     """The study file of that many buildings, or up to one tile more."""
     folder = folder / f"{millions}-million"
     if not (folder / "study.toml").exists():
@@ -40,7 +41,7 @@ def japan(folder: Path, millions: int) -> Path:
         pd.concat(zones, ignore_index=True).to_parquet(folder / "zones.parquet")
         towns = range(10_000, 10_000 + 5 * len(zones))
         pd.DataFrame({"municipality": towns, "non_wood_share": 0.45}).to_csv(folder / "housing.csv", index=False)
-        (folder / "study.toml").write_text(STUDY)
+    (folder / "study.toml").write_text(f'{STUDY}fire.method = "{method}"\n')
     return folder / "study.toml"
 
 
@@ -65,8 +66,9 @@ def run(study: Path, workers: int) -> float:
 
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(tempfile.gettempdir(), "geoquake-benchmark-japan")
-    small, large = japan(folder, 6), japan(folder, 60)
+    method = sys.argv[1] if len(sys.argv) > 1 else "spread"
+    folder = Path(sys.argv[2]) if len(sys.argv) > 2 else Path(tempfile.gettempdir(), "geoquake-benchmark-japan")
+    small, large = japan(folder, 6, method), japan(folder, 60, method)
     alone, tenth, whole = run(small, 1), run(small, 2), run(large, 2)
     print(f"2 workers against 1: {alone / tenth:.2f} times as fast (target: 1.7)")
     print(f"60 million against 6: {whole / tenth:.1f} times as long (target: at most 11, under 3,000 MB a worker)")

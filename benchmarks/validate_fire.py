@@ -21,6 +21,7 @@ import geoquake as gq
 
 PAGE = "docs/validating-fire.md"
 MANY_TRIALS = 16
+WORKS = 100
 
 
 class Step(NamedTuple):
@@ -85,14 +86,18 @@ def prevention_table(study: gq.Study, now: dict[str, float]) -> str:
 
 def method_table(runs: dict[str, Timed], japan: Path) -> str:
     """Each run's total, its rank correlation with the risk survey, and its time over that of the first."""
+
+    def correlations(zones: pd.DataFrame, column: str) -> list[str]:
+        table = per_hectare(zones, [column], japan)
+        overall = table.corr(method="spearman").loc[column, "fire"]
+        by_ward = table.groupby("ward").corr(method="spearman").groupby(level=1).median().loc[column, "fire"]
+        return [f"{overall:.3f}", f"{by_ward:.3f}"]
+
     baseline = next(iter(runs.values()))
-    rows = []
+    rows = [["The number of buildings alone", "", *correlations(baseline.zones, "buildings"), ""]]
     for title, run in runs.items():
-        table = per_hectare(run.zones, ["burned"], japan)
-        overall = table.corr(method="spearman").loc["burned", "fire"]
-        by_ward = table.groupby("ward").corr(method="spearman").groupby(level=1).median().loc["burned", "fire"]
         took = f"{run.seconds:.0f} s ({run.seconds / baseline.seconds:.2f} times)"
-        rows.append([title, count(run.totals["burned"]), f"{overall:.3f}", f"{by_ward:.3f}", took])
+        rows.append([title, count(run.totals["burned"]), *correlations(run.zones, "burned"), took])
     return markdown_table(["Method", "Burned", "Rank correlation", "In the median ward", "Time"], rows)
 
 
@@ -118,16 +123,51 @@ def check_tokyo(japan: Path) -> str:
     study = study.replace(fire=OFFICIAL_FIRE | {"trials": MANY_TRIALS})
     runs[f"The same with {MANY_TRIALS} trials a square"] = timed(study)
     study = study.replace(fire=OFFICIAL_FIRE, streets=japan / "tokyo23/streets.parquet")
-    runs["The same as the second, with the streets"] = timed(study)
+    runs["Spread, 8 m/s, in a study with the streets"] = timed(study)
     study = wards(japan, conditions={"year": YEAR})
     runs["Spread with the defaults: calm"] = timed(study)
     draw({title: runs[title] for title in ("Clusters", "Spread with the defaults: calm", "Spread, 8 m/s")})
     return f"{prevention}\n\n{method_table(runs, japan)}"
 
 
+def check_nerima(japan: Path) -> str:
+    """The sampling error of the default trials, and what 100 fire-proofed buildings save by three choices."""
+    study = gq.Study(
+        earthquake={"magnitude": 7.3, "lon": 139.667, "lat": 35.75, "depth_km": 20},
+        buildings=japan / "nerima/buildings.gpkg",
+        zones=japan / "nerima/chocho.gpkg",
+        conditions={"wind_ms": 8},
+    )
+    usual = study.run()
+    finer = study.replace(fire={"trials": 200}).run()
+    at_risk = finer.buildings["p_burn"] > 0.01
+    errors = {
+        "The total": abs(usual.totals["burned"] / finer.totals["burned"] - 1),
+        "The median zone": (usual.zones["burned"] / finer.zones["burned"] - 1).abs().median(),
+        "The median building with a chance over 1 %": (
+            (usual.buildings["p_burn"] / finer.buildings["p_burn"] - 1)[at_risk].abs().median()
+        ),
+    }
+    differences = [[name, f"{error:.0%}"] for name, error in errors.items()]
+    sampling = markdown_table(["", "Difference from 200 trials a square"], differences)
+
+    start = time.perf_counter()
+    chosen = study.prioritise("burned", WORKS, cost_each=1).totals["programme_benefit"]
+    seconds = time.perf_counter() - start
+    likeliest = study.what_if(fireproof=usual.buildings.nlargest(WORKS, "p_burn")).totals["burned_change"]
+    at_random = study.what_if(fireproof=usual.buildings.sample(WORKS, random_state=0)).totals["burned_change"]
+    rows = [
+        [f"The goal `burned`, in {seconds:.0f} s", count(chosen)],
+        ["Those likeliest to burn", count(-likeliest)],
+        ["At random", count(-at_random)],
+    ]
+    head = [f"{WORKS} buildings made fire-proof", f"Saved, of {count(usual.totals['burned'])}"]
+    return f"{sampling}\n\n{markdown_table(head, rows)}"
+
+
 if __name__ == "__main__":
     # Wajima comes first, which also compiles the loops before anything is timed.
-    for name, check in (("wajima", _wajima.check), ("tokyo", check_tokyo)):
+    for name, check in (("wajima", _wajima.check), ("nerima", check_nerima), ("tokyo", check_tokyo)):
         text = check(DATA / "japan")
         print(text, flush=True)
         write_part(PAGE, name, text)
