@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 import geoquake as gq
 
 CRS = 6675
-# Assumed. Reports put the first building south of Asaichi Street, by the river, and have the fire run east.
+# Assumed. Reports put the first building south of Asaichi Street, and have the fire run east.
 IGNITION = shapely.Point(-23_600, 154_940)
 # To show how much hangs on it.
 EAST_OF_IT = shapely.Point(IGNITION.x + 50, IGNITION.y)

@@ -65,7 +65,7 @@ class WindEffect(NamedTuple):
     speed: ByDirection
 
 
-@model(_HAMADA, "published", "Japanese towns before 1950", note="It is several times too fast for fires since 1976.")
+@model(_HAMADA, "published", "Japanese towns before 1950", note="Kobe and Wajima burned half as fast as this.")
 def hamada_delay(protected_share: ArrayLike) -> Delay:
     """The time that fire takes from one building to the next, in calm.
 
