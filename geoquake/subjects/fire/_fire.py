@@ -160,8 +160,7 @@ class Fire:
             columns["p_engine_reaches"] = np.where(np.isnan(p_outbreak), np.nan, p_reached)
         if spread.brigades is not None:
             columns["p_outbreak_put_out"] = p_outbreak * p_put_out
-        # Rounding must not leave a building less likely to burn than to have a fire of its own.
-        return columns | {"p_burn": np.maximum(arrivals.p_burn(), p_outbreak), ARRIVALS: arrivals}
+        return columns | {"p_burn": arrivals.p_burn_at_least(p_outbreak), ARRIVALS: arrivals}
 
     def burn(self, field: ShakingField, damage: Mapping[str, Any], ledger: Ledger) -> Columns:
         """Each building's ``p_outbreak`` and ``p_burn``, and with spread what they rest on."""
@@ -200,12 +199,12 @@ class Fire:
         """The buildings' clusters and times, from what `burn` gave."""
         columns: Columns = {}
         if ARRIVALS in burned:
-            columns["burn_time_h"] = np.where(burned["p_burn"] > 0, burned[ARRIVALS].median_h(), np.nan)
+            columns["burn_time_h"] = burned[ARRIVALS].median_h(burned["p_burn"])
         if self.spread is not None and self.spread.known is not None:
-            known = self.spread.known
-            given_h = np.full(len(self.stock), np.inf)
-            np.minimum.at(given_h, known.building, known.hour)
-            is_given = np.abs(columns["burn_time_h"] - given_h) <= burned[ARRIVALS].times_h[1]
+            # The steps of time blur an hour that was given, so a time within one step of it is put back to it.
+            given_h = self.spread.known.first_hour(len(self.stock))
+            step_h = burned[ARRIVALS].times_h[1]
+            is_given = np.abs(columns["burn_time_h"] - given_h) <= step_h
             columns["burn_time_h"][is_given] = given_h[is_given]
         if self.clusters is not None:
             columns["cluster_id"] = self.clusters.ids.array.copy()

@@ -80,6 +80,10 @@ class Arrivals:
         """Each building's chance of having caught by the last hour."""
         return self._of_all(self._chance(self.at_end), 0.0)
 
+    def p_burn_at_least(self, p_outbreak: FloatArray) -> FloatArray:
+        """`p_burn` as the result gives it: NaN where ``p_outbreak`` is, and never rounded to less than that."""
+        return floats(np.maximum(self.p_burn(), p_outbreak))
+
     def _p_by(self, hour: float, part: slice) -> FloatArray:
         if hour >= self.times_h[-1]:
             return self._chance(self.at_end[part])
@@ -120,6 +124,6 @@ class Arrivals:
         hours[comes] = by_rows(lambda some: self._first_hour(self.so_far[some], wanted[some]), comes)
         return self._of_all(hours, np.nan)
 
-    def median_h(self) -> FloatArray:
-        """The median hour at which each building catches, if it does; NaN if it never does."""
-        return self.hour_of(self.p_burn() / 2)
+    def median_h(self, p_burn: FloatArray) -> FloatArray:
+        """The median hour at which each building catches, if it does; NaN where the result's ``p_burn`` is 0 or NaN."""
+        return floats(np.where(p_burn > 0, self.hour_of(self.p_burn() / 2), np.nan))

@@ -158,7 +158,7 @@ def _follow_one(steps: Steps, trials: Trials, trial: int, front: Front, burned: 
     _, _, _, key, (starts, neighbour, _), _ = layout
     trial_key = trials.key[trial]
     pace = trials.pace[trial]
-    slowness = 1 / pace
+    delay_factor = 1 / pace
     waiting = 0
     for entry in range(trials.starts[trial], trials.starts[trial + 1]):
         waiting = _reach(front, waiting, trials.origin[entry], trials.origin_h[entry], rules.hours)
@@ -183,7 +183,7 @@ def _follow_one(steps: Steps, trials: Trials, trial: int, front: Front, burned: 
             return -1
         for arc in range(starts[source], starts[source + 1]):
             target = int(neighbour[arc])
-            arrival_h = now_h + delays_h[arc] * slowness
+            arrival_h = now_h + delays_h[arc] * delay_factor
             if arrival_h >= front.catches_h[target] or chance_of(bits ^ key[target]) >= chances[arc]:
                 continue
             # Priorities make buildings fire-proof without working the steps out again.

@@ -74,6 +74,12 @@ class KnownFires:
         """Per building: whether a known fire starts in it."""
         return np.bincount(self.building, minlength=size) > 0
 
+    def first_hour(self, size: int) -> FloatArray:
+        """Per building: when the first known fire starts in it; infinite if none does."""
+        hour = np.full(size, np.inf)
+        np.minimum.at(hour, self.building, self.hour)
+        return hour
+
     def warn_of_contained(self, leap_m: FloatArray, ledger: Ledger) -> None:
         """Say which fires are in buildings that pass none on. ``leap_m`` is per building."""
         contained = np.flatnonzero(leap_m[self.building] == 0)

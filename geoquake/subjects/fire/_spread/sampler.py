@@ -61,11 +61,12 @@ class SpreadSampler(Sampler):
     def _catches_h(self, origins: IntArray, number: int) -> FloatArray:
         """When each building catches; infinite if it does not."""
         spread = self._spread
-        catches_h = np.full(len(spread.layout.x), np.inf)
+        size = len(spread.layout.x)
         if spread.known is None:
+            catches_h = np.full(size, np.inf)
             catches_h[origins] = 0
         else:
-            np.minimum.at(catches_h, spread.known.building, spread.known.hour)
+            catches_h = spread.known.first_hour(size)
         trials = self._trials(origins, number)
         if len(trials.origin):
             burned = follow(self._steps, trials)

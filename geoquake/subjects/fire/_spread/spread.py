@@ -219,29 +219,36 @@ class Spread:
         return Weighted.of_sample(sample, p_outbreak * (1 - p_put_out))
 
     def _arrivals_of_known(self, known: KnownFires, walls: Walls, fires: Weighted, ledger: Ledger) -> Arrivals:
+        """The share of the trials of known fires in which each building has caught, by each step of time."""
+        # 1. Follow the trials.
         size = len(self.layout.x)
-        parts = list(followed(steps_in(self.layout, walls, self.rules(ledger)), fires.trials))
-        # Known fires reach few of a city's buildings, so only those get a row.
+        steps = steps_in(self.layout, walls, self.rules(ledger))
+        parts = list(followed(steps, fires.trials))
+
+        # 2. Known fires reach few of a city's buildings, so only those get a row.
         is_reached = known.is_alight(size)
         for _, burned in parts:
             is_reached[burned.building] = True
         rows = np.flatnonzero(is_reached)
         place_of = (np.cumsum(is_reached) - 1).astype(np.int32)
 
+        # 3. Count the trials that burn each row. Whole counts are exact, so they are divided only at the end.
         per_hour = _STEPS_PER_HOUR_OF_KNOWN
         hits = np.zeros(len(rows))
         by_step = np.zeros((len(rows), step_count(self.hours, per_hour)), np.float32)
         for positions, burned in parts:
-            add_up(
-                burned._replace(building=place_of[burned.building]), np.ones(len(positions)), 0, per_hour, hits, by_step
-            )
+            by_row = burned._replace(building=place_of[burned.building])
+            weight = np.ones(len(positions))
+            add_up(by_row, weight, fires.skipped, per_hour, hits, by_step)
         trials = len(fires.weight)
         arrivals = Arrivals.of(size, rows, hits / trials, by_step, self.hours, per_hour, is_hazard=False)
         np.divide(arrivals.so_far, trials, out=arrivals.so_far)
 
-        # A known fire burns its own building even in the trials in which it is put out.
-        arrivals.at_end[place_of[known.building]] = 1
-        np.maximum.at(arrivals.so_far, place_of[known.building], arrivals.times_h >= known.hour[:, np.newaxis])
+        # 4. A known fire burns its own building even in the trials in which it is put out.
+        own_row = place_of[known.building]
+        has_started = arrivals.times_h >= known.hour[:, np.newaxis]
+        arrivals.at_end[own_row] = 1
+        np.maximum.at(arrivals.so_far, own_row, has_started)
         return arrivals
 
     def arrivals(self, walls: Walls, p_outbreak: FloatArray, p_put_out: FloatArray, ledger: Ledger) -> Arrivals:

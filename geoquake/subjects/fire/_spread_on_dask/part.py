@@ -99,10 +99,9 @@ class SpreadOnDask(DaskPart):
             columns["p_outbreak_put_out"] = p_outbreak * p_put_out
         sums = cases.gathered_sums(batch.work, setup.own, setup.hours, batch.rows)
         arrivals = with_own_fires(*sums, p_outbreak, setup.hours, setup.per_hour)
-        # Rounding must not leave a building less likely to burn than to have a fire of its own.
-        columns["p_burn"] = np.maximum(arrivals.p_burn(), p_outbreak)
+        columns["p_burn"] = arrivals.p_burn_at_least(p_outbreak)
         columns["p_destroyed"] = p_destroyed(batch.columns | columns)
-        columns["burn_time_h"] = np.where(columns["p_burn"] > 0, arrivals.median_h(), np.nan)
+        columns["burn_time_h"] = arrivals.median_h(columns["p_burn"])
         columns["cluster_id"] = clusters.number
         if f"{OTHER}p_outbreak" in batch.columns:
             columns[f"{OTHER}p_burn"] = self._p_burn(batch, setup.by_other_method)
