@@ -13,9 +13,14 @@ from geoquake.subjects._core.looks import Mark
 
 
 def add_legend(
-    ax: Axes, classes: Sequence[tuple[Sayable, str]], marks: Sequence[Mark], say: Language, of_advance: bool
+    ax: Axes,
+    classes: Sequence[tuple[Sayable, str]],
+    marks: Sequence[Mark],
+    say: Language,
+    of_advance: bool,
+    lines: Sequence[tuple[Sayable, Artist]] = (),
 ) -> None:
-    """List the label and colour of each class, and then the marks.
+    """List the label and colour of each class, then the marks, and then any ``lines`` with their labels.
 
     The classes of an advance are listed from the earliest and likeliest, which is drawn last. Their labels are long.
     """
@@ -27,6 +32,9 @@ def add_legend(
     for mark in marks:
         handles.append(marks_at(mark, [], []))
         labels.append(mark.label)
+    for label, line in lines:
+        handles.append(line)
+        labels.append(label)
     ax.legend(
         handles,
         # matplotlib would read the text between two dollar signs as a formula.

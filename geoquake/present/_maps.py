@@ -15,6 +15,7 @@ from matplotlib.patheffects import withStroke
 from geoquake.errors import InputError, OutputError
 from geoquake.present import _painting as painting
 from geoquake.present._advance import close_up, paint_backdrop
+from geoquake.present._border import paint_border
 from geoquake.present._course import courses, draw_course
 from geoquake.present._curves import CHARTS, chart
 from geoquake.present._fonts import allow_japanese
@@ -71,8 +72,9 @@ def _draw_map(ax: Axes, layers: Layers, name: str, column: str, say: Language) -
             painting.paint(ax, spatial[look.backdrop].geometry.to_numpy(), "#c8c8c8", 0.5, painting.BACKDROP)
 
     marks = paint_marks(ax, layers, column, frame.crs)
+    border = paint_border(ax, layers)
     ax.set_title(say(Titles(name, frame).of_map(column)), fontsize=11, parse_math=False)
-    add_legend(ax, legend, marks, say, is_advance)
+    add_legend(ax, legend, marks, say, is_advance, border)
     allow_japanese(ax)
 
 

@@ -19,11 +19,12 @@ from geoquake.present._language import Language, Value
 from geoquake.present._layers import Layers, has_values, spatial_layers
 from geoquake.present._maps import labelled_zones, single_courses, single_maps
 from geoquake.present._summary import CHANGES_OF_RANGES, OF_ENSEMBLE, OF_RECORD, rows_of_kind
+from geoquake.subjects._core.margin import rows_in_place
 from geoquake.subjects._list import all_quantities
 
 _WORST_ZONES = 10
 # The totals that count what is in no other total have one of these in their names.
-_LEFT_OUT = "not_assessed|outside|beyond"
+_LEFT_OUT = "not_assessed|outside|beyond|in_margin"
 # The first 16 digits of a hash, after its "sha256:".
 _HASH_DIGITS = slice(7, 23)
 
@@ -101,8 +102,11 @@ def _zone_table(worst: gpd.GeoDataFrame, totals: pd.DataFrame, say: Language) ->
 
 def _worst_zones(layers: Layers, totals: pd.DataFrame, say: Language) -> str:
     zones = spatial_layers(layers).get("zones")
-    column = None if zones is None else _ranking_column(zones)
-    if zones is None or column is None:
+    if zones is None:
+        return ""
+    zones = zones[rows_in_place(zones, layers)]
+    column = _ranking_column(zones)
+    if column is None:
         return ""
     worst = zones.dropna(subset=[column]).nlargest(_WORST_ZONES, column)
     names = worst["name"].astype("string").fillna(worst["zone_id"].astype("string"))

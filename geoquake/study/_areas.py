@@ -9,23 +9,25 @@ import pandas as pd
 from geoquake._arrays import ObjectArray
 from geoquake.study._file import StudySections
 from geoquake.subjects._aggregate import aggregate
+from geoquake.subjects._core.margin import IN_MARGIN
 from geoquake.subjects._core.run import Run
 from geoquake.subjects._core.sums import NO_BUILDING_ASSESSED, with_promised
 from geoquake.subjects._core.zones import Zones
 
 
 def _add_municipalities(zones: Zones, run: Run) -> None:
-    """The zones' sums by municipality.
+    """The zones' sums by municipality. The margin is left out, since it has only parts of its municipalities.
 
     A subject may have begun the table with figures that go by each building's own municipality. Those stand.
     """
-    if "collapsed" not in run.zones or zones.table["municipality"].isna().all():
+    municipality = zones.table["municipality"].mask(zones.margin.zones)
+    if "collapsed" not in run.zones or municipality.isna().all():
         return
     begun = run.layers.get("municipalities", pd.DataFrame({"municipality": []}, dtype="str")).set_index("municipality")
     summed = [name for name, quantity in run.city.quantities.items() if quantity.adds_up]
     names = [name for name in ("buildings", "buildings_not_assessed", *summed) if name in run.zones]
     by_zone = pd.DataFrame({name: run.zones[name] for name in names if name not in begun})
-    by_municipality = by_zone.groupby(zones.table["municipality"].to_numpy()).sum(min_count=1)
+    by_municipality = by_zone.groupby(municipality.to_numpy()).sum(min_count=1)
     table = by_municipality.join(begun, how="outer")
 
     prices = {name: column for name, column in run.price_columns(len(table)).items() if name not in table}
@@ -54,4 +56,7 @@ def add_areas(run: Run) -> None:
     units = city.sections.of(StudySections).output.units
     if units is not None:
         buildings = cast(gpd.GeoDataFrame, run.layers["buildings"])
+        if not city.margin.exists:
+            # A column of that name is then the user's own, and must leave no building out.
+            buildings = buildings.drop(columns=IN_MARGIN, errors="ignore")
         run.layers["units"] = aggregate(buildings, units, ledger=run.ledger).to_crs(city.crs)

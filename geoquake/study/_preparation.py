@@ -8,6 +8,9 @@ from pyproj import CRS
 
 from geoquake._arrays import ints
 from geoquake._ledger import Ledger
+from geoquake._notes import Count
+from geoquake._notes.messages import ZONE
+from geoquake.errors import InputError
 from geoquake.geo._coordinates.projection import LONLAT, Plane
 from geoquake.geo._overlay.sampling import Samples
 from geoquake.io._layers.source import crs_of
@@ -15,6 +18,7 @@ from geoquake.study._file import StudySections
 from geoquake.subjects._core.area import Area, Box, zone_samples
 from geoquake.subjects._core.city import XY, City, District, Placement
 from geoquake.subjects._core.inputs import Inputs, Progress
+from geoquake.subjects._core.messages import TOTALS_OF_PLACE
 from geoquake.subjects._core.subject import Subject
 from geoquake.subjects._core.zones import Zones, build_zones
 from geoquake.subjects._list import SUBJECTS
@@ -37,11 +41,25 @@ class Frame(NamedTuple):
     to_cover: tuple[XY, ...] = ()
 
 
+def _note_place(zones: Zones, ledger: Ledger) -> None:
+    """Say what the totals of a study with a margin are for, or refuse one that has nothing else."""
+    in_place = ~zones.margin.zones
+    if not (zones.layer.status[in_place] == "ok").any():
+        raise InputError(
+            f"{zones.layer.raw.origin}: every usable zone has yes in in_margin, so there is no place to give totals "
+            "for. Put no in the zones of the place, or remove the column."
+        )
+    ledger.assume(TOTALS_OF_PLACE(zones=Count(len(np.unique(zones.whole[in_place])), ZONE)))
+
+
 def zones_of(inputs: Inputs, plane: Plane, ledger: Ledger) -> Zones | None:
     """The study's zones with their census, if it has any."""
     if "zones" not in inputs.layers:
         return None
-    return build_zones(inputs.layers["zones"], plane, ledger, inputs.tables.get("census"))
+    zones = build_zones(inputs.layers["zones"], plane, ledger, inputs.tables.get("census"))
+    if zones.margin.exists:
+        _note_place(zones, ledger)
+    return zones
 
 
 def _frame(sections: StudySections, inputs: Inputs, box: Box | None, ledger: Ledger) -> Frame:

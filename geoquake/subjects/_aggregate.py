@@ -17,6 +17,7 @@ from geoquake.geo._coordinates.projection import LONLAT, Plane, centres, corners
 from geoquake.io._layers.layer import column_or_nan, load, require
 from geoquake.io._layers.source import NOT_THERE
 from geoquake.subjects._core import messages
+from geoquake.subjects._core.margin import IN_MARGIN
 from geoquake.subjects._core.outputs import Columns
 from geoquake.subjects._core.sums import NO_BUILDING_ASSESSED, Groups, sum_by
 from geoquake.subjects._core.zone_columns import ZONES
@@ -56,7 +57,7 @@ def _by_mesh(buildings: gpd.GeoDataFrame, lon: FloatArray, lat: FloatArray, leve
 def aggregate(buildings: gpd.GeoDataFrame, units: Any, *, ledger: Ledger | None = None) -> gpd.GeoDataFrame:
     """The buildings' results summed over any polygons, or over the cells of the standard mesh.
 
-    Each building counts once, by its centroid.
+    Each building counts once, by its centroid. Those that are true in ``in_margin`` are left out.
 
     Parameters
     ----------
@@ -74,6 +75,10 @@ def aggregate(buildings: gpd.GeoDataFrame, units: Any, *, ledger: Ledger | None 
     """
     ledger = ensure_ledger(ledger)
     require(buildings, "buildings (see building_damage)", "p_collapse")
+    if IN_MARGIN in buildings and buildings[IN_MARGIN].dtype == bool:
+        buildings = buildings[~buildings[IN_MARGIN]]
+        if buildings.empty:
+            raise InputError("Every building is in the margin, so the place has none to sum. Check in_margin.")
     shapes = buildings.geometry.to_numpy()
     if "status" in buildings:
         shapes = np.where(buildings["status"].isin(NOT_THERE), np.array(None), shapes)

@@ -6,15 +6,17 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
+import shapely
 from pyproj import CRS
 
-from geoquake._arrays import FloatArray, IntArray
+from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray
 from geoquake._ledger import Ledger
-from geoquake.geo._coordinates.projection import Plane
+from geoquake.geo._coordinates.projection import Plane, centres
 from geoquake.geo._overlay.sampling import Samples
 from geoquake.hazard._hazard import Sites
 from geoquake.subjects._core.area import Area
 from geoquake.subjects._core.inputs import Inputs, Progress, silent
+from geoquake.subjects._core.margin import NO_MARGIN, Margin
 from geoquake.subjects._core.outputs import Columns, Quantity
 from geoquake.subjects._core.prices import prices_of
 from geoquake.subjects._core.sections import SharedSections
@@ -90,6 +92,24 @@ class District:
     def zone_of(self, x: FloatArray, y: FloatArray) -> IntArray:
         """The zone that holds each point, or -1."""
         return np.full(len(x), -1) if self.zones is None else self.zones.holding(x, y)
+
+    @property
+    def margin(self) -> Margin:
+        """Which zones count towards the totals. Every total is limited to what this counts."""
+        return NO_MARGIN if self.zones is None else self.zones.margin
+
+    def counts_at(self, x: FloatArray, y: FloatArray) -> BoolArray:
+        """Whether each point is in the place, and so counts towards the totals."""
+        if not self.margin.exists:
+            return np.ones(len(x), dtype=bool)
+        return self.margin.counts(self.zone_of(x, y))
+
+    def counts_lines(self, lines: ObjectArray) -> BoolArray:
+        """Whether each line on the plane is in the place. It goes by the point halfway along it."""
+        if not self.margin.exists:
+            return np.ones(len(lines), dtype=bool)
+        middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
+        return self.counts_at(*centres(middles))
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:

@@ -14,6 +14,11 @@ OUTSIDE_UNITS = Message(
     "{buildings} of the buildings stand outside {file}, and are in none of its sums.",
     "{buildings}棟は {file} の範囲外にあり、その合計には含みません。",
 )
+TOTALS_OF_PLACE = Message(
+    "zones.totals_of_place",
+    "Totals are for the {zones} of the place. The margin around it (in_margin) is assessed, but is in no total.",
+    "合計は対象地域の{zones}についてのものです。その周辺部（in_margin）も評価していますが、合計には含みません。",
+)
 NO_CENSUS_ROW = Message("zones.no_census_row", "{file} has no row for {zones}.", "{file} に{zones}の行がありません。")
 SUPPRESSED_ZONES = Message(
     "zones.suppressed",

@@ -33,8 +33,8 @@ class Quantity:
     Attributes
     ----------
     name
-        Of the total and of the columns. A probability's starts with ``p_``. A total with ``not_assessed``, ``outside``
-        or ``beyond`` in its name is listed by the report as left out.
+        Of the total and of the columns. A probability's starts with ``p_``. A total with ``not_assessed``, ``outside``,
+        ``beyond`` or ``in_margin`` in its name is listed by the report as left out.
     unit
         As the summary states it. A ``share`` runs from 0 to 1, and is shown in per cent.
     label

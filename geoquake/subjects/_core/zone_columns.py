@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from geoquake.io._columns.common import FLOOR_BANDS, HOUSEHOLDS, MUNICIPALITY, PEOPLE, ZONE_ID
-from geoquake.io._columns.schema import Column, Schema, numbers
+from geoquake.io._columns.schema import Column, Schema, flags, numbers
 from geoquake.io._columns.values import quantity
+from geoquake.subjects._core.margin import IN_MARGIN
 
 ZONES = Schema(
     "zones",
@@ -17,6 +18,7 @@ ZONES = Schema(
         numbers("area_m2", "", 0, 1e13, quantity("m2|平米"), unknown=(0,)),
         numbers("customers", "給水件数 給水戸数", 0, 2e9, quantity("件|戸")),
         MUNICIPALITY,
+        flags(IN_MARGIN, ""),
     ),
     needs_attributes=True,
     is_checked=True,

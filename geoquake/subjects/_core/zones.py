@@ -38,6 +38,7 @@ from geoquake.io._tables.statistics import Periods, read_periods
 from geoquake.io.formats._census import joinable
 from geoquake.subjects._core import messages
 from geoquake.subjects._core.defaults import estimated_column
+from geoquake.subjects._core.margin import IN_MARGIN, Margin
 
 # Columns that a result shows even if no zone has a value.
 _ALWAYS = ("zone_id", "name", "population", "day_population", "households")
@@ -111,6 +112,11 @@ class Zones:
         """The zones that are given as points, and so hold nothing."""
         return bools(shapely.get_dimensions(self.shapes) == 0)
 
+    @cached_property
+    def margin(self) -> Margin:
+        """Which rows are margin. A blank is of the place."""
+        return Margin(bools(self.table[IN_MARGIN] == 1))
+
     def ids_of(self, rows: IntArray) -> ExtensionArray:
         """The ``zone_id`` of some rows; null for -1."""
         return pd.Index(self.ids).array.take(rows, allow_fill=True)
@@ -144,7 +150,8 @@ class Zones:
     def columns(self) -> dict[str, Any]:
         """The standard columns for output."""
         names = [name for name in self.layer.values.columns if name in _ALWAYS or self.table[name].notna().any()]
-        columns: dict[str, Any] = {name: self.table[name] for name in names}
+        columns: dict[str, Any] = {name: self.table[name] for name in names if name != IN_MARGIN}
+        columns |= self.margin.column(~self.margin.zones)
         if self.filled:
             columns["estimated"] = estimated_column(self.filled)
         return columns

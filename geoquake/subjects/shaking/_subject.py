@@ -4,15 +4,15 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import floats, group_mean
+from geoquake._arrays import BoolArray, floats, group_mean
 from geoquake._ledger import Ledger
 from geoquake.hazard._borehole_points import borehole_layer
 from geoquake.hazard._boreholes import Logs
 from geoquake.hazard._field import MEASURES, presented
 from geoquake.hazard._stations import station_totals
-from geoquake.subjects._core.city import District, Placement
+from geoquake.subjects._core.city import City, District, Placement
 from geoquake.subjects._core.inputs import Inputs
-from geoquake.subjects._core.outputs import LayerSpec, Quantity, declared
+from geoquake.subjects._core.outputs import Columns, LayerSpec, Quantity, declared
 from geoquake.subjects._core.run import Run
 from geoquake.subjects._core.subject import Subject
 from geoquake.subjects.shaking import _outputs as outputs
@@ -22,7 +22,26 @@ from geoquake.subjects.shaking._signs import SIGNS
 _WITH_EXTREMES = ["jma_intensity", "pgv_cms", "pga_gal"]
 
 
-def _cell_layer(run: Run) -> gpd.GeoDataFrame:
+def _counted_places(city: City) -> BoolArray:
+    """Which of all the points that are shaken are in the place. A cell goes by its centre."""
+    area = city.area
+    lon = area.places.lon
+    lat = area.places.lat
+    if not city.margin.exists:
+        return np.ones(len(lon), dtype=bool)
+    counted = city.counts_at(*city.plane.xy(lon, lat))
+    of_zones = area.parts["zones"]
+    counted[of_zones] = city.margin.counts(city.zone_points.owner)
+
+    cells = area.parts["cells"]
+    if not counted[cells].any():
+        # A place too small to hold a centre has the cells that it lies in.
+        keys = area.grid.keys(lon[of_zones], lat[of_zones])
+        counted[cells] = np.isin(area.keys, keys[counted[of_zones]])
+    return counted
+
+
+def _cell_layer(run: Run, counted: BoolArray) -> gpd.GeoDataFrame:
     area = run.city.area
     cells = presented(run.shaking_of("cells"))
     if area.grid.level is not None:
@@ -30,6 +49,8 @@ def _cell_layer(run: Run) -> gpd.GeoDataFrame:
     if "liquefaction" not in cells:
         # The column is always there, before the status.
         cells.insert(len(cells.columns) - 1, "liquefaction", pd.Series(np.nan, cells.index, "str"))
+    for name, values in run.city.margin.column(counted[area.parts["cells"]]).items():
+        cells.insert(len(cells.columns) - 1, name, values)
     return gpd.GeoDataFrame(cells, geometry=area.grid.polygons(area.keys, run.city.crs), crs=run.city.crs)
 
 
@@ -41,15 +62,15 @@ def _add_zone_means(run: Run) -> None:
     run.zone_gaps["no shaking data"] = np.isnan(run.zones["pgv_cms"])
 
 
-def _add_totals(run: Run) -> None:
+def _add_totals(run: Run, counted: BoolArray) -> None:
     quantities = run.city.quantities
-    at_places = run.shaking[_WITH_EXTREMES].agg(["min", "max"])
+    at_places = run.shaking.loc[counted, _WITH_EXTREMES].agg(["min", "max"])
     extremes = pd.concat([at_places, *run.extremes_elsewhere])
     for name in _WITH_EXTREMES:
         run.total(quantities[f"{name}_min"], extremes[name].min())
         run.total(quantities[f"{name}_max"], extremes[name].max())
 
-    cells = run.shaking_of("cells")
+    cells = run.shaking_of("cells")[counted[run.city.area.parts["cells"]]]
     unshaken = cells["pgv_cms"].isna().sum()
     if unshaken:
         run.total(outputs.CELLS_NOT_ASSESSED, unshaken)
@@ -72,9 +93,10 @@ def _add_stations(run: Run) -> None:
         run.total(run.city.quantities[name], value)
 
 
-def _add_boreholes(run: Run, logs: Logs) -> None:
+def _add_boreholes(run: Run, logs: Logs, counted: BoolArray) -> None:
     shaking = presented(run.shaking_of("boreholes"))
-    columns = {name: shaking[name].array for name in ("base_map", "pga_gal") if name in shaking}
+    columns: Columns = {name: shaking[name].array for name in ("base_map", "pga_gal") if name in shaking}
+    columns |= run.city.margin.column(counted[run.city.area.parts["boreholes"]])
     figures = {
         "pl": logs.pl(floats(shaking["pga_gal"])[:, np.newaxis], run.ledger)[:, 0],
         "partial_pga_gal": logs.pga_at_pl(logs.settings.partial_pl, run.ledger),
@@ -106,13 +128,14 @@ class ShakingSubject(Subject[Inputs]):
         return Placement({"boreholes": district.plane.xy(*state.logs.positions())})
 
     def assess(self, state: Inputs, run: Run) -> None:
-        run.layers["shaking"] = _cell_layer(run)
+        counted = _counted_places(run.city)
+        run.layers["shaking"] = _cell_layer(run, counted)
         if run.city.zones is not None:
             _add_zone_means(run)
-        _add_totals(run)
+        _add_totals(run, counted)
         _add_stations(run)
         if state.logs is not None:
-            _add_boreholes(run, state.logs)
+            _add_boreholes(run, state.logs, counted)
 
 
 SHAKING = ShakingSubject()
