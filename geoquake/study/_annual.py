@@ -32,7 +32,9 @@ def _at_median(event: Run, buildings: Vulnerability) -> tuple[ByBuilding, pd.Dat
     """Each building's expected losses in one event, and one row of their totals."""
     yearly = [quantity for quantity in event.city.quantities.values() if quantity.yearly is not None]
     losses = terms(yearly, event.city.expect(event.shaking_field, event.ledger))
-    return losses, pd.DataFrame([{name: known_sum(loss * buildings.each) for name, loss in losses.items()}])
+    counted = event.city.margin.counts(buildings.stock.zone)
+    totals = {name: known_sum((loss * buildings.each)[counted]) for name, loss in losses.items()}
+    return losses, pd.DataFrame([totals])
 
 
 def _drawn(event: Run, settings: Uncertainty, stream: int) -> tuple[ByBuilding, pd.DataFrame]:
@@ -73,16 +75,17 @@ def _over_sources(
 def _add_annual_figures(run: Run, buildings: Vulnerability, annual: Mapping[str, FloatArray]) -> None:
     city = run.city
     stock = buildings.stock
+    counted = city.margin.counts(stock.zone)
     for name, of_one in annual.items():
         quantity = city.quantities[name]
         assert quantity.yearly is not None
         of_row = of_one * buildings.each
-        run.totals.append(Total(f"annual_{name}", known_sum(of_row), city.unit_of(quantity), quantity.yearly))
+        run.totals.append(Total(f"annual_{name}", known_sum(of_row[counted]), city.unit_of(quantity), quantity.yearly))
         if city.zones is not None:
             run.zones[f"annual_{name}"] = run.with_empty_zones(name, group_sum(stock.zone, of_row, city.zone_count))
     if "buildings" in run.layers:
         run.add_columns("buildings", {f"annual_{name}": values for name, values in annual.items()})
-    left_out = round(stock.numbers("count")[np.isnan(annual["collapsed"]) & stock.usable].sum())
+    left_out = round(stock.numbers("count")[np.isnan(annual["collapsed"]) & stock.usable & counted].sum())
     if left_out:
         run.ledger.warn(messages.ANNUAL_LEAVES_OUT(buildings=Count(left_out, PRIVATE_NUMBER)))
 

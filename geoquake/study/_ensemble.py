@@ -28,7 +28,7 @@ def statistics(outcomes: FloatArray) -> dict[str, FloatArray]:
 def draw_realisations(realisations: Realisations, samplers: Sequence[Sampler], progress: Progress) -> Tally:
     """Take some subjects' samplers through every realisation."""
     count = realisations.settings.realisations
-    tally = Tally(realisations.city.zone_count, count)
+    tally = Tally(realisations.city.margin, count)
     expected: Columns = {}
     for number, field, changed in realisations.fields(count):
         if number % max(count // _PROGRESS_STEPS, 1) == 0:

@@ -11,6 +11,7 @@ from geoquake.study._file import PrioritySettings, StudySections
 from geoquake.study._knapsack import choose, choose_quickly, gains_in_order, in_order
 from geoquake.subjects._core import study_outputs as outputs
 from geoquake.subjects._core.inputs import Progress
+from geoquake.subjects._core.margin import rows_in_place
 from geoquake.subjects._core.prices import prices_of
 from geoquake.subjects._core.realisations import Realisations
 from geoquake.subjects._core.run import Run
@@ -20,6 +21,12 @@ from geoquake.subjects._list import all_goals, all_layers
 # The programme is chosen on random numbers of its own. It is measured on the ensemble's, which a what-if uses too.
 _PLANNING_STREAM = 1
 _ENSEMBLE_STREAM = 0
+
+
+def _in_place(candidates: Candidates, run: Run) -> Candidates:
+    """Without the rows that are in the margin."""
+    counted = rows_in_place(run.layers[candidates.layer], run.layers)
+    return candidates._replace(item=np.where(counted, candidates.item, -1))
 
 
 def _costs(candidates: Candidates, settings: PrioritySettings) -> FloatArray:
@@ -89,7 +96,7 @@ def add_programme(run: Run, settings: PrioritySettings, progress: Progress) -> N
     progress("Choosing the programme")
     planning = Realisations(run, drawing, _PLANNING_STREAM)
     planned = goal.objective(planning, settings, None)
-    candidates = planned.candidates
+    candidates = _in_place(planned.candidates, run)
     cost = _costs(candidates, settings)
     chosen = _chosen(planned, cost, settings, goal.is_slow)
 

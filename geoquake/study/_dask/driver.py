@@ -42,6 +42,7 @@ from geoquake.subjects._core.inputs import Inputs, Progress
 from geoquake.subjects._core.run import Run
 from geoquake.subjects._core.subject import Subject
 from geoquake.subjects._core.work_folder import WorkFolder
+from geoquake.subjects._core.zones import Zones
 from geoquake.subjects._list import all_quantities
 from geoquake.subjects.buildings._subject import BUILDINGS, surroundings
 
@@ -65,6 +66,14 @@ def _check(sections: StudySections, buildings: Path, mesh: int | str, output: Pa
         raise OutputError(f"{output} and {folder.name} would be among the input buildings. Choose another place.")
     if folder.exists() and not (folder / _STAMP).exists():
         raise OutputError(f"{folder} is not an earlier result, and is never overwritten. Choose another name.")
+
+
+def _refuse_margin(zones: Zones | None) -> None:
+    if zones is not None and zones.margin.exists:
+        raise InputError(
+            f"{zones.layer.raw.origin}: some zones have yes in in_margin, and a run on Dask cannot leave a margin out "
+            "of its totals. Run the study in memory; or remove the column, and add up the zones of the place."
+        )
 
 
 def _sample(buildings: Layer, path: Path, first: Piece, ledger: Ledger) -> gpd.GeoDataFrame:
@@ -174,6 +183,7 @@ def run_on_dask(
     ledger.note_file(path)
     check_geopackage_target(output, [*ledger.files, *(piece.path for piece in pieces)])
     frame = _frame(sections, inputs, _sample(buildings, path, pieces[0], ledger))
+    _refuse_margin(frame.zones)
     event = open_event(sections, inputs, source, ledger)
 
     recorded = sections.with_source(source)

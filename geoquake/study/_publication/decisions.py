@@ -7,6 +7,7 @@ from geoquake._arrays import BoolArray, bools, floats
 from geoquake.io._layers.layer import column_or_nan
 from geoquake.study._publication.areas import Areas, Drawn
 from geoquake.study._publication.declared import AREA_LAYERS, Declared
+from geoquake.subjects._core.margin import IN_MARGIN, has_margin
 from geoquake.subjects._core.publishing import AreaFigure, FigureName, FullResult
 from geoquake.subjects._list import SUBJECTS
 
@@ -47,7 +48,8 @@ class Decisions:
         """The rows in which a column of a declared layer is hidden; None if the column is left out."""
         name = FigureName.of(column)
         size = len(self.result.layers[layer])
-        if self.declared.is_open_column(layer, name):
+        marks_margin = column == IN_MARGIN and has_margin(self.result.layers)
+        if marks_margin or self.declared.is_open_column(layer, name):
             return np.zeros(size, dtype=bool)
 
         # Each row of these two tables is of the whole study, so a column goes as its total does.

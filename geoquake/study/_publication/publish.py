@@ -14,6 +14,7 @@ from geoquake.study._publication.declared import AREA_LAYERS
 from geoquake.study._publication.summary import public_summary
 from geoquake.subjects._core.building_plan import BuildingPlan
 from geoquake.subjects._core.defaults import Defaults
+from geoquake.subjects._core.margin import has_margin, rows_in_place
 from geoquake.subjects._core.publishing import FullResult
 
 # These name the buildings or streets that were chosen.
@@ -93,6 +94,19 @@ def _provenance(table: pd.DataFrame, settings: Mapping[str, Any]) -> pd.DataFram
     return public
 
 
+def _without_margin(layers: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """The layers with only the place's zones and buildings.
+
+    The totals are sums of those alone. To hide a zone of the margin would not keep one of the place from being worked
+    out, so the margin must have no part in choosing what to hide.
+    """
+    kept = dict(layers)
+    for name in ("zones", "buildings"):
+        if name in layers:
+            kept[name] = layers[name][rows_in_place(layers[name], layers)]
+    return kept
+
+
 def for_publication(
     layers: Mapping[str, pd.DataFrame], settings: Mapping[str, Any], min_count: int
 ) -> dict[str, pd.DataFrame]:
@@ -110,8 +124,12 @@ def for_publication(
     if min_count < 1:
         raise InputError(f"min_count should be 1 or more, not {min_count}.")
     footprint_m2 = settings.get("defaults", {}).get("footprint_m2", Defaults().footprint_m2)
-    plan = BuildingPlan.of(layers, footprint_m2)
-    decisions = Decisions(FullResult(layers, settings, plan, min_count))
+    plan_with_margin = BuildingPlan.of(layers, footprint_m2)
+    plan = plan_with_margin
+    if has_margin(layers):
+        layers = _without_margin(layers)
+        plan = BuildingPlan.of(layers, footprint_m2)
+    decisions = Decisions(FullResult(layers, settings, plan, min_count, plan_with_margin))
 
     public = {name: _layer(name, decisions) for name in layers if decisions.declared.has_layer(name)}
     if "ensemble" in layers:

@@ -174,8 +174,10 @@ class Shaken:
         occupancy = run.city.required(PEOPLE)
         stock = vulnerability.stock
         motion: Any = run.shaking_of("buildings")
-        count = stock.numbers("count")
-        buildings = stock.table[["lon", "lat", "count", "homes"]].assign(
+        # What was observed is set beside the study's totals, which leave out any margin.
+        count = np.where(run.city.margin.counts(stock.zone), stock.numbers("count"), 0)
+        buildings = stock.table[["lon", "lat", "homes"]].assign(
+            count=count,
             pgv_cms=floats(motion["pgv_cms"]),
             sigma=scatter_of(motion),
             occupants=occupancy.occupants,

@@ -46,6 +46,8 @@ class BuildingPlan:
         took_part = ~layer["status"].isin(NOT_THERE) & layer["storeys"].notna()
         has_shape = ~(layer.geometry.isna() | layer.geometry.is_empty)
         buildings = layer[took_part & has_shape]
+        if buildings.empty:
+            return None
 
         shapes = np.asarray(buildings.geometry.make_valid())
         plane = Plane.around(*corners(shapes, buildings.crs))

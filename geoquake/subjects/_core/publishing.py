@@ -98,19 +98,22 @@ class FullResult:
     Attributes
     ----------
     layers
-        All of them, with nothing hidden.
+        All of them, with nothing hidden. The zones of any margin are not among them.
     settings
         The sections that it was run with, as its provenance has them.
     plan
-        Its buildings; None if it has no single buildings.
+        The buildings that its totals are of; None if it has no single buildings.
     min_count
         The fewest buildings, households or residents that a published figure may rest on.
+    plan_with_margin
+        Those and the buildings of any margin, for the figures of features that stand there too, such as streets.
     """
 
     layers: Mapping[str, pd.DataFrame]
     settings: Mapping[str, Any]
     plan: BuildingPlan | None
     min_count: int
+    plan_with_margin: BuildingPlan | None
 
 
 class Rules:

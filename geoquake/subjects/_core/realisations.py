@@ -12,6 +12,7 @@ from geoquake._draws import Keys, keys_at, restreamed, uniform
 from geoquake.errors import InputError
 from geoquake.hazard._scatter import Fields, Uncertainty
 from geoquake.hazard._source_facts import DRAWN_ERROR
+from geoquake.subjects._core.margin import Margin
 from geoquake.subjects._core.outputs import Columns, Quantity
 from geoquake.subjects._core.run import Run, ShakingField
 
@@ -122,9 +123,10 @@ class Tally:
         The quantities that belong to no zone.
     """
 
-    def __init__(self, zones: int, count: int) -> None:
+    def __init__(self, margin: Margin, count: int) -> None:
         self.count = count
-        self.columns = zones + 1
+        self._is_counted = margin.counted_zones
+        self.columns = len(self._is_counted)
         if self.columns * count > MAX_ZONE_REALISATIONS:
             raise InputError(
                 f"Zones times realisations can be at most {MAX_ZONE_REALISATIONS:,}, and are {self.columns * count:,}."
@@ -140,7 +142,7 @@ class Tally:
         self.by_zone[quantity.name][number] = sums
 
     def enter_total(self, quantity: Quantity, number: int, total: float) -> None:
-        """One realisation's total of a quantity that belongs to no zone."""
+        """One realisation's total of a quantity that belongs to no zone. It must leave out any margin itself."""
         self.unzoned.add(quantity.name)
         self.enter(quantity, number, np.append(np.full(self.columns - 1, np.nan), total))
 
@@ -155,8 +157,11 @@ class Tally:
         return {name: sums / self.count for name, sums in self._by_building.items()}
 
     def totals(self) -> pd.DataFrame:
-        """A row per realisation, and a column per quantity."""
-        totals = {name: pd.DataFrame(sums).sum(axis="columns", min_count=1) for name, sums in self.by_zone.items()}
+        """A row per realisation, and a column per quantity. Any margin is left out."""
+        totals = {}
+        for name, sums in self.by_zone.items():
+            of_place = sums if name in self.unzoned else sums.compress(self._is_counted, axis=1)
+            totals[name] = pd.DataFrame(of_place).sum(axis="columns", min_count=1)
         return pd.DataFrame(totals)
 
 

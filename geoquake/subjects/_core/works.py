@@ -122,7 +122,7 @@ class Candidates(NamedTuple):
 
 
 class Objective(Protocol):
-    """What each work would gain towards a goal, given those already chosen.
+    """What each work would gain towards a goal, given those already chosen. Nothing in a margin counts.
 
     Attributes
     ----------

@@ -42,12 +42,15 @@ class Counts(Attributes):
         Each entry's row of the table, and its sampling point.
     status
         For each row of the table, ``ok`` or why it is left out.
+    whole_zone
+        For each row of the table, its zone as `Zones.whole` numbers them, or -1.
     """
 
     raw: Raw
     row: IntArray
     point: IntArray
     status: ObjectArray
+    whole_zone: IntArray
 
 
 def _without_counts(figure: Figure) -> Figure:
@@ -145,7 +148,9 @@ def spread_counts(
     entries = entries.assign(lon=lon, lat=lat, key=keys_at(lon, lat, floats(content)))
 
     completed = complete(entries, around.statistics, defaults, ledger.counting_rows(_without_counts))
-    return Counts(completed.table, defaults, completed.ages, completed.filled, raw, row, ints(point), status)
+    return Counts(
+        completed.table, defaults, completed.ages, completed.filled, raw, row, ints(point), status, zone_of_row
+    )
 
 
 def buildings_per_row(stock: Attributes) -> FloatArray | float:

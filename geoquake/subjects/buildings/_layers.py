@@ -44,9 +44,11 @@ def building_layer(stock: Stock, run: Run) -> gpd.GeoDataFrame:
     shaking = presented(run.shaking_of("buildings"))
     status = building_status(shaking.pop("status"), stock.usable, stock.layer.status, run.buildings["p_collapse"])
     results = {name: values for name, values in run.buildings.items() if not name.startswith("_")}
+    margin = run.city.margin
     columns = {
         **stock.columns(),
         "zone_id": zone_ids(stock.zone, run.city.zones),
+        **margin.column(margin.counts(stock.zone)),
         **{str(name): column for name, column in shaking.items()},
         **results,
         **run.price_columns(len(stock)),
@@ -82,6 +84,10 @@ def count_table(stock: Counts, run: Run) -> pd.DataFrame:
     if run.city.sections.of(BuildingSections).is_from_census:
         estimated |= dict.fromkeys(("count", "structure", "storeys"), is_usable)
         columns = _by_period(stock) | columns
+    zones = run.city.zones
+    assert zones is not None
+    has_part_in_place = np.isin(stock.whole_zone, zones.whole[~zones.margin.zones])
+    columns |= zones.margin.column(has_part_in_place)
     columns |= {**run.price_columns(size), "estimated": estimated_column(estimated), "status": status}
 
     given = pd.DataFrame(stock.raw.frame)

@@ -116,6 +116,11 @@ COLLAPSED_ON_FIRM_GROUND = Quantity(
 OUTSIDE_ZONES = Quantity(
     "buildings_outside_zones", "buildings", Words("Buildings outside every zone", "どの地区にも入らない建物")
 )
+IN_MARGIN = Quantity(
+    "buildings_in_margin",
+    "buildings",
+    Words("Buildings in the margin, and in no total", "周辺部にあり合計に含まない建物"),
+)
 COLLAPSED_OUTSIDE_ZONES = Quantity(
     "collapsed_outside_zones", "buildings", Words("Totally collapsed, of those", "そのうち全壊")
 )

@@ -65,7 +65,7 @@ def _counts(district: District, around: Surroundings, ledger: Ledger) -> Counts:
 
 def _warn_of_unassessed(buildings: Vulnerability, run: Run) -> None:
     stock = buildings.stock
-    unassessed = np.isnan(run.buildings["p_collapse"]) & stock.usable
+    unassessed = np.isnan(run.buildings["p_collapse"]) & stock.usable & run.city.margin.counts(stock.zone)
     reasons = run.shaking_of("buildings")["status"][unassessed]
     by_reason = pd.Series(stock.numbers("count"))[unassessed].groupby(reasons, observed=True).sum()
     for reason, count in by_reason.items():

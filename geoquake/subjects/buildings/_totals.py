@@ -36,7 +36,7 @@ class StockSums(NamedTuple):
     Attributes
     ----------
     whole
-        Over the whole study, named as a zone's are.
+        Over the whole study but for any margin, named as a zone's are.
     gaps
         As `gap_counts` gives them.
     by_zone
@@ -45,6 +45,8 @@ class StockSums(NamedTuple):
         The buildings that are in no zone, and how many of them collapse.
     by_ground
         If the shaking rests on the default ground: the collapses by shaking on that, and on firmer ground.
+    in_margin
+        The buildings in the margin; None in a study that has none.
     """
 
     whole: Mapping[str, Any]
@@ -52,6 +54,7 @@ class StockSums(NamedTuple):
     by_zone: Columns | None = None
     outside_zones: tuple[float, float] = (0, np.nan)
     by_ground: tuple[float, float] | None = None
+    in_margin: float | None = None
 
 
 def gap_counts(quantities: Iterable[Quantity], buildings: Mapping[str, Any], each: FloatArray) -> dict[str, float]:
@@ -83,22 +86,29 @@ def sums_in_memory(buildings: Vulnerability, run: Run) -> StockSums:
     stock = buildings.stock
     quantities = run.city.quantities.values()
     columns = run.buildings
-    count = stock.numbers("count")
+    margin = run.city.margin
+    counted = margin.counts(stock.zone)
+    count = np.where(counted, stock.numbers("count"), 0)
 
-    whole = {name: known_sum(part) for name, part in terms(quantities, columns, buildings.each).items()}
+    whole = {name: known_sum(part[counted]) for name, part in terms(quantities, columns, buildings.each).items()}
     whole["buildings"] = count.sum()
     whole["buildings_not_assessed"] = count[np.isnan(columns["p_collapse"])].sum()
     sums = StockSums(whole, gap_counts(quantities, columns, count))
 
     if run.city.zones is not None:
         by_zone = sum_by(quantities, Groups(stock.zone, run.city.zone_count, columns, buildings.each))
+        sums = sums._replace(by_zone=by_zone)
+    if margin.exists:
+        sums = sums._replace(in_margin=stock.numbers("count")[~counted].sum())
+    elif run.city.zones is not None:
         outside = stock.usable & (stock.zone < 0)
-        sums = sums._replace(by_zone=by_zone, outside_zones=(outside.sum(), known_sum(columns["p_collapse"][outside])))
+        sums = sums._replace(outside_zones=(outside.sum(), known_sum(columns["p_collapse"][outside])))
     if hangs_on_ground(run.event, run.city.sections):
         area = run.city.area
-        on_default = known_sum(shaken_down(columns) * buildings.each)
+        each = np.where(counted, buildings.each, np.nan)
+        on_default = known_sum(shaken_down(columns) * each)
         on_firm = collapsed_on_firm_ground(
-            run.event, area.places, area.parts["buildings"], buildings.exposure, buildings.each, run.ledger
+            run.event, area.places, area.parts["buildings"], buildings.exposure, each, run.ledger
         )
         sums = sums._replace(by_ground=(on_default, on_firm))
     return sums
@@ -158,6 +168,8 @@ def add_sums(run: Run, sums: StockSums) -> None:
 
     if run.city.zones is not None and sums.by_zone is not None:
         _add_zone_sums(run, run.city.zones, sums.by_zone)
+    if sums.in_margin is not None:
+        run.total(outputs.IN_MARGIN, round(sums.in_margin, COUNT_DECIMALS))
     outside, collapsed_outside = sums.outside_zones
     if outside:
         run.total(outputs.OUTSIDE_ZONES, outside)

@@ -31,7 +31,8 @@ def _fewer_burned(realisations: Realisations, budget: Budget, chosen: IntArray |
     if guessed > _MANY_GUESSES:
         realisations.run_ledger.warn(messages.PROGRAMME_ON_GUESSES(share=guessed))
     kind = Planned if chosen is None else Measured
-    objective = kind(fire.spread, columns, candidates, realisations.stream, realisations.ledger)
+    counted = realisations.city.margin.counts(fire.stock.zone)
+    objective = kind(fire.spread, columns, counted, candidates, realisations.stream, realisations.ledger)
     objective.reset()
     return objective
 

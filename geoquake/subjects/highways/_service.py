@@ -6,9 +6,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import FloatArray, floats, known_sum
+from geoquake._arrays import FloatArray, floats
 from geoquake.io._layers.layer import column_or_nan
+from geoquake.subjects._core.margin import rows_in_place, sum_in_place
 from geoquake.subjects._core.outputs import Total
+from geoquake.subjects._core.subject import Layers
 from geoquake.subjects.highways import _outputs as outputs
 from geoquake.subjects.highways._corridors import whole_lanes
 from geoquake.subjects.streets._blockage.passage import after_bridges, road_km
@@ -42,12 +44,14 @@ def highway_layer(network: Network, results: dict[str, Any]) -> gpd.GeoDataFrame
     return network.with_results(results | service)
 
 
-def highway_totals(highways: pd.DataFrame) -> list[Total]:
-    """The summary's rows, from the layer of highways."""
+def highway_totals(layers: Layers) -> list[Total]:
+    """The summary's rows, from a result's layer of highways."""
+    highways = layers["highways"]
+    counted = rows_in_place(highways, layers)
     km = road_km(highways)
     lanes_lost = floats(highways["lanes"] - highways["lanes_open"])
     return [
-        outputs.LENGTH.total(np.nansum(km)),
-        outputs.NOT_ASSESSED.total(np.nansum(km[np.isnan(lanes_lost)])),
-        outputs.LANES_LOST.total(known_sum(km * lanes_lost)),
+        outputs.LENGTH.total(np.nansum(km[counted])),
+        outputs.NOT_ASSESSED.total(np.nansum(km[counted & np.isnan(lanes_lost)])),
+        outputs.LANES_LOST.total(sum_in_place(km * lanes_lost, counted)),
     ]

@@ -101,8 +101,9 @@ class HighwaySubject(Subject[Highways]):
         required_width_m = run.city.sections.of(HighwaySections).evacuation.required_width_m
         debris = _debris(state, required_width_m, run)
         passage = with_passage(network, debris, p_bridge_closed(state, run), required_width_m)
-        run.layers["highways"] = highway_layer(network, state.ground_columns(run) | passage)
-        run.totals += highway_totals(run.layers["highways"])
+        in_margin = run.city.margin.column(state.counted_rows(run.city))
+        run.layers["highways"] = highway_layer(network, in_margin | state.ground_columns(run) | passage)
+        run.totals += highway_totals(run.layers)
 
     def improved(self, state: Highways, city: City, changes: Changes) -> Highways:
         return state
@@ -111,7 +112,7 @@ class HighwaySubject(Subject[Highways]):
         if "highways" in update.layers:
             layer = reported_road(update, "highways")
             update.layers["highways"] = layer.assign(**highway_service(layer))
-            update.totals += highway_totals(update.layers["highways"])
+            update.totals += highway_totals(update.layers)
 
 
 HIGHWAYS = HighwaySubject()

@@ -13,6 +13,7 @@ from geoquake._notes import Listed
 from geoquake.io._columns.common import FLOOR_BANDS
 from geoquake.subjects._core.city import District
 from geoquake.subjects._core.inputs import Reading
+from geoquake.subjects._core.margin import NO_MARGIN, Margin
 from geoquake.subjects._core.outputs import Columns
 from geoquake.subjects._core.prices import prices_of
 from geoquake.subjects._core.realisations import Realisations, Sampler
@@ -74,10 +75,15 @@ class Contents:
         by_type = self.by_type(np.arange(size), size, cases, ledger)
         return {name: values for name, values in by_type.items() if name not in known}
 
-    def by_municipality(self, cases: Cases, ledger: Ledger) -> pd.DataFrame:
-        """The same in a row for each municipality, with its name and its households."""
-        names = self.municipality.categories
-        town = ints(self.municipality.codes)
+    def by_municipality(self, cases: Cases, margin: Margin, ledger: Ledger) -> pd.DataFrame:
+        """The same in a row for each municipality, with its name and its households. Any margin is left out."""
+        municipality = self.municipality
+        if margin.exists:
+            municipality = municipality.copy()
+            municipality[~margin.counts(self.zone)] = None
+            municipality = municipality.remove_unused_categories()
+        names = municipality.categories
+        town = ints(municipality.codes)
         households = group_sum(town, self.households.on_floors.sum(axis=0) * self.each, len(names))
         by_type = self.by_type(town, len(names), cases, ledger)
         return pd.DataFrame({"municipality": names, "households": households, **by_type})
@@ -145,7 +151,7 @@ class _ContentsOnDask(DaskPart):
         by_zone = contents.by_type(ints(group), len(zones), cases, ledger)
         batch.work.save(f"contents/zones/{batch.name}", pd.DataFrame({"key": zones, **by_zone}))
         if len(contents.municipality.categories):
-            batch.work.save(f"contents/towns/{batch.name}", contents.by_municipality(cases, ledger))
+            batch.work.save(f"contents/towns/{batch.name}", contents.by_municipality(cases, NO_MARGIN, ledger))
         if contents.households.settings.by_type:
             columns |= contents.by_building(cases, columns, ledger)
         return columns
@@ -199,16 +205,20 @@ class ContentsSubject(Consequence[Contents]):
         return state.by_building(state.cases(field, ledger), columns, ledger)
 
     def assess(self, state: Contents, run: Run) -> None:
+        margin = run.city.margin
         prices = prices_of(state.households.settings)
         cases = state.cases(run.shaking_field, run.ledger)
         if run.city.zones is not None:
             run.zones |= state.by_type(state.zone, run.city.zone_count, cases, run.ledger)
             run.zones["contents_prices"] = np.full(run.city.zone_count, prices)
         if len(state.municipality.categories):
-            run.layers["municipalities"] = state.by_municipality(cases, run.ledger).assign(contents_prices=prices)
+            towns = state.by_municipality(cases, margin, run.ledger)
+            if len(towns):
+                run.layers["municipalities"] = towns.assign(contents_prices=prices)
         if not state.in_buildings:
             # Those of buildings are among the sums over buildings already.
-            whole = state.by_type(np.zeros_like(state.zone), 1, cases, run.ledger)
+            one_group = np.where(margin.counts(state.zone), 0, -1)
+            whole = state.by_type(one_group, 1, cases, run.ledger)
             run.total(outputs.CONTENTS_VALUE, whole["contents_value"][0])
             run.total(outputs.CONTENTS_LOSS, whole["contents_loss"][0])
 

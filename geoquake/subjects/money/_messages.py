@@ -143,3 +143,8 @@ CURVES_ARE_STAND_INS = Message(
     "Birss の被害曲線は失われているため、ポートフォリオの被害曲線は仮置きです。"
     "お手元の曲線を curves に指定してください。",
 )
+PORTFOLIO_WITH_MARGIN = Message(
+    "portfolio.with_margin",
+    "The portfolio's losses are for all its rows, those in the margin too. For the place alone, give only its rows.",
+    "ポートフォリオの損失は、周辺部を含むすべての行についてのものです。対象地域だけを求めるには、その行だけを与えてください。",
+)

@@ -11,6 +11,7 @@ from geoquake.subjects._core.outputs import Total
 from geoquake.subjects._core.run import Run
 from geoquake.subjects._core.sections import SharedSections
 from geoquake.subjects._core.subject import Layers, StandAlone
+from geoquake.subjects.money import _messages as messages
 from geoquake.subjects.money import _outputs as outputs
 from geoquake.subjects.money._portfolio import assess_portfolio, open_portfolio
 from geoquake.subjects.money._publishing import PORTFOLIO_PUBLISHING
@@ -67,6 +68,8 @@ class PortfolioSubject(StandAlone[MoneySections]):
         layers, totals = _assess(state, run.city.inputs, mmi, run.city.crs, run.ledger)
         run.layers |= layers
         run.totals += totals
+        if state.portfolio is not None and run.city.margin.exists:
+            run.ledger.warn(messages.PORTFOLIO_WITH_MARGIN())
 
     def stands_alone(self, sections: SharedSections) -> bool:
         money = sections.of(MoneySections)

@@ -57,10 +57,11 @@ class RegionalLossSubject(Subject[RegionalLossSettings]):
 
         unassessed = np.isnan(columns["property_loss"])
         run.zone_gaps["no population or ground for the regional loss"] = unassessed
-        assets = known_sum(np.where(unassessed, np.nan, columns["assets"]))
+        counted = ~city.margin.zones
+        assets = known_sum(columns["assets"][counted & ~unassessed])
         run.totals += [
             outputs.ASSETS.total(assets, regional_prices(state)),
-            outputs.PROPERTY_LOSS.total(known_sum(columns["property_loss"]), regional_prices(state)),
+            outputs.PROPERTY_LOSS.total(known_sum(columns["property_loss"][counted]), regional_prices(state)),
         ]
 
 

@@ -72,6 +72,7 @@ class _FewerDeaths:
             before += _expected_deaths(city, field, fires_before, realisations.ledger) / count
             after += _expected_deaths(retrofitted, field, fires_after, realisations.ledger) / count
 
+        before = np.where(city.margin.counts(stock.zone), before, np.nan)
         self.before = known_sum(before)
         self._gain = _with_neighbours_gain(before - after, works) if measures_spread else before - after
         self.candidates = buildings_as_candidates(city, stock, ~np.isnan(self._gain))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from geoquake._arrays import known_sum
+from geoquake._arrays import FloatArray, known_sum, ratio
 from geoquake._ledger import Ledger
 from geoquake.models import casualties
 from geoquake.subjects._core.outputs import Columns, Quantity, declared
@@ -57,6 +57,14 @@ def _deaths_by_other_method(occupancy: Occupancy, columns: Columns, ledger: Ledg
     return {f"deaths_{other_suffix(columns)}": deaths_of(by_default, fires | damage, ledger.for_models_only())}
 
 
+def _share_in_place(zones: Zones) -> FloatArray:
+    """For each pool, the share of its people who are not in the margin. A pool can lie on both sides of the border."""
+    pool = zones.table["pool"]
+    people = np.nan_to_num(zones.people)
+    in_margin = np.bincount(pool, np.where(zones.margin.zones, people, 0), len(zones))
+    return 1 - ratio(in_margin, np.bincount(pool, people, len(zones)), 0)
+
+
 def _add_zone_people(run: Run, zones: Zones) -> None:
     run.zone_gaps["no population"] = np.isnan(run.zones["deaths"]) & ~np.isnan(run.zones["collapsed"])
     for group, share in zones.age_shares().items():
@@ -66,7 +74,7 @@ def _add_zone_people(run: Run, zones: Zones) -> None:
 
     # Zones that share one census count are a pool, whose people may live in the buildings of any of them.
     housed = np.bincount(zones.table["pool"], np.nan_to_num(run.zones["residents"]), len(zones))
-    unhoused = known_sum(np.maximum(zones.table["pool_population"] - housed, 0))
+    unhoused = known_sum(np.maximum(zones.table["pool_population"] - housed, 0) * _share_in_place(zones))
     if unhoused >= 0.5:
         run.total(outputs.RESIDENTS_NOT_ASSESSED, unhoused)
 

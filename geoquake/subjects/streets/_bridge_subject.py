@@ -6,16 +6,17 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import FloatArray, floats, known_sum
+from geoquake._arrays import FloatArray, floats
 from geoquake._ledger import Ledger
 from geoquake.geo._coordinates.projection import centres
 from geoquake.hazard._field import presented
 from geoquake.subjects._core.city import XY, City, District, Placement
+from geoquake.subjects._core.margin import rows_in_place, sum_in_place
 from geoquake.subjects._core.outputs import Columns, LayerSpec, Quantity, Total, declared
 from geoquake.subjects._core.reports import Update
 from geoquake.subjects._core.run import Run, ShakingField
 from geoquake.subjects._core.sections import Need
-from geoquake.subjects._core.subject import Subject
+from geoquake.subjects._core.subject import Layers, Subject
 from geoquake.subjects._core.works import Changes
 from geoquake.subjects.streets import _bridge_outputs as outputs
 from geoquake.subjects.streets import _columns as columns
@@ -50,12 +51,14 @@ class BridgeStock:
         return p_closed_by_bridges(link, p_major[bridge], len(road.network.rows))
 
 
-def _totals(layer: pd.DataFrame) -> list[Total]:
+def _totals(layers: Layers) -> list[Total]:
+    layer = layers["bridges"]
+    counted = rows_in_place(layer, layers)
     p_major = floats(layer["p_major"])
     return [
-        outputs.BRIDGES.total(len(layer)),
-        outputs.NOT_ASSESSED.total(np.isnan(p_major).sum()),
-        outputs.CLOSED.total(known_sum(p_major)),
+        outputs.BRIDGES.total(counted.sum()),
+        outputs.NOT_ASSESSED.total(np.isnan(p_major[counted]).sum()),
+        outputs.CLOSED.total(sum_in_place(p_major, counted)),
     ]
 
 
@@ -96,11 +99,12 @@ class BridgeSubject(Subject[BridgeStock]):
         shaking = presented(run.shaking_of("bridges"))
         damage = state.damage(run.shaking_field, run.ledger)
         status = shaking["status"].where(bridges.status == "ok", bridges.status)
-        results = result_columns(shaking, damage, status)
+        in_margin = run.city.margin.column(run.city.counts_at(*state.position))
+        results = in_margin | result_columns(shaking, damage, status)
         run.layers["bridges"] = bridges.to_frame(results, run.city.plane, run.city.crs)
         if len(bridges.links):
             run.layers["bridge_links"] = _link_table(bridges, run.city)
-        run.totals += _totals(run.layers["bridges"])
+        run.totals += _totals(run.layers)
 
     def improved(self, state: BridgeStock, city: City, changes: Changes) -> BridgeStock:
         return state
@@ -116,7 +120,7 @@ class BridgeSubject(Subject[BridgeStock]):
 
     def follow_reports(self, update: Update) -> None:
         if "bridges" in update.layers:
-            update.totals += _totals(update.layers["bridges"])
+            update.totals += _totals(update.layers)
 
 
 BRIDGES = BridgeSubject()

@@ -82,7 +82,7 @@ class _FewerCutOff:
 
         # 1. The works, and the streets with all of them done.
         network = streets.network
-        is_narrow = (network.width_m < budget.widen_to_m) & ~network.tunnel
+        is_narrow = (network.width_m < budget.widen_to_m) & ~network.tunnel & streets.counted_links(city)
         item = np.full(len(is_narrow), -1)
         item[is_narrow] = pd.factorize(streets.frontage.street[is_narrow], sort=True)[0]
         widened = is_narrow if chosen is None else np.isin(item, chosen)
@@ -99,7 +99,7 @@ class _FewerCutOff:
         count = realisations.settings.realisations
         every_realisation = packed(np.ones((1, count), dtype=bool))
         gets_out = now.out(before.is_open)
-        residents = stock.numbers("residents")
+        residents = np.where(city.margin.counts(stock.zone), stock.numbers("residents"), np.nan)
         counted = now.counted(before.known)
         weight = now.residents_at(residents, counted) / count
         self.before = float(weight @ np.bitwise_count(~gets_out & every_realisation).sum(axis=1))

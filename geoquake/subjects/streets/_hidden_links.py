@@ -30,15 +30,20 @@ def _assessed_beside(
 class HiddenLinks:
     """The links that debris can reach, and that have fewer than ``min_count`` assessed buildings beside them.
 
+    ``counted`` marks the links that the totals are of.
+
     Attributes
     ----------
     hidden
         For each row of the layer.
     """
 
-    def __init__(self, links: pd.DataFrame, plan: BuildingPlan | None, roadside_m: float, min_count: int) -> None:
+    def __init__(
+        self, links: pd.DataFrame, counted: BoolArray, plan: BuildingPlan | None, roadside_m: float, min_count: int
+    ) -> None:
         debris = np.array([column_or_nan(links, name) for name in _DEBRIS_COLUMNS])
         is_reached = (debris > 0).any(axis=0)
+        self._counted = counted
         self._min_count = min_count
         self._pairs = _assessed_beside(cast(gpd.GeoDataFrame, links), np.flatnonzero(is_reached), plan, roadside_m)
         buildings = group_count(ints(self._pairs["link"]), len(links))
@@ -57,8 +62,8 @@ class HiddenLinks:
 
     @property
     def hides_total(self) -> bool:
-        """Whether a sum over all links, less those that are shown, would be that of a few buildings."""
-        rows = np.flatnonzero(self.hidden)
+        """Whether a sum over the counted links, less those that are shown, would be that of a few buildings."""
+        rows = np.flatnonzero(self.hidden & self._counted)
         if not len(rows):
             return False
         return bool(self.too_few_behind(rows, np.zeros_like(rows), 1)[0])
@@ -133,13 +138,13 @@ class HiddenRoutes:
         too_few = [self._links.too_few_behind(link, group, size) for link in self._first_links]
         return bools((self._hidden_in(group, size) > 0) & np.any(too_few, axis=0))
 
-    def _rest_is_of_few(self, zone: IntArray, hidden_zones: BoolArray) -> bool:
+    def _rest_is_of_few(self, zone: IntArray, counted: BoolArray, hidden_zones: BoolArray) -> bool:
         """The study's mean, less those of the zones that are shown, is that of the rest. Is that of a few?"""
-        is_in_rest = take(hidden_zones, zone, True)
+        is_in_rest = take(hidden_zones, zone, True) & counted
         return bool(self._mean_is_of_few(np.where(is_in_rest, 0, -1), 1)[0])
 
-    def hidden_means(self, zones: pd.DataFrame, plan: BuildingPlan | None) -> HiddenMeans:
-        """Where a mean over the crossings would be that of a few buildings."""
+    def hidden_means(self, zones: pd.DataFrame, counted: BoolArray, plan: BuildingPlan | None) -> HiddenMeans:
+        """Where a mean over the ``counted`` crossings would be that of a few buildings."""
         if plan is None:
             # The buildings cannot be counted, so any hidden route may be that of a few.
             any_hidden = bool(self.hidden.any())
@@ -149,12 +154,13 @@ class HiddenRoutes:
         if len(zones):
             points = cast(gpd.GeoDataFrame, self._crossings).geometry.to_crs(plan.plane.crs)
             zone = plan.rows_holding(zones, floats(points.x), floats(points.y))
+        zone = np.where(counted, zone, -1)
         hidden_zones = self._mean_is_of_few(zone, len(zones))
 
         # Hiding one more zone can save the study's mean. Take the one with the fewest hidden crossings.
         hidden_crossings = self._hidden_in(zone, len(zones))
         could_cover = np.flatnonzero((hidden_crossings > 0) & ~hidden_zones)
-        if len(could_cover) and self._rest_is_of_few(zone, hidden_zones):
+        if len(could_cover) and self._rest_is_of_few(zone, counted, hidden_zones):
             smallest = could_cover[np.argmin(hidden_crossings[could_cover])]
             hidden_zones[smallest] = True
-        return HiddenMeans(hidden_zones, self._rest_is_of_few(zone, hidden_zones))
+        return HiddenMeans(hidden_zones, self._rest_is_of_few(zone, counted, hidden_zones))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from geoquake._arrays import BoolArray, bools
 from geoquake.io._layers.layer import column_or_nan
+from geoquake.subjects._core.margin import rows_in_place
 from geoquake.subjects._core.publishing import AreaFigure, FigureName, Publishing, Rules
 from geoquake.subjects.streets._blockage.frontage import BlockageSettings
 from geoquake.subjects.streets._hidden_links import HiddenLinks, HiddenMeans, HiddenRoutes
@@ -65,7 +66,9 @@ class RoadRules(Rules):
         """The links that are hidden."""
         result = self.result
         roadside_m = result.settings.get("blockage", {}).get("roadside_m", BlockageSettings().roadside_m)
-        return HiddenLinks(result.layers[self.layer], result.plan, roadside_m, result.min_count)
+        links = result.layers[self.layer]
+        counted = rows_in_place(links, result.layers)
+        return HiddenLinks(links, counted, result.plan_with_margin, roadside_m, result.min_count)
 
     def hidden_rows(self, layer: str, name: FigureName, hidden: BoolArray | None) -> BoolArray | None:
         """A column of debris is hidden in the links that have few buildings beside them."""
@@ -105,7 +108,8 @@ class StreetRules(RoadRules):
         zones = self.result.layers.get("zones", pd.DataFrame())
         if "crossings" not in self.result.layers:
             return HiddenMeans.none_of(len(zones))
-        return self._routes.hidden_means(zones, self.result.plan)
+        counted = rows_in_place(self.result.layers["crossings"], self.result.layers)
+        return self._routes.hidden_means(zones, counted, self.result.plan_with_margin)
 
     @property
     def _fire_hour(self) -> float | None:

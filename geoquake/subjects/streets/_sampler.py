@@ -151,6 +151,7 @@ class StreetSampler(Sampler):
         cases = [(journeys.traveller, streets.frontage) for journeys in self._journeys.values()]
         self._links = LinkDraws(streets, cases, realisations)
         self._km = road_km(streets.network.links)[streets.network.rows]
+        self._counted_links = streets.counted_links(realisations.city)
 
     def shake(self, field: ShakingField, expected: Columns) -> Columns:
         is_first = not self._links.p_blocked
@@ -163,9 +164,9 @@ class StreetSampler(Sampler):
 
     def count(self, number: int, drawn: Columns, tally: Tally) -> None:
         chance, is_open = self._links.draw(number)
-        fits = self._by_engine.traveller.fits
-        blocked = happens(self._links.p_blocked[0][fits], chance[fits])
-        tally.enter_total(outputs.BLOCKED, number, blocked_km(self._km[fits], blocked))
+        counted = self._by_engine.traveller.fits & self._counted_links
+        blocked = happens(self._links.p_blocked[0][counted], chance[counted])
+        tally.enter_total(outputs.BLOCKED, number, blocked_km(self._km[counted], blocked))
 
         settings = self._streets.exits.settings
         if settings.hour is not None:
@@ -200,12 +201,20 @@ class StreetSampler(Sampler):
         error = 0.5 / np.sqrt(tally.count)
         on_foot_m = self._realisations.settings.on_foot_width_m
         run.ledger.assume(messages.ANY_ROUTE(error=error, reach_m=REACH_M, on_foot_m=on_foot_m))
+        self._add_totals_of_residents(run)
 
+    def _add_totals_of_residents(self, run: Run) -> None:
+        if self._zone is None:
+            return
+        margin = run.city.margin
+        people = self._people[margin.counts(self._zone)]
         residents = self._by_engine.residents
         if residents is not None:
+            residents = residents[np.flatnonzero(margin.counted_zones)]
+        if residents is not None and residents.nnz:
             graph = self._streets.network.graph
             is_shut = ~graph.connected_to(self._streets.exits.is_destination, self._by_engine.traveller.fits)
             run.total(outputs.CUT_OFF_BEFORE, (residents @ is_shut).sum())
-        if not np.isnan(self._people).all():
+        if not np.isnan(people).all():
             housed = 0 if residents is None else residents.sum()
-            run.total(outputs.BEYOND_STREETS, np.nansum(self._people) - housed)
+            run.total(outputs.BEYOND_STREETS, np.nansum(people) - housed)

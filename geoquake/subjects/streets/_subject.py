@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from geoquake._arrays import BoolArray
 from geoquake._ledger import Ledger
 from geoquake.subjects._core.city import City, District, Placement
 from geoquake.subjects._core.inputs import Reading
@@ -35,20 +36,22 @@ from geoquake.subjects.streets._signs import STREET_SIGNS
 from geoquake.subjects.streets._streets import Streets
 
 
-def _add_totals(streets: Streets, results: Columns, run: Run) -> None:
-    """``results`` are per row of the network's table."""
+def _add_totals(streets: Streets, results: Columns, counted: BoolArray, run: Run) -> None:
+    """``results`` and ``counted`` are per row of the network's table."""
     network = streets.network
-    p_blocked = results["p_blocked"][network.rows]
+    link_is_counted = counted[network.rows]
+    rows = network.rows[link_is_counted]
+    p_blocked = results["p_blocked"][rows]
     required_width_m = streets.exits.settings.required_width_m
-    km = road_km(network.links)[network.rows]
-    too_narrow = network.width_m < required_width_m
+    km = road_km(network.links)[rows]
+    too_narrow = network.width_m[link_is_counted] < required_width_m
     run.total(outputs.LENGTH, km.sum())
     run.total(outputs.NOT_ASSESSED, km[np.isnan(p_blocked)].sum())
     run.total(outputs.TOO_NARROW, km[too_narrow].sum(), width_m=required_width_m)
     run.total(outputs.BLOCKED, blocked_km(km[~too_narrow], p_blocked[~too_narrow]))
     hour = streets.exits.settings.hour
     if hour is not None:
-        by_fire = results["p_closed_by_fire"][network.rows]
+        by_fire = results["p_closed_by_fire"][rows]
         run.total(outputs.CLOSED_BY_FIRE, blocked_km(km, by_fire), hour=hour)
 
 
@@ -102,8 +105,10 @@ class StreetSubject(Subject[Streets]):
         network = state.network
         closed = p_bridge_closed(state, run)
         results = passage(network, state.frontage, run.buildings, closed, state.exits.settings, run.ledger)
-        run.layers["streets"] = network.with_results(state.ground_columns(run) | results)
-        _add_totals(state, results, run)
+        counted = state.counted_rows(run.city)
+        in_margin = run.city.margin.column(counted)
+        run.layers["streets"] = network.with_results(in_margin | state.ground_columns(run) | results)
+        _add_totals(state, results, counted, run)
         if state.frontage is None:
             run.ledger.warn(messages.NO_BUILDINGS())
         add_evacuation(state, results["p_passable"][network.rows], run)

@@ -55,9 +55,10 @@ class _FewerWithoutWater:
         self._saving = floats(savings).T
 
         # 3. Who is without water with no works, and which pipes are worth replacing.
-        self._people = np.nan_to_num(zones.people)
+        people = np.where(zones.margin.zones, np.nan, zones.people)
+        self._people = np.nan_to_num(people)
         self._outage = realisations.ledger.use(models.kawakami_1996)(repair_rate_per_km=_RATES)
-        without_water = zones.people * self._mean_outage(self._rates_before)
+        without_water = people * self._mean_outage(self._rates_before)
         self.before = known_sum(np.where(np.isnan(rates[-1]), np.nan, without_water))
         table = pipes.table
         can_gain = ~table["resistant_joints"] & (self._piece_count > 0) & ~np.isnan(system.per_pipe(at_points))

@@ -94,9 +94,16 @@ def add_pipe_layer(drawn: DrawnPipes, system: WaterSystem, repairs: FloatArray, 
     zone_collapse = _collapse_ratio_by_zone(run)
     p_blocked = _p_street_blocked(run)
     columns = pipe_columns(drawn.ranking, system, repairs, shaking, run.ledger, zone_collapse, p_blocked)
-    run.layers["pipes"] = pipes.layer.with_results(columns, run.city.crs)
+    margin = run.city.margin
+    in_margin = margin.column(run.city.counts_lines(pipes.lines))
+    run.layers["pipes"] = pipes.layer.with_results(in_margin | columns, run.city.crs)
 
-    unassessed_m = np.nansum(floats(pipes.table["length_m"])[np.isnan(repairs)])
+    length_m = floats(pipes.table["length_m"])
+    if margin.exists:
+        # Like the other totals, this has the stretches that lie in the place, of a pipe that crosses the border.
+        km_in_place = np.where(margin.counts(pipes.point_zone), pipes.point_km, 0)
+        length_m = floats(np.bincount(pipes.points.owner, km_in_place, len(repairs))) * 1000
+    unassessed_m = np.nansum(length_m[np.isnan(repairs)])
     if unassessed_m:
         run.total(outputs.NOT_ASSESSED, unassessed_m / 1000)
 
@@ -126,11 +133,13 @@ def add_node_layer(nodes: Nodes, system: WaterSystem, repairs: FloatArray, run: 
     columns: dict[str, Any] = {"node_id": table["node_id"], "kind": table["kind"]}
     if segment is not None:
         columns["segment"] = segment[mains.place]
+    counted = run.city.margin.counts(nodes.zone)
+    columns |= run.city.margin.column(counted)
     columns |= {"p_cut_off": p_cut_off, "status": status}
     run.layers["water_nodes"] = gpd.GeoDataFrame(columns, geometry=nodes.points.copy(), crs=run.city.crs)
 
     is_junction = (table["kind"] == "junction").to_numpy()
-    at_junctions = p_cut_off[is_junction]
+    at_junctions = p_cut_off[is_junction & counted]
     run.total(outputs.NODES_CUT_OFF, ratio(known_sum(at_junctions), (~np.isnan(at_junctions)).sum()))
     if run.city.zones is not None:
         run.zones["p_water_cut_off"] = group_mean(np.where(is_junction, nodes.zone, -1), p_cut_off, run.city.zone_count)
@@ -146,7 +155,10 @@ def length_table(lengths: pd.DataFrame, repairs: FloatArray, run: Run) -> pd.Dat
         ["no length", "no such zone", "no shaking data"],
         "ok",
     )
+    margin = run.city.margin
+    rows_with_part_in_place = lengths["row"][margin.counts(ints(lengths["zone"]))]
     columns: dict[str, Any] = {
+        **margin.column(np.isin(np.arange(len(values)), rows_with_part_in_place)),
         "counted_m": by_row["km"] * 1000,
         "repair_rate_per_km": ratio(by_row["repairs"], by_row["km"]),
         "repairs": by_row["repairs"],

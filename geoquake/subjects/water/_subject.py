@@ -27,9 +27,10 @@ from geoquake.subjects.water._supply import DrawnPipes, Supply, zone_outage
 
 
 def _add_totals(sums: dict[str, FloatArray], settings: WaterSettings, run: Run) -> None:
-    mains = known_sum(sums["main_repairs"])
-    minors = known_sum(sums["minor_repairs"])
-    run.total(outputs.LENGTH, known_sum(sums["pipe_km"]))
+    counted = run.city.margin.counted_zones
+    mains = known_sum(sums["main_repairs"][counted])
+    minors = known_sum(sums["minor_repairs"][counted])
+    run.total(outputs.LENGTH, known_sum(sums["pipe_km"][counted]))
     run.total(outputs.REPAIRS, mains + minors)
     run.total(outputs.MAIN_REPAIRS, mains)
     if settings.crews is not None:
@@ -42,8 +43,8 @@ def _add_zones(sums: dict[str, FloatArray], zones: Zones, run: Run) -> None:
     by_zone = {name: values[:-1] for name, values in sums.items()}
     run.zones |= by_zone | zone_outage(zones, by_zone["repair_rate_per_km"], run.ledger)
     run.zone_gaps["no pipes in the data"] = by_zone["pipe_km"] == 0
-    run.total(outputs.SERVICE_REPAIRS, known_sum(sums["service_repairs"]))
-    run.total(outputs.WITHOUT_WATER, known_sum(run.zones["people_without_water"]))
+    run.total(outputs.SERVICE_REPAIRS, known_sum(sums["service_repairs"][zones.margin.counted_zones]))
+    run.total(outputs.WITHOUT_WATER, known_sum(run.zones["people_without_water"][~zones.margin.zones]))
 
 
 class WaterSubject(Subject[Supply]):

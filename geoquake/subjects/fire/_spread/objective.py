@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from geoquake._arrays import FloatArray, IntArray, floats, ints, known_sum, ratio
+from geoquake._arrays import BoolArray, FloatArray, IntArray, floats, ints, known_sum, ratio
 from geoquake._ledger import Ledger
 from geoquake.subjects._core.outputs import Columns
 from geoquake.subjects._core.works import Candidates
@@ -23,11 +23,14 @@ from geoquake.subjects.fire._spread.trials import followed, some_of
 class _Fires:
     """The trials of one earthquake, and which of them reach each building before any is chosen.
 
-    ``columns`` are the buildings' results on the median shaking.
+    ``columns`` are the buildings' results on the median shaking. Only those that are ``counted`` are worth saving.
     """
 
-    def __init__(self, spread: Spread, columns: Columns, candidates: Candidates, stream: int, ledger: Ledger) -> None:
+    def __init__(
+        self, spread: Spread, columns: Columns, counted: BoolArray, candidates: Candidates, stream: int, ledger: Ledger
+    ) -> None:
         self.candidates = candidates
+        self._counted = counted
         self._spread = spread
         self._steps = steps_in(spread.layout, spread.walls(columns, ledger), spread.rules(ledger))
         # Setting one of these to 0 makes a building fire-proof.
@@ -51,7 +54,7 @@ class _Fires:
         # A column for each building, which has the trials that reach it.
         self._reaching: Any = scipy.sparse.csr_array((np.ones(len(reached), bool), reached, starts), shape).tocsc()
         self._p_before = spread.chance_from(self._sums_before, self._p_outbreak)
-        self.before = known_sum(self._p_before)
+        self.before = known_sum(self._p_before[counted])
 
     def _weights(self, positions: IntArray, burned: Burned) -> FloatArray:
         """What each entry of ``burned`` adds to its building."""
@@ -95,7 +98,7 @@ class Measured(_Fires):
         rows, change = self._change(building)
         before = self._spread.chance_from(self._sums[rows], self._p_outbreak[rows])
         after = self._spread.chance_from(self._sums[rows] + change, self._p_outbreak[rows])
-        return float(np.nansum(before - after))
+        return float(np.nansum((before - after)[self._counted[rows]]))
 
     def gains(self, items: IntArray) -> FloatArray:
         """The buildings that making each of some fire-proof would save."""
@@ -112,11 +115,13 @@ class Measured(_Fires):
 class Planned(_Fires):
     """The gains of all buildings at once: each saves itself, and what fire reaches only by way of it."""
 
-    def __init__(self, spread: Spread, columns: Columns, candidates: Candidates, stream: int, ledger: Ledger) -> None:
-        super().__init__(spread, columns, candidates, stream, ledger)
+    def __init__(
+        self, spread: Spread, columns: Columns, counted: BoolArray, candidates: Candidates, stream: int, ledger: Ledger
+    ) -> None:
+        super().__init__(spread, columns, counted, candidates, stream, ledger)
         # To keep one more fire from a building that others will burn anyway gains little.
         spared = 1 - (self._p_before if spread.known is None else self._p_outbreak)
-        self._worth = np.nan_to_num(spared)
+        self._worth = np.where(counted, np.nan_to_num(spared), 0)
         escapes = -log_of_not(self._p_outbreak * (1 - self._p_put_out))
         self._own_fires = escapes if spread.known is None else np.zeros(self._size)
         self._tallies_before = np.zeros((3, self._size))

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geoquake._arrays import FloatArray, ObjectArray, floats, ints, known_sum
+from geoquake._arrays import BoolArray, FloatArray, ObjectArray, floats, ints, known_sum
 from geoquake._notes import Count, Private, Words
 from geoquake._notes.messages import BUILDING, PRIVATE_NUMBER
 from geoquake.geo._coordinates.projection import centres
 from geoquake.subjects._core.compass import nearest_point
+from geoquake.subjects._core.margin import rows_in_place, sum_in_place
 from geoquake.subjects._core.outputs import Columns, Total
 from geoquake.subjects._core.run import Run
 from geoquake.subjects.buildings._stock import Stock
@@ -64,7 +65,7 @@ def _add_outlines(stock: Stock, spread: Spread, arrivals: Arrivals, run: Run) ->
         run.layers["fire_outlines"] = gpd.GeoDataFrame(table, geometry=geometry, crs=run.city.crs)
 
 
-def _add_known_fires(spread: Spread, run: Run) -> None:
+def _add_known_fires(spread: Spread, counted: BoolArray, run: Run) -> None:
     """Add the known fires, each with the building that it was put in."""
     known = spread.known
     assert known is not None
@@ -73,6 +74,7 @@ def _add_known_fires(spread: Spread, run: Run) -> None:
         "hour": known.hour,
         "building_row": np.asarray(rows)[known.building],
         "distance_m": np.round(known.distance_m, 2),
+        **run.city.margin.column(counted[known.building]),
         "status": known.layer.status,
     }
     run.layers["ignitions"] = known.layer.with_results(columns, run.city.crs)
@@ -101,21 +103,22 @@ def add_both_winds(in_calm: float, in_wind: float, wind: Wind, run: Run) -> None
         )
 
 
-def _burned(spread: Spread, columns: Columns, run: Run) -> float:
-    """The expected number of burned buildings, if the wind or the buildings' ``columns`` were other than the run's."""
+def _burned(spread: Spread, columns: Columns, counted: BoolArray, run: Run) -> float:
+    """How many of the ``counted`` buildings would burn, if the wind or their ``columns`` were other than the run's."""
     ledger = run.ledger.for_models_only()
-    return known_sum(spread.p_burn(columns, columns["p_outbreak"], columns.get("p_engine_reaches"), ledger))
+    p_burn = spread.p_burn(columns, columns["p_outbreak"], columns.get("p_engine_reaches"), ledger)
+    return known_sum(p_burn[counted])
 
 
-def _add_if_bare_wood(spread: Spread, stock: Stock, run: Run) -> None:
+def _add_if_bare_wood(spread: Spread, stock: Stock, counted: BoolArray, run: Run) -> None:
     """Show how much a forecast of known fires hangs on the classes that were guessed."""
     is_guess = has_guessed_class(stock) & stock.wood
     if not is_guess.any():
         return
     # Damage is what lays wood bare.
     laid_bare = np.where(is_guess, 1, run.buildings["p_half_or_worse"])
-    if_bare = _burned(spread, run.buildings | {"p_half_or_worse": laid_bare}, run)
-    as_guessed = known_sum(run.buildings["p_burn"])
+    if_bare = _burned(spread, run.buildings | {"p_half_or_worse": laid_bare}, counted, run)
+    as_guessed = known_sum(run.buildings["p_burn"][counted])
     _add_beside_burned([outputs.BURNED_IF_BARE.total(if_bare)], run)
     if if_bare > _WORTH_A_WARNING * as_guessed:
         run.ledger.warn(messages.HANGS_ON_CLASSES(as_guessed=_number(as_guessed), if_bare=_number(if_bare)))
@@ -149,10 +152,12 @@ def _mark_sites(spread: Spread, p_burned: FloatArray, hour: float, run: Run) -> 
     p_surrounded = _p_surrounded(run.city.inputs.layers["sites"].on(run.city.plane), spread, p_burned)
     is_likely = pd.Series(p_surrounded >= _LIKELY, dtype="boolean").mask(np.isnan(p_surrounded))
     run.add_columns("sites", {"p_surrounded": p_surrounded, "surrounded": is_likely})
-    run.total(outputs.SITES_SURROUNDED, known_sum(p_surrounded), hour=hour)
+    counted = rows_in_place(run.layers["sites"], run.layers)
+    run.total(outputs.SITES_SURROUNDED, sum_in_place(p_surrounded, counted), hour=hour)
     run.ledger.assume(messages.SURROUNDED_MEANS(reach_m=_AROUND_M))
-    if is_likely.any():
-        run.ledger.warn(messages.SITES_SURROUNDED(sites=Count(is_likely.sum(), messages.SITE), hour=hour))
+    likely_in_place = is_likely[counted].sum()
+    if likely_in_place:
+        run.ledger.warn(messages.SITES_SURROUNDED(sites=Count(likely_in_place, messages.SITE), hour=hour))
 
 
 def add_spread(fire: Fire, run: Run) -> None:
@@ -163,17 +168,18 @@ def add_spread(fire: Fire, run: Run) -> None:
     assert isinstance(stock, Stock)
     columns = run.buildings
     assessed = ~np.isnan(columns["p_burn"])
+    counted = run.city.margin.counts(stock.zone)
     if spread.known is not None:
-        _add_known_fires(spread, run)
-        _add_if_bare_wood(spread, stock, run)
-        left_out = round(columns[ARRIVALS].p_burn()[~assessed].sum())
+        _add_known_fires(spread, counted, run)
+        _add_if_bare_wood(spread, stock, counted, run)
+        left_out = round(columns[ARRIVALS].p_burn()[counted & ~assessed].sum())
         if left_out:
             run.ledger.warn(messages.REACH_UNASSESSED(buildings=Count(left_out, BUILDING)))
     if spread.other_wind is not None:
-        in_wind = _burned(replace(spread, wind=spread.other_wind), columns, run)
-        add_both_winds(known_sum(columns["p_burn"]), in_wind, spread.other_wind, run)
-    if assessed.any():
-        add_course(columns[ARRIVALS].burned_by_hour(assessed), spread.hours, run)
+        in_wind = _burned(replace(spread, wind=spread.other_wind), columns, counted, run)
+        add_both_winds(known_sum(columns["p_burn"][counted]), in_wind, spread.other_wind, run)
+    if assessed[counted].any():
+        add_course(columns[ARRIVALS].burned_by_hour(assessed & counted), spread.hours, run)
         _add_outlines(stock, spread, columns[ARRIVALS], run)
     if "sites" in run.layers:
         hour = spread.hours if fire.evacuation_hour is None else fire.evacuation_hour

@@ -4,9 +4,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from geoquake._arrays import FloatArray
+from geoquake._arrays import BoolArray, FloatArray
 from geoquake._ledger import Ledger
 from geoquake._notes import Count
+from geoquake.geo._coordinates.projection import centres
 from geoquake.subjects._core.outputs import Columns, Total
 from geoquake.subjects._core.run import Run
 from geoquake.subjects.streets import _messages as messages
@@ -31,9 +32,9 @@ def crossing_layer(network: Network, columns: Columns) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(table, geometry=network.points.copy())
 
 
-def evacuation_totals(crossings: Columns, route: str) -> list[Total]:
-    """The figures that a zone has, for the whole study."""
-    one_zone = np.zeros(len(crossings["node_id"]), dtype=np.int64)
+def evacuation_totals(crossings: Columns, counted: BoolArray, route: str) -> list[Total]:
+    """The figures that a zone has, for all the crossings that are ``counted``."""
+    one_zone = np.where(counted, 0, -1)
     overall = zone_difficulty(one_zone, 1, crossings, route)
     quantities = (
         outputs.CROSSINGS,
@@ -45,14 +46,16 @@ def evacuation_totals(crossings: Columns, route: str) -> list[Total]:
     return [quantity.total(overall[quantity.name][0], route=route) for quantity in quantities]
 
 
-def _warn_of_access(crossings: Columns, settings: EvacuationSettings, ledger: Ledger) -> None:
-    access = crossings["access"]
+def _warn_of_access(crossings: Columns, counted: BoolArray, settings: EvacuationSettings, ledger: Ledger) -> None:
+    if not counted.any():
+        return
+    access = crossings["access"][counted]
     too_narrow = (access == "too_narrow").mean()
     if too_narrow > _MANY_TOO_NARROW:
         ledger.warn(messages.MANY_TOO_NARROW(share=too_narrow, width_m=settings.required_width_m))
 
     # A crossing that is shut already has a result even beyond the building data, so these can fill the mean.
-    assessed = ~np.isnan(crossings[f"p_reach_{settings.route}"])
+    assessed = ~np.isnan(crossings[f"p_reach_{settings.route}"][counted])
     is_shut = access != "open"
     if assessed.any() and is_shut[assessed].mean() - is_shut.mean() > _UNEVEN_SHARE:
         ledger.warn(messages.UNEVEN_COVER(assessed=is_shut[assessed].mean(), overall=is_shut.mean()))
@@ -62,20 +65,29 @@ def _warn_of_access(crossings: Columns, settings: EvacuationSettings, ledger: Le
         ledger.warn(messages.DISCONNECTED(crossings=Count(disconnected, messages.CROSSING)))
 
 
+def _add_sites(columns: Columns, run: Run) -> None:
+    city = run.city
+    sites = city.inputs.layers["sites"]
+    counted = city.counts_at(*centres(sites.on(city.plane)))
+    run.layers["sites"] = sites.with_results(city.margin.column(counted) | columns, city.crs)
+    run.total(outputs.SITES_JOINED, np.count_nonzero(counted & pd.notna(columns["node_id"])))
+
+
 def add_evacuation(streets: Streets, p_passable: FloatArray, run: Run) -> None:
     """Add the crossings, the sites and each zone's difficulty. ``p_passable`` is per link."""
     exits = streets.exits
     zones = run.city.zones
     crossings = exits.reach(p_passable)
     zone_id = np.full(len(streets.node_zone), None) if zones is None else zones.ids_of(streets.node_zone)
+    counted = run.city.margin.counts(streets.node_zone)
     # node_id is named here only so that it comes first.
-    run.layers["crossings"] = crossing_layer(exits.network, {"node_id": None, "zone_id": zone_id, **crossings})
-    run.totals += evacuation_totals(crossings, exits.settings.route)
-    _warn_of_access(crossings, exits.settings, run.ledger)
+    first_columns = {"node_id": None, "zone_id": zone_id, **run.city.margin.column(counted)}
+    run.layers["crossings"] = crossing_layer(exits.network, first_columns | crossings)
+    run.totals += evacuation_totals(crossings, counted, exits.settings.route)
+    _warn_of_access(crossings, counted, exits.settings, run.ledger)
 
     if exits.sites is not None:
-        run.layers["sites"] = run.city.inputs.layers["sites"].with_results(exits.sites, run.city.crs)
-        run.total(outputs.SITES_JOINED, pd.notna(exits.sites["node_id"]).sum())
+        _add_sites(exits.sites, run)
     if zones is not None:
         difficulty = zone_difficulty(streets.node_zone, len(zones), crossings, exits.settings.route)
         run.zones |= difficulty

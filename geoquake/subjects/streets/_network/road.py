@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 import geopandas as gpd
+import numpy as np
 
+from geoquake._arrays import BoolArray
 from geoquake._ledger import Ledger
 from geoquake.geo._overlay.sampling import Samples, along
 from geoquake.hazard._liquefaction import liquefaction_along
@@ -40,6 +42,16 @@ class Road:
         close = along(network.lines, district.sections.grid.cell_m / 2)
         points = {} if self.points is None else {self.name: (self.points.x, self.points.y)}
         return Placement(points, [(close.x, close.y), (network.x, network.y)])
+
+    def counted_links(self, district: District) -> BoolArray:
+        """Per link: whether it is in the place, and so counts towards the totals."""
+        return district.counts_lines(self.network.lines)
+
+    def counted_rows(self, district: District) -> BoolArray:
+        """The same per row of the network's table. A row that gave no link is in no zone."""
+        counted = district.margin.counts(np.full(len(self.network.links), -1))
+        counted[self.network.rows] = self.counted_links(district)
+        return counted
 
     def ground_columns(self, run: Run) -> Columns:
         """The liquefaction along each row of the network's table, if the study has any."""

@@ -14,6 +14,7 @@ from geoquake.errors import InputError
 from geoquake.geo._overlay.joins import holding_polygon
 from geoquake.io._columns.conversion import as_objects
 from geoquake.io._columns.schema import understood
+from geoquake.subjects._core.margin import rows_in_place
 from geoquake.subjects._core.reports import Update
 from geoquake.subjects.streets import _messages as messages
 from geoquake.subjects.streets import _outputs as outputs
@@ -131,7 +132,7 @@ def follow_evacuation(update: Update) -> None:
     crossings = exits.reach(network.column("p_passable"), bools(stored["at_edge"]))
     fresh = {name: getattr(column, "array", column) for name, column in crossings.items()}
     layers["crossings"] = stored.reset_index(drop=True).assign(**fresh)
-    update.totals += evacuation_totals(crossings, settings.route)
+    update.totals += evacuation_totals(crossings, rows_in_place(stored, layers), settings.route)
 
     zones = layers.get("zones")
     if zones is not None:
