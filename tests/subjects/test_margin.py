@@ -310,3 +310,10 @@ def test_a_programme_gains_what_its_works_change_in_the_place(goal, work):
     assert planned.totals["programme_before"] == pytest.approx(planned.totals[goal])
     change = study.what_if(**{work: planned.programme.index}).totals[f"{goal}_change"]
     assert planned.totals["programme_benefit"] == pytest.approx(-change)
+
+
+def test_no_work_is_done_in_the_margin_though_its_houses_are_the_oldest():
+    pair = houses([(0, 0), (90, 0)], structure="wood", year_built=[1975, 1950], residents=3)
+    priorities = BUDGET | {"goal": "burned", "strategy": "oldest_first"}
+    planned = gq.Study(buildings=pair, zones=HALVES, shaking=SHAKING, priorities=priorities).run()
+    assert planned.programme.index.tolist() == [0]
