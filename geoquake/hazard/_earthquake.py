@@ -15,12 +15,30 @@ from geoquake._settings import Latitude, Longitude, Number, PathOrData, Positive
 from geoquake.geo._coordinates.distance import rectangle_corners, to_outline_km, to_point_km, to_quadrilateral_km
 from geoquake.hazard import _messages as messages
 from geoquake.io.formats._jma import find_event
+from geoquake.io.formats._jma_bulletins import read_revisions
 from geoquake.io.formats._usgs import read_rupture
 from geoquake.models.magnitude import subduction, takemura_1990
 
 LARGE_MAGNITUDE = 6.5
 """From this magnitude a rupture is tens of km long, and a point is a poor model of it."""
 _SCALE_SYMBOLS = {"moment": "Mw", "jma": "MJ"}
+# Stand-ins. Japan's crust breaks down to about 30 km, its plate boundaries to about 45, and few crustal earthquakes
+# reach this magnitude.
+_DEEPEST_CRUSTAL_KM = 30
+_DEEPEST_INTERFACE_KM = 45
+_LARGEST_CRUSTAL = 7.7
+_SMALLEST_MAGNITUDE = 3
+
+
+def likely_kind(magnitude: float, depth_km: float) -> Literal["crustal", "interface", "intraslab"]:
+    """A guess at the kind of an earthquake in Japan, for a source that does not say.
+
+    >>> likely_kind(7.1, 16), likely_kind(9.1, 29), likely_kind(7.3, 60)
+    ('crustal', 'interface', 'intraslab')
+    """
+    if depth_km > _DEEPEST_INTERFACE_KM:
+        return "intraslab"
+    return "crustal" if depth_km <= _DEEPEST_CRUSTAL_KM and magnitude <= _LARGEST_CRUSTAL else "interface"
 
 
 class Fault(Settings):
@@ -76,7 +94,7 @@ class Earthquake(Settings):
     Parameters
     ----------
     magnitude
-        From 3 to 10, on ``scale``. It is required, unless ``rupture`` gives it.
+        From 3 to 10, on ``scale``. It is required, unless ``rupture`` or ``bulletin`` gives it.
     lon, lat
         The epicentre, in degrees. With a fault they can be left out.
     depth_km
@@ -93,6 +111,10 @@ class Earthquake(Settings):
     rupture
         In place of ``fault``: the path of a USGS ``rupture.json``. It also gives whichever of ``magnitude``, ``lon``,
         ``lat`` and ``depth_km`` are left out.
+    bulletin
+        The path of a JMA bulletin (震源・震度情報) in JSON or XML, or of a folder of one earthquake's, of which the
+        latest are used. Its stations correct the shaking. It also gives whichever of ``magnitude``, ``lon``, ``lat``
+        and ``depth_km`` are left out, and ``kind`` is then guessed from the depth unless it is given.
     point_source
         With no fault: whether all shaking comes from the hypocentre. False by default: it comes from a rupture of the
         usual size for the magnitude, and distances are averaged over every direction that the rupture could have.
@@ -109,7 +131,7 @@ class Earthquake(Settings):
     [49.0]
     """
 
-    magnitude: Number = Field(default=math.nan, ge=3, le=10)
+    magnitude: Number = Field(default=math.nan, ge=_SMALLEST_MAGNITUDE, le=10)
     lon: Longitude | None = None
     lat: Latitude | None = None
     depth_km: Number | None = Field(default=None, ge=0, le=800)
@@ -118,6 +140,7 @@ class Earthquake(Settings):
     model: Literal["si_midorikawa_1999", "molas_yamazaki_1995"] = "si_midorikawa_1999"
     fault: tuple[Fault, ...] = ()
     rupture: PathOrData = None
+    bulletin: PathOrData = None
     point_source: bool = False
     min_distance_km: Positive = 10.0
     intensity_model: Literal["fujimoto_midorikawa_2005", "midorikawa_1999"] = "fujimoto_midorikawa_2005"
@@ -155,6 +178,8 @@ class Earthquake(Settings):
 
     @model_validator(mode="after")
     def _has_a_place(self) -> Self:
+        if self.bulletin is not None:
+            self._read_bulletin()
         if self.rupture is not None:
             self._read_rupture()
         if math.isnan(self.magnitude):
@@ -168,13 +193,35 @@ class Earthquake(Settings):
         if self.fault or not isinstance(self.rupture, Path):
             raise ValueError("rupture is the path of a file, and takes the place of fault.")
         stated, planes = read_rupture(self.rupture)
+        # A rupture's magnitude takes the place of a bulletin's, and so does its scale.
+        self._take(stated | ({"scale": "moment"} if "magnitude" in stated else {}), self.rupture)
+        self._rupture_planes = tuple(_as_tuples(plane) for plane in planes)
+
+    def _read_bulletin(self) -> None:
+        if not isinstance(self.bulletin, Path):
+            raise ValueError("bulletin is the path of a file or a folder.")
+        bulletin = read_revisions(self.bulletin).hypocentre
+        stated: dict[str, Any] = dict(bulletin.hypocentre)
+        name = bulletin.path.name
+        if "magnitude" not in self.model_fields_set:
+            if "magnitude" not in stated:
+                raise ValueError(f"{name} gives no magnitude, as at first for one above 8. Give the magnitude.")
+            if stated["magnitude"] < _SMALLEST_MAGNITUDE:
+                raise ValueError(f"{name} is of magnitude {stated['magnitude']:g}, which is too small to do damage.")
+            stated["scale"] = "jma"
+        self._take(stated, bulletin.path)
+        if self.depth_km is None:
+            raise ValueError(f"{name} gives no depth. Give depth_km.")
+        self._take({"kind": likely_kind(self.magnitude, self.depth_km)}, bulletin.path)
+
+    def _take(self, stated: dict[str, Any], file: Path) -> None:
+        """Fill the keys that the user left out from what a file states."""
         from_file = {name: value for name, value in stated.items() if name not in self.model_fields_set}
         # The file's numbers are checked as a user's would be, in an earthquake that is otherwise valid.
         valid_keys = {"magnitude": 7, "lon": 0, "lat": 0, "depth_km": 0}
-        parse_settings(Earthquake, valid_keys | from_file, self.rupture.name)
-        # Not marked as set, so that a copy with another rupture takes that file's numbers.
+        parse_settings(Earthquake, valid_keys | from_file, file.name)
+        # Not marked as set, so that a copy with another file takes that file's numbers.
         self.__dict__.update(from_file)
-        self._rupture_planes = tuple(_as_tuples(plane) for plane in planes)
 
     def distance_km(self, lon: ArrayLike, lat: ArrayLike) -> FloatArray:
         """Shortest distance from points on the surface to the fault, or to the hypocentre if there is no fault.

@@ -80,7 +80,9 @@ def earthquake_field(
     sigma = bedrock.sigma
     if correction is not None:
         pgv_residual, variance_left = correction.pgv.at(places.cell_lon, places.cell_lat)
-        pga_residual, _ = correction.pga.at(places.cell_lon, places.cell_lat)
+        pga_residual = pgv_residual
+        if correction.pga is not correction.pgv:
+            pga_residual, _ = correction.pga.at(places.cell_lon, places.cell_lat)
         surface["pgv_cms"] *= take(10**pgv_residual, cell)
         surface["pga_gal"] *= take(10**pga_residual, cell)
         sigma = sigma * np.sqrt(variance_left)

@@ -37,6 +37,55 @@ declare_terms(
 
 # The earthquake
 
+BULLETIN_NUMBER = Message("bulletin.number", "number {serial}, ", "第{serial}報、")
+BULLETIN = Message("bulletin.named", "{file} ({number}issued {issued} JST)", "{file}（{number}{issued} 発表）")
+HYPOCENTRE_FROM = Message(
+    "bulletin.hypocentre",
+    "The hypocentre and the magnitude, where the study does not give them, are from JMA's bulletin {bulletin}.",
+    "震源とマグニチュードのうち指定のないものは、気象庁の電文 {bulletin}によります。",
+)
+STATIONS_FROM = Message(
+    "bulletin.stations",
+    "The stations are from JMA's bulletin {bulletin}.",
+    "観測点の震度は、気象庁の電文 {bulletin}によります。",
+)
+KIND_FROM_DEPTH = Message(
+    "bulletin.kind",
+    "A bulletin does not give the kind of earthquake. It is taken as {kind}, by a stand-in rule of depth and "
+    "magnitude. If you know it, give kind.",
+    "電文には地震のタイプがないため、深さと規模による仮置きの規則で{kind}としました。kind で指定できます。",
+)
+LATER_BULLETIN = Message(
+    "bulletin.later",
+    "A later bulletin of this earthquake is in the same folder, and is not used: {bulletin}. Name the folder to have "
+    "the latest.",
+    "同じフォルダにこの地震の続報 {bulletin}がありますが、使っていません。フォルダを指定すると最新のものを使います。",
+)
+BULLETIN_IS_DRILL = Message(
+    "bulletin.drill",
+    "{file} is marked as a drill or a test. It is no real earthquake.",
+    "{file} は訓練または試験の電文です。実際の地震ではありません。",
+)
+BULLETIN_HAS_NO_STATIONS = Message(
+    "bulletin.no_stations",
+    "The bulletin has no stations yet, so the shaking is predicted from the hypocentre alone.",
+    "電文にまだ観測点の震度がないため、揺れは震源だけから予測しました。",
+)
+BULLETIN_HAS_NONE_NEAR = Message(
+    "bulletin.none_near",
+    "No station of the bulletin is within {distance_km:g} km of the source, so none corrects the shaking.",
+    "震源から {distance_km:g} km 以内に観測点がないため、揺れは補正していません。",
+)
+BULLETIN_IS_OF_ANOTHER = Message(
+    "bulletin.of_another",
+    "The bulletin's stations are not used: its epicentre is over {distance_km:g} km from this earthquake's.",
+    "電文の震央がこの地震から {distance_km:g} km 以上離れているため、その観測点は使っていません。",
+)
+TSUNAMI_LEFT_OUT = Message(
+    "bulletin.tsunami",
+    "JMA had a tsunami warning or advisory in effect. No figure here includes a tsunami.",
+    "気象庁は津波警報等を発表していました。ここでの数値に津波の被害は含みません。",
+)
 DEPTH_OF_FAULT = Message(
     "earthquake.depth_of_fault",
     "The earthquake's depth is the mean depth of its fault, {depth_km:.1f} km.",
@@ -148,6 +197,12 @@ STATIONS_BEYOND_GROUND = Message(
     "stations.beyond_ground",
     "{stations} beyond the ground map not used. Set [stations] fallback_vs30.",
     "地盤図の範囲外にある{stations}は使っていません。[stations] の fallback_vs30 を設定してください。",
+)
+NOT_YET_REPORTED = Message(
+    "stations.not_yet_reported",
+    "Of {stations} it is known only that the intensity was 5-lower or more. That raises a weaker prediction, and does "
+    "not lower a stronger one.",
+    "{stations}は震度5弱以上とだけ分かっています（未入電）。これより弱い予測は引き上げ、強い予測は引き下げません。",
 )
 CONDITIONED = Message(
     "stations.conditioned",

@@ -1,7 +1,7 @@
 """Correcting predicted motion by what instruments recorded."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -68,8 +68,19 @@ class Correction:
 
     pgv: Kriging
     pga: Kriging
+    layer: Loaded
     columns: dict[str, Any]
-    """The columns of the result's layer of stations."""
+    """The columns that the result adds to that layer of stations."""
+
+
+class _Observed(NamedTuple):
+    """What each station says of its PGV, in cm/s. NaN is nothing."""
+
+    pgv: FloatArray
+    variance: FloatArray
+    """Of log10 PGV, that a class of intensity leaves."""
+    least_pgv: FloatArray
+    """For a station that has not reported: the least that it can have had."""
 
 
 @dataclass(frozen=True)
@@ -107,13 +118,13 @@ class Recordings:
         only_class = np.isnan(measured)
         return np.where(only_class, class_low, measured), np.where(only_class, class_high, measured)
 
-    def _observed_pgv(self, quake: Earthquake, ledger: Ledger) -> tuple[FloatArray, FloatArray]:
-        """PGV as recorded or as the intensity implies, and the variance of its log10 that a class alone leaves."""
+    def _observed_pgv(self, quake: Earthquake, ledger: Ledger) -> _Observed:
+        """PGV as recorded, or as the intensity implies."""
         recorded = floats(self.layer.values["pgv_cms"])
         low, high = self._intensity_range()
         from_intensity = np.isnan(recorded) & ~np.isnan(low)
         if not from_intensity.any():
-            return recorded, np.zeros(len(recorded))
+            return _Observed(recorded, np.zeros(len(recorded)), np.full(len(recorded), np.nan))
 
         ledger.assume(messages.PGV_FROM_INTENSITY())
         intensity_of = ledger.use(getattr(intensity, quake.intensity_model))
@@ -123,7 +134,13 @@ class Recordings:
         # The mean and the variance of a uniform distribution between the two.
         log_middle = (log_low + log_high) / 2
         variance = (log_high - log_low) ** 2 / 12
-        return floats(np.where(from_intensity, 10**log_middle, recorded)), np.where(from_intensity, variance, 0)
+        is_open_ended = from_intensity & np.isinf(high)
+        is_interval = from_intensity & ~is_open_ended
+        return _Observed(
+            pgv=floats(np.where(is_interval, 10**log_middle, recorded)),
+            variance=np.where(is_interval, variance, 0),
+            least_pgv=np.where(is_open_ended, 10**log_low, np.nan),
+        )
 
     def _predicted(self, quake: Earthquake, in_range: BoolArray, ledger: Ledger) -> dict[str, FloatArray]:
         """``pga_gal``, ``pgv_cms``, ``vs30`` and ``sigma`` at the stations that are in range; NaN at the others."""
@@ -153,12 +170,12 @@ class Recordings:
         predicted = {name: np.where(near, values, np.nan) for name, values in surface.items()}
         return predicted | {"sigma": bedrock.sigma}
 
-    def _status(self, in_range: BoolArray, predicted_pgv: FloatArray, residuals: dict[str, FloatArray]) -> ObjectArray:
+    def _status(self, in_range: BoolArray, predicted_pgv: FloatArray, residuals: list[FloatArray]) -> ObjectArray:
         """The first reason for which each station is not used, or ok."""
         reasons = {
             "too far from the source": ~in_range,
             "no ground data": np.isnan(predicted_pgv),
-            "no recording": np.isnan(residuals["pgv"]) & np.isnan(residuals["pga"]),
+            "no recording": np.isnan(residuals).all(axis=0),
         }
         status = np.array(self.layer.status, dtype=object)
         for reason, applies in reasons.items():
@@ -179,26 +196,38 @@ class Recordings:
             ledger.warn(messages.STATIONS_BEYOND_GROUND(stations=Count(without_ground, messages.STATION)))
 
     def _fits(
-        self, residuals: dict[str, FloatArray], pgv_noise: FloatArray, usable: int, ledger: Ledger
+        self,
+        residuals: dict[str, FloatArray],
+        pgv_variance: FloatArray,
+        floors: FloatArray,
+        sigma: float,
+        ledger: Ledger,
     ) -> dict[str, Kriging]:
-        """The kriging of each peak that has any residual. ``pgv_noise`` is a share of the variance of the field."""
+        """The kriging of each peak of which anything is known.
+
+        ``pgv_variance`` is each station's own, ``floors`` are the least residuals of PGV at the stations that have not
+        reported, and ``sigma`` is the deviation of the residuals.
+        """
         settings = self.settings
         between_events = ledger.use(ground_motion.between_event_share)() ** 2
         correlation = Correlation(between_events, settings.range_km, settings.nugget)
-        noises = {"pgv": pgv_noise, "pga": np.zeros(len(pgv_noise))}
+        noises = {"pgv": pgv_variance / sigma**2, "pga": np.zeros(len(pgv_variance))}
         fits = {}
         for peak, residual in residuals.items():
             known = ~np.isnan(residual)
-            if known.any():
-                noise = noises[peak][known]
-                fits[peak] = Kriging(correlation, self.lon[known], self.lat[known], residual[known], noise)
+            fits[peak] = Kriging(correlation, self.lon[known], self.lat[known], residual[known], noises[peak][known])
+        silent = ~np.isnan(floors)
+        if silent.any():
+            fits["pgv"] = fits["pgv"].with_floors(self.lon[silent], self.lat[silent], floors[silent], sigma)
+            ledger.assume(messages.NOT_YET_REPORTED(stations=Count(silent.sum(), messages.STATION)))
+        return {peak: fit for peak, fit in fits.items() if len(fit.lon)}
 
+    def _note_conditioning(self, usable: int, peaks: list[str], ledger: Ledger) -> None:
+        settings = self.settings
         stations = Count(usable, messages.STATION)
         ledger.assume(messages.CONDITIONED(stations=stations, range_km=settings.range_km, nugget=settings.nugget))
-        if len(fits) == 1:
-            (only_peak,) = fits
-            ledger.assume(messages.ONE_PEAK_RECORDED(peak=only_peak.upper()))
-        return fits
+        if len(peaks) == 1:
+            ledger.assume(messages.ONE_PEAK_RECORDED(peak=peaks[0].upper()))
 
     def correction(self, quake: Earthquake, ledger: Ledger) -> Correction:
         """Compare the recordings with what an earthquake predicts, and fit a correction to the differences."""
@@ -206,14 +235,15 @@ class Recordings:
         distance_km = quake.distance_km(self.lon, self.lat)
         in_range = distance_km <= self.settings.max_distance_km
         predicted = self._predicted(quake, in_range, ledger)
-        pgv, class_variance = self._observed_pgv(quake, ledger)
+        pgv, class_variance, least_pgv = self._observed_pgv(quake, ledger)
         observed = {"pgv_cms": pgv, "pga_gal": floats(values["pga_gal"])}
         residuals = {peak: _log_ratio(observed[measure], predicted[measure]) for peak, measure in _PEAKS.items()}
+        floors = _log_ratio(least_pgv, predicted["pgv_cms"])
 
-        status = self._status(in_range, predicted["pgv_cms"], residuals)
+        status = self._status(in_range, predicted["pgv_cms"], [*residuals.values(), floors])
         self._check_usable(status, ledger)
-        pgv_noise = class_variance / np.nanmean(predicted["sigma"]) ** 2
-        fits = self._fits(residuals, pgv_noise, int((status == "ok").sum()), ledger)
+        fits = self._fits(residuals, class_variance, floors, float(np.nanmean(predicted["sigma"])), ledger)
+        self._note_conditioning(int((status == "ok").sum()), list(fits), ledger)
 
         columns: dict[str, Any] = {**values, **observed, "vs30": predicted["vs30"], "distance_km": distance_km}
         for peak, measure in _PEAKS.items():
@@ -226,7 +256,7 @@ class Recordings:
 
         # If only one peak was recorded, its correction serves for both.
         either = next(iter(fits.values()))
-        return Correction(fits.get("pgv", either), fits.get("pga", either), columns)
+        return Correction(fits.get("pgv", either), fits.get("pga", either), self.layer, columns)
 
 
 def _log_ratio(observed: FloatArray, predicted: FloatArray) -> FloatArray:
@@ -239,7 +269,9 @@ def _left_out(residual: FloatArray, fit: Kriging | None) -> FloatArray:
     """The residual that remains at each station when all the others correct the prediction there."""
     remaining = np.full(len(residual), np.nan)
     if fit is not None:
-        remaining[~np.isnan(residual)] = fit.left_out()
+        known = ~np.isnan(residual)
+        # The stations that have not reported come after these.
+        remaining[known] = fit.left_out()[: known.sum()]
     return remaining
 
 

@@ -10,6 +10,7 @@ from geoquake._ledger import Ledger, ensure_ledger
 from geoquake._settings import parse_settings
 from geoquake.geo._coordinates.grid import Grid, Places, in_japan
 from geoquake.geo._coordinates.projection import Plane, centres
+from geoquake.hazard._bulletin import recordings_for
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._field import presented
 from geoquake.hazard._given import Shaking
@@ -44,9 +45,13 @@ def _centres_of(features: gpd.GeoDataFrame, ledger: Ledger) -> _Centres:
 
 
 def open_for_step(
-    ground: Ground | None, liquefaction: Liquefaction | None, stations: Any, ledger: Ledger
-) -> tuple[SiteModel, Recordings | None]:
-    """The maps and the recordings that a step function is given."""
+    source: Earthquake | Shaking,
+    ground: Ground | None,
+    liquefaction: Liquefaction | None,
+    stations: Any,
+    ledger: Ledger,
+) -> tuple[SiteModel, Event]:
+    """The maps that a step function is given, and its source with any recordings."""
     ground_maps = GroundMaps.open(parse_settings(Ground, ground, "ground"), ledger)
     liquefaction_maps = None
     if liquefaction is not None:
@@ -55,8 +60,11 @@ def open_for_step(
     recordings = None
     if stations is not None:
         recordings = Recordings.open(parse_settings(Stations, stations, "stations"), ground_maps, ledger)
+    if isinstance(source, Earthquake):
+        recordings = recordings_for(source, recordings, ground_maps, ledger)
     # There are no boreholes here to make thresholds from, so this refuses a base map that has none of its own.
-    return SiteModel(ground_maps, liquefaction_maps).with_thresholds(None), recordings
+    site_model = SiteModel(ground_maps, liquefaction_maps).with_thresholds(None)
+    return site_model, Event.open(source, recordings, ledger)
 
 
 def shaking_at(
@@ -115,9 +123,8 @@ def shaking_at(
         grid = Grid.for_plane(plane, cell_m, in_japan(lon, lat))
         places = Places.on_grid(lon, lat, grid)
 
-    site_model, recordings = open_for_step(ground, liquefaction, stations, ledger)
+    site_model, event = open_for_step(source, ground, liquefaction, stations, ledger)
     sites = site_model.at(places, ledger)
-    event = Event.open(source, recordings, ledger)
     field = sites.field(event, ledger)
     return presented(field, with_source=True).set_axis(index)
 

@@ -210,6 +210,7 @@ class Explorer:
             depth_km=self._depth.value,
             scale=self.earthquake.scale,
             rupture=None,
+            bulletin=None,
             **place,
         )
 

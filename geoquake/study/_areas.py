@@ -13,6 +13,7 @@ from geoquake.subjects._core.margin import IN_MARGIN
 from geoquake.subjects._core.run import Run
 from geoquake.subjects._core.sums import NO_BUILDING_ASSESSED, with_promised
 from geoquake.subjects._core.zones import Zones
+from geoquake.subjects.buildings._ranges import municipal_ranges
 
 
 def _add_municipalities(zones: Zones, run: Run) -> None:
@@ -24,11 +25,16 @@ def _add_municipalities(zones: Zones, run: Run) -> None:
     if "collapsed" not in run.zones or municipality.isna().all():
         return
     begun = run.layers.get("municipalities", pd.DataFrame({"municipality": []}, dtype="str")).set_index("municipality")
-    summed = [name for name, quantity in run.city.quantities.items() if quantity.adds_up]
+    quantities = run.city.quantities.values()
+    summed = [quantity.name for quantity in quantities if quantity.adds_up or quantity.of_zones == "sum"]
     names = [name for name in ("buildings", "buildings_not_assessed", *summed) if name in run.zones]
     by_zone = pd.DataFrame({name: run.zones[name] for name in names if name not in begun})
     by_municipality = by_zone.groupby(municipality.to_numpy()).sum(min_count=1)
+    highest = {one.name: run.zones[one.name] for one in quantities if one.of_zones == "max" and one.name in run.zones}
+    if highest:
+        by_municipality = by_municipality.join(pd.DataFrame(highest).groupby(municipality.to_numpy()).max())
     table = by_municipality.join(begun, how="outer")
+    table = table.assign(**municipal_ranges(table, run))
 
     prices = {name: column for name, column in run.price_columns(len(table)).items() if name not in table}
     status = np.where(table["collapsed"].isna(), NO_BUILDING_ASSESSED, "ok")

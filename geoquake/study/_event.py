@@ -4,6 +4,7 @@ import numpy as np
 
 from geoquake._ledger import Ledger
 from geoquake.errors import InputError
+from geoquake.hazard._bulletin import recordings_for
 from geoquake.hazard._earthquake import Earthquake, fault_planes
 from geoquake.hazard._given import Shaking
 from geoquake.hazard._ground import ground_is_unknown
@@ -35,17 +36,18 @@ def _was_recorded(quake: Earthquake, sections: StudySections, inputs: Inputs) ->
 
 
 def open_event(sections: StudySections, inputs: Inputs, source: Source, ledger: Ledger) -> Event:
-    """A source with its files open, and with the study's recordings if they are of it."""
+    """A source with its files open, and with the study's recordings if they are of it, or else its bulletin's."""
     recordings = inputs.recordings
     if isinstance(source, Shaking):
         if not ground_is_unknown(sections.ground):
             ledger.assume(messages.SURFACE_SHAKING())
         if source is sections.shaking and recordings is None:
             return Event(source, inputs.shaking)
-    elif recordings is not None and not _was_recorded(source, sections, inputs):
+        return Event.open(source, recordings, ledger)
+    if recordings is not None and not _was_recorded(source, sections, inputs):
         ledger.warn(messages.STATIONS_OF_ANOTHER())
         recordings = None
-    return Event.open(source, recordings, ledger)
+    return Event.open(source, recordings_for(source, recordings, inputs.site_model.ground, ledger), ledger)
 
 
 def _nothing_is_shaken(city: City, event: Event) -> InputError:

@@ -86,8 +86,7 @@ def _path_from(folder: Path, path: Path) -> str:
 
 def _section(finding: Finding, folder: Path) -> str:
     """The TOML that puts a file to use, in a study file in ``folder``."""
-    path_key = "rupture" if finding.section == "earthquake" else "path"
-    keys = {path_key: _path_from(folder, finding.path), **finding.keys}
+    keys = {finding.path_key: _path_from(folder, finding.path), **finding.keys}
     # A string in JSON is one in TOML too.
     lines = [f"{name} = {json.dumps(value, ensure_ascii=False)}" for name, value in keys.items()]
     return "\n".join([f"[{finding.section}]", *lines])

@@ -22,7 +22,7 @@ from geoquake.io._layers.vector import reading
 from geoquake.io._maps import raster
 from geoquake.io._maps.stations import STATIONS
 from geoquake.io._maps.terrain import holds_gsi_codes
-from geoquake.io.formats import _gml, _jma, _jshis, _osm, _usgs
+from geoquake.io.formats import _gml, _jma, _jma_bulletins, _jshis, _osm, _usgs
 from geoquake.io.formats._boreholes.collection import read_borehole_xml
 from geoquake.io.formats._boreholes.table import BOREHOLES
 from geoquake.io.formats._gsi import holds_road_edges
@@ -71,6 +71,8 @@ class Finding:
         What only the user can add or confirm.
     spare
         Whether any other file for the section is better.
+    path_key
+        The key of its section that takes its path.
     """
 
     path: Path
@@ -79,6 +81,7 @@ class Finding:
     keys: dict[str, str] = field(default_factory=dict)
     needs: str = ""
     spare: bool = False
+    path_key: str = "path"
 
 
 # Layers and tables of any make.
@@ -178,7 +181,7 @@ def _from_usgs(path: Path) -> list[Finding]:
         return [Finding(path, "stations", "a ShakeMap station list")]
     content = _usgs.read_json(path)
     if isinstance(content, dict) and "mag" in (content.get("metadata") or {}):
-        return [Finding(path, "earthquake", "a USGS rupture")]
+        return [Finding(path, "earthquake", "a USGS rupture", path_key="rupture")]
     return []
 
 
@@ -210,6 +213,8 @@ def _from_known_format(path: Path) -> list[Finding]:
             return [Finding(path, sign.section, sign.what, needs=sign.needs)]
     if suffix in raster.SUFFIXES:
         return [_from_raster(path)]
+    if _jma_bulletins.is_bulletin(path):
+        return [Finding(path, "earthquake", "a JMA bulletin, with its stations", path_key="bulletin")]
     if path.is_file() and _jma.is_bulletin(path):
         return [Finding(path, "stations", "a JMA bulletin", needs='event = "...", the time of the earthquake')]
     if suffix in (".json", ".geojson"):

@@ -30,8 +30,8 @@ def study():
     return gq.Study(earthquake=TOKYO_QUAKE, buildings=SPOTS, stations={"data": SPOTS.assign(pgv_cms=70)})
 
 
-# A rupture file stands for a fault and a hypocentre.
-@pytest.mark.parametrize("key", sorted(gq.Earthquake.model_fields.keys() - {"rupture"}))
+# A rupture file stands for a fault and a hypocentre, and a bulletin brings stations of its own.
+@pytest.mark.parametrize("key", sorted(gq.Earthquake.model_fields.keys() - {"rupture", "bulletin"}))
 def test_every_key_either_makes_another_earthquake_or_only_models_it(study, key):
     result = study.run(TOKYO_QUAKE.replace(**{key: (ANOTHER | THE_SAME)[key]}))
     assert said(result.warnings, "[stations] was not used") == (key in ANOTHER)

@@ -14,7 +14,9 @@ import geoquake as gq
 from builders import TOKYO_QUAKE, borehole_xml, city_gml, jshis_hazard, lines, osm_file, points, shakemap_grid
 from geoquake.io._maps.stations import StationLayer, read_stations
 from geoquake.io._tables.record import read_record
+from geoquake.io.formats._jma_bulletins import read_positions
 from geoquake.subjects.fire._ignitions import read_ignitions
+from publishers import layouts
 
 HERE = points([(139.7, 35.7)])
 CODE = str(gq.geo.mesh.code([139.7], [35.7], 5)[0])
@@ -88,10 +90,18 @@ BULLETIN = "".join(
         "1234567 241527583 B 52 280120 1234 N 1000 E 0900 Z 0500",
     )
 )
+VXSE = layouts.bulletin([(139.7, 35.7, "6+"), (139.8, 35.7, "震度５弱以上未入電")], "+3537.5+13940.7-16000/")
+STATIONS_JSON = '[{"name": "観測点0", "lon": "139.7", "lat": "35.7"}]'
 
 
 def shake(**keys):
     return gq.hazard.shaking_at(HERE, gq.Shaking(**keys))
+
+
+def felt_at_one_station(path):
+    """The bulletin in XML has no positions, so a list of stations goes beside it."""
+    path.with_name("stations.json").write_text(STATIONS_JSON, encoding="utf-8")
+    return gq.hazard.shaking_at(HERE, gq.Earthquake(bulletin=path))
 
 
 def bulletin(path):
@@ -139,6 +149,9 @@ PARSERS = {
         lambda path: read_ignitions(gq.Layer(path=path), gq.Ledger()).values,
     ),
     "i2001.dat": (lambda path: BULLETIN, bulletin),
+    "VXSE5k.json": (lambda path: json.dumps(VXSE, ensure_ascii=False), felt_at_one_station),
+    "VXSE53.xml": (lambda path: layouts.as_xml(VXSE), felt_at_one_station),
+    "stations.json": (lambda path: STATIONS_JSON, read_positions),
     # One polygon of GSI's landform. Like the others, it gets up to three edits in each of 100 examples.
     "landform.geojson": (
         lambda path: json.dumps(LANDFORM),

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import scipy
@@ -12,6 +13,9 @@ from geoquake.geo._coordinates.projection import EARTH_RADIUS_M, unit_vectors
 _PAIRS_AT_ONCE = 4_000_000
 # This much more variance lets two instruments stand at one spot even with no nugget.
 _JITTER = 1e-9
+_FLOOR_ROUNDS = 40
+# A floor far below the field tells nothing, and one far above it nearly everything. This keeps both finite.
+_LEAST_SHARE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -98,3 +102,55 @@ class Kriging:
             explained = np.einsum("ij,ij->i", covariance @ self.precision, covariance)
             unexplained[part] = 1 - explained
         return estimate, np.maximum(unexplained, 0)
+
+    def with_floors(self, lon: FloatArray, lat: FloatArray, floors: FloatArray, deviation: float) -> Self:
+        """With more observations, after its own, at places of which it is known only that they reach some ``floors``.
+
+        Each becomes the ordinary observation, with an error of its own, that moves the mean and the variance there as
+        the floor does. ``deviation`` is that of the field, in the unit of its values.
+        """
+        mean = np.zeros(len(lon))
+        covariance = self.correlation.between(lon, lat, lon, lat) + (self.correlation.local + _JITTER) * np.eye(
+            len(lon)
+        )
+        if len(self.lon):
+            to_observed = self.correlation.between(lon, lat, self.lon, self.lat)
+            mean = to_observed @ self._weights
+            covariance -= to_observed @ self.precision @ to_observed.T
+        values, noise = _stand_ins_for_floors(mean / deviation, covariance, floors / deviation)
+        return type(self)(
+            self.correlation,
+            np.append(self.lon, lon),
+            np.append(self.lat, lat),
+            np.append(self.values, values * deviation),
+            np.append(self.noise, noise),
+        )
+
+
+def _stand_ins_for_floors(
+    mean: FloatArray, covariance: FloatArray, floors: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Observations of some normal variables, and their variances, that act as their floors do.
+
+    This is expectation propagation (Minka 2001). For a single floor, the mean and the variance that follow are exact.
+    """
+    values = mean.copy()
+    noise = np.full(len(mean), 1 / _LEAST_SHARE)
+    for _ in range(_FLOOR_ROUNDS):
+        # 1. What all the other observations say of each variable.
+        precision = np.linalg.inv(covariance + np.diag(noise))
+        from_others = values - precision @ (values - mean) / np.diag(precision)
+        variance = np.maximum(1 / np.diag(precision) - noise, _JITTER)
+
+        # 2. Cutting that off at the floor raises its mean by some deviations, and takes a share of its variance.
+        margin = (from_others - floors) / np.sqrt(variance)
+        rise = np.sqrt(2 / np.pi) / scipy.special.erfcx(-margin / np.sqrt(2))
+        share = np.clip(rise * (rise + margin), _LEAST_SHARE, 1 - _LEAST_SHARE)
+        new_values = from_others + np.sqrt(variance) * rise / share
+        new_noise = variance * (1 - share) / share
+
+        # 3. Going only half of the way keeps neighbours from overshooting together.
+        weight = (1 / noise + 1 / new_noise) / 2
+        values = (values / noise + new_values / new_noise) / 2 / weight
+        noise = 1 / weight
+    return values, noise

@@ -55,7 +55,15 @@ def reading(origin: str, ledger: Ledger) -> Iterator[None]:
         warnings.simplefilter("always", RuntimeWarning)
         try:
             yield
-        except (DataSourceError, DataLayerError, pa.ArrowException, OSError, UnicodeDecodeError) as error:
+        # pyogrio raises the last of these for a .prj that is not UTF-8.
+        except (
+            DataSourceError,
+            DataLayerError,
+            pa.ArrowException,
+            OSError,
+            UnicodeDecodeError,
+            UnboundLocalError,
+        ) as error:
             # GDAL goes on to advise settings of its own, which a study does not have. So it does in warnings.
             cause = re.split(r"; It might help|\n", str(error))[0].rstrip(".")
             raise InputError(

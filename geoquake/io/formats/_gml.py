@@ -181,6 +181,12 @@ def _in_crs(frame: gpd.GeoDataFrame, crs: CRS | None) -> gpd.GeoDataFrame:
     return frame.set_crs(crs, allow_override=True)  # type: ignore[arg-type]
 
 
+def read_city_model(path: Path, ledger: Ledger) -> gpd.GeoDataFrame:
+    """The buildings of one CityGML file, whatever it is called, with their codes as they are."""
+    member = Member("the file", lambda: path.open("rb"))
+    return _frame(member.origin, member, "buildings", Layer(path=path), lambda _, code: code, ledger)
+
+
 def read_gml(path: Path, layer: str, spec: Layer, ledger: Ledger) -> Raw | None:
     """The buildings or road surfaces in all the files, in the first file's CRS; None if none is CityGML or GSI's."""
     if layer not in _FEATURES:

@@ -149,7 +149,7 @@ def find_event(path: Path, event: str | None) -> tuple[dict[str, Any], list[tupl
     )
 
 
-def _read_station_list(path: Path) -> pd.DataFrame:
+def read_station_list(path: Path) -> pd.DataFrame:
     """The ``name``, ``lon`` and ``lat`` of each station, by its code."""
     stations = {}
     for name, read in files_in(existing(path), (".dat", ".txt", ".tsv")):
@@ -190,7 +190,7 @@ def read_recordings(path: Path, event: str | None, station_list: Path | None, le
         )
     ledger.note_file(station_list)
     codes = [record[:_STATION_CODE_BYTES].decode() for record in records]
-    places = _read_station_list(station_list).reindex(codes)
+    places = read_station_list(station_list).reindex(codes)
     table = {
         "station_id": codes,
         "name": places["name"].to_numpy(),

@@ -32,6 +32,11 @@ declare_terms(
     }
 )
 
+UNPLACED_STATIONS = Message(
+    "jma.unplaced_stations",
+    "{file}: no position is known for {stations}, which are not used. The list of stations may be of another year.",
+    "{file}: {stations}は位置が不明のため使っていません。観測点の一覧が別の年のものかもしれません。",
+)
 FLAGGED_STATIONS = Message(
     "shakemap.flagged_stations",
     "{file}: ShakeMap flags the PGA or PGV of {stations}, which is not used.",

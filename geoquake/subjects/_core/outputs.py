@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, NamedTuple, SupportsFloat, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, SupportsFloat, TypeVar
 
 from geoquake._arrays import FloatArray
 from geoquake._notes import Message, Words
@@ -48,6 +48,8 @@ class Quantity:
     adds_up
         The column of the buildings that it is the sum of. It then stands in every zone, municipality and unit, and
         among the totals, with no more code. With several columns, ``combine`` makes a building's part from them.
+    of_zones
+        For a column of the zones that is no sum over buildings: how a municipality has it from its zones'.
     derive
         For a figure of a group of buildings that is no sum: it is given the groups and their sums, and returns None
         if they lack what it needs.
@@ -90,6 +92,7 @@ class Quantity:
     priced_by: str | None = None
     adds_up: tuple[str, ...] = ()
     combine: Callable[..., FloatArray] | None = None
+    of_zones: Literal["sum", "max"] | None = None
     derive: "Callable[[Groups, Columns], FloatArray | None] | None" = None
     gap: "Gap | None" = None
     always_in: tuple[str, ...] = ()

@@ -66,6 +66,8 @@ class Run:
         The zones' result columns.
     zone_gaps
         The zones that lack some result, by the reason. The reasons become their ``status``.
+    ranged
+        The totals that have a range from the record of real earthquakes, each with the sum that it cannot pass.
     kept
         What a subject will want to know of this run when it is ``improved`` for a what-if, under a name of its own.
     extremes_elsewhere
@@ -81,6 +83,7 @@ class Run:
     zones: Columns = field(default_factory=dict)
     zone_gaps: dict[str, BoolArray] = field(default_factory=dict)
     totals: list[Total] = field(default_factory=list)
+    ranged: dict[str, str] = field(default_factory=dict)
     kept: dict[str, Any] = field(default_factory=dict)
     extremes_elsewhere: list[pd.DataFrame] = field(default_factory=list)
 

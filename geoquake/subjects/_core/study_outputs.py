@@ -8,7 +8,8 @@ ENSEMBLE = LayerSpec("ensemble")
 REALISATIONS = LayerSpec("realisations")
 ANNUAL_SOURCES = LayerSpec("annual_sources")
 EXCEEDANCE = LayerSpec("exceedance")
-MUNICIPALITIES = LayerSpec("municipalities", compared=True)
+# Only a rapid estimate gives them outlines.
+MUNICIPALITIES = LayerSpec("municipalities", "collapsed", compared=True, look=Look(Panel.EARLY, level=11, frames=3))
 ZONES = LayerSpec("zones", "collapsed", compared=True, look=Look(Panel.EARLY, level=10, visible="never", frames=2))
 UNITS = LayerSpec("units", "collapsed", compared=True, look=Look(Panel.NONE, level=12, visible="without_buildings"))
 PROGRAMME = LayerSpec(

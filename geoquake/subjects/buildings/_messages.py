@@ -51,6 +51,12 @@ HANGS_ON_GROUND = Message(
     "地盤が与えられておらず、結果はそれに大きく左右されます。全壊は仮定した Vs30 {assumed:g} m/s で {collapsed} 棟、"
     "{firm:g} m/s では {on_firm} 棟です。",
 )
+MUNICIPAL_RANGES = Message(
+    "buildings.municipal_ranges",
+    "A municipality errs more than a whole earthquake. As a stand-in for that, its ranges are those of an earthquake "
+    "with no stations.",
+    "市区町村ごとの誤差は地震全体より大きいため、その幅には仮置きとして、観測記録がない地震の幅を使いました。",
+)
 RANGES = Message(
     "buildings.ranges",
     "The totals' ranges are 5 to 95 %, from the errors in real earthquakes {which}. Those are errors of whole "

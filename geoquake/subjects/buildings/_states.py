@@ -18,8 +18,8 @@ from geoquake.errors import InputError
 from geoquake.geo._coordinates.grid import Places
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking
-from geoquake.hazard._ground import Ground, GroundMaps
-from geoquake.hazard._hazard import Event, SiteModel
+from geoquake.hazard._ground import Ground
+from geoquake.hazard._steps import open_for_step
 from geoquake.models._lookup import rows_of
 from geoquake.subjects.buildings import _messages as messages
 from geoquake.subjects.buildings._assets import read_assets, read_curves
@@ -210,9 +210,9 @@ def damage_states(
     table = read_assets(assets, ledger)
     cases = _cases(table, medians.index)
 
-    site_model = SiteModel(GroundMaps.open(parse_settings(Ground, ground, "ground"), ledger))
+    site_model, event = open_for_step(source, ground, None, None, ledger)
     sites = site_model.at(Places.exact(cases.sites.real, cases.sites.imag), ledger)
-    field = sites.field(Event.open(source, None, ledger), ledger)
+    field = sites.field(event, ledger)
     if drawing.realisations and "sigma_log10_pgv" not in field:
         raise InputError("Realisations need an earthquake: given shaking has no scatter.")
     with np.errstate(divide="ignore"):

@@ -13,7 +13,12 @@ THRESHOLDS = LayerSpec("thresholds")
 
 INTENSITY_MIN = Quantity("jma_intensity_min", "", Words("JMA intensity, lowest", "震度（最小）"))
 INTENSITY_MAX = Quantity(
-    "jma_intensity_max", "", Words("JMA intensity, highest", "震度（最大）"), headline=True, in_explorer=True
+    "jma_intensity_max",
+    "",
+    Words("JMA intensity, highest", "震度（最大）"),
+    of_zones="max",
+    headline=True,
+    in_explorer=True,
 )
 PGV_MIN = Quantity("pgv_cms_min", "cm/s", Words("PGV, lowest", "最大速度（最小）"))
 PGV_MAX = Quantity("pgv_cms_max", "cm/s", Words("PGV, highest", "最大速度（最大）"))
@@ -56,6 +61,17 @@ _JMA_COLOURS = (
 # fmt: on
 _JMA_NAMES = ("0", "1", "2", "3", "4", "5弱", "5強", "6弱", "6強", "7")
 _JMA_LABELS = tuple(map(Words, JMA_CLASSES, _JMA_NAMES))
+_CLASSES_OF_PEOPLE = (Words("4 or less", "4以下"), *_JMA_LABELS[JMA_CLASSES.index("5-lower") :])
+PEOPLE_BY_CLASS = tuple(
+    Quantity(
+        "people_jma_" + degree.en.replace("-", "_").replace(" ", "_"),
+        "people",
+        Words("Intensity {degree}", "震度{degree}").filled(degree=degree),
+        title=Words("People at JMA intensity {degree}", "震度{degree}の人口").filled(degree=degree),
+        of_zones="sum",
+    )
+    for degree in _CLASSES_OF_PEOPLE
+)
 _DEGREES_OF_LIQUEFACTION = Named(
     values=("none", "partial", "total"),
     labels=(Words("none", "なし"), Words("partial", "一部"), Words("total", "全面")),

@@ -16,6 +16,7 @@ from geoquake.subjects._core.outputs import Columns, LayerSpec, Quantity, declar
 from geoquake.subjects._core.run import Run
 from geoquake.subjects._core.subject import Subject
 from geoquake.subjects.shaking import _outputs as outputs
+from geoquake.subjects.shaking._exposure import add_people_by_intensity
 from geoquake.subjects.shaking._publishing import PUBLISHING
 from geoquake.subjects.shaking._signs import SIGNS
 
@@ -85,10 +86,9 @@ def _add_totals(run: Run, counted: BoolArray) -> None:
 
 def _add_stations(run: Run) -> None:
     correction = run.event.correction
-    recordings = run.city.inputs.recordings
-    if correction is None or recordings is None:
+    if correction is None:
         return
-    run.layers["stations"] = recordings.layer.with_results(correction.columns, run.city.crs)
+    run.layers["stations"] = correction.layer.with_results(correction.columns, run.city.crs)
     for name, value in station_totals(correction).items():
         run.total(run.city.quantities[name], value)
 
@@ -115,7 +115,7 @@ class ShakingSubject(Subject[Inputs]):
 
     name = "shaking"
     layers = declared(outputs, LayerSpec)
-    quantities = declared(outputs, Quantity)
+    quantities = (*declared(outputs, Quantity), *outputs.PEOPLE_BY_CLASS)
     publishing = PUBLISHING
     signs = SIGNS
 
@@ -132,6 +132,7 @@ class ShakingSubject(Subject[Inputs]):
         run.layers["shaking"] = _cell_layer(run, counted)
         if run.city.zones is not None:
             _add_zone_means(run)
+            add_people_by_intensity(run, run.city.zones)
         _add_totals(run, counted)
         _add_stations(run)
         if state.logs is not None:

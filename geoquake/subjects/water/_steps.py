@@ -12,7 +12,6 @@ from geoquake.geo._coordinates.grid import Grid, Places, in_japan
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking
 from geoquake.hazard._ground import Ground
-from geoquake.hazard._hazard import Event
 from geoquake.hazard._liquefaction import Liquefaction
 from geoquake.hazard._steps import open_for_step
 from geoquake.io._layers.layer import load, plane_for
@@ -118,8 +117,7 @@ def pipe_damage(
             f"pipe_damage: source should be an Earthquake or a Shaking, not a {type(source).__name__}. Shaking is "
             "sampled all along each pipe, so give a map of it as Shaking(pgv_cms=...)."
         )
-    site_model, recordings = open_for_step(ground, liquefaction, stations, ledger)
-    event = Event.open(source, recordings, ledger)
+    site_model, event = open_for_step(source, ground, liquefaction, stations, ledger)
 
     # 1. The sampling points along the pipes, and the ground there.
     layer = load(pipes, PIPES, ledger)
