@@ -1,11 +1,15 @@
 """Small synthetic inputs. Coordinates are metres on Tokyo's plane, close to its origin."""
 
+import os
 import re
+import shutil
+import subprocess
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pytest
 import rasterio
 import shapely
 
@@ -240,3 +244,17 @@ def gml_file(path, *features, kind="Building", srs="EPSG:6677"):
     )
     path.write_text(f'<CityModel xmlns:gml="g"><gml:Envelope srsName="{srs}"/>{members}</CityModel>', encoding="utf-8")
     return path
+
+
+def printed(page):
+    """An HTML file as Chromium understands it, and the number of pages that it prints on."""
+    browser = shutil.which("chromium")
+    if browser is None:
+        pytest.skip("Chromium is not installed")
+    quiet = "headless disable-gpu disable-quic no-first-run disable-sync "
+    quiet += "disable-background-networking disable-component-update"
+    flags = [*quiet.split(), "host-resolver-rules=MAP * ~NOTFOUND", f"user-data-dir={page.with_name('profile')}"]
+    flags += ["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    flags += ["dump-dom", f"print-to-pdf={page.with_suffix('.pdf')}"]
+    done = subprocess.run([browser, *(f"--{flag}" for flag in flags), page.as_uri()], capture_output=True, timeout=120)
+    return done.stdout.decode(), len(re.findall(rb"/Type /Page\b", page.with_suffix(".pdf").read_bytes()))

@@ -72,6 +72,8 @@ ALL = {"where": {"structure": "wood"}}
 WIDEN = {"what_if.widen": {"where": {"width_m": "<5"}}}
 SPREAD = gq.models.catalogue()["fire.ogawa_2013"].table()
 
+CREDITED = {"credits": [{"data": "Zones", "credit": "Synthetic"}]}
+CREDIT = {"data": "Streets", "credit": "Made up", "terms": "CC0", "retrieved": "2026-01-01", "from_mirror": True}
 WINDY = {"conditions.wind_ms": 10}
 
 CASES = {
@@ -87,6 +89,7 @@ CASES = {
         Case("earthquake.min_distance_km", 30, PGV_DOWN, {"earthquake.model": "molas_yamazaki_1995"}),
         Case("earthquake.intensity_model", "midorikawa_1999", "shaking.jma_intensity changes"),
         Case("earthquake.rupture", "rupture.json", PGV_UP, {"earthquake": {"rupture": "far.json"}}),
+        Case("earthquake.bulletin", "6+.json", PGV_UP, {"earthquake": {"bulletin": "4.json"}}),
         Case("ground.vs30", 600, PGV_DOWN),
         Case("ground.amplification", 3, PGV_UP, {"ground.amplification": 1}),
         Case("ground.pga_amplification", 3, "shaking.pga_gal rises", {"ground.amplification": 1}),
@@ -101,6 +104,7 @@ CASES = {
         Case("grid.bounds", (139.5, 35.5, 139.501, 35.501), "shaking.mesh_code changes"),
         Case("output.crs", "EPSG:3857", "shaking.geometry changes"),
         Case("title", "Another", "provenance.value changes"),
+        *(Case(f"credits.0.{key}", value, "provenance.value changes", CREDITED) for key, value in CREDIT.items()),
     ],
     "fault": [
         Case("earthquake.fault.lon", 140.2, PGV_DOWN),

@@ -8,6 +8,7 @@ import shapely
 
 import geoquake as gq
 from builders import PLANE, houses, jshis_hazard, layer, lines, points, write_raster
+from publishers import layouts
 
 AREA = (-3000, -3000, 3000, 3000)
 HERE = {"lon": 139.8333, "lat": 36.0}  # the origin of the plane
@@ -163,6 +164,9 @@ def write_files(folder):
         hypocentre = {"geometry": {"type": "Point", "coordinates": [lon, 36, 5]}}
         metadata = {"mag": 7, "lon": lon, "lat": 36, "depth": 5}
         (folder / f"{name}.json").write_text(json.dumps({"metadata": metadata, "features": [hypocentre]}))
+    for degree in ("4", "6+"):
+        bulletin = layouts.bulletin([(139.83, 36, degree)], position="+36.0+139.8-10000/")
+        (folder / f"{degree}.json").write_text(json.dumps(bulletin))
     centres = HOMES.centroid.to_crs(4326)
     codes = np.unique(gq.geo.mesh.code(centres.x, centres.y)).tolist()
     jshis_hazard(folder / "hazard.csv", codes)

@@ -57,9 +57,9 @@ def write_demo(folder: str | os.PathLike[str]) -> Path:
     """Write a synthetic district, and a study of it that is ready to run.
 
     The district has buildings, zones, streets, highways, bridges, a water network, evacuation sites and ground. It is
-    the same every time. Beside ``study.toml`` come three more studies: ``census.toml``, which estimates the buildings
-    from the zones' people; ``fire.toml``, which follows two known fires in a wind; and ``wellington.toml``, a synthetic
-    insured portfolio. Edits to those three are kept.
+    the same every time. Beside ``study.toml`` come four more studies: ``census.toml``, which estimates the buildings
+    from the zones' people; ``bulletin.toml``, which does so for a synthetic bulletin; ``fire.toml``, which follows two
+    known fires in a wind; and ``wellington.toml``, a synthetic insured portfolio. Edits to those four are kept.
 
     Parameters
     ----------
@@ -92,6 +92,8 @@ def write_demo(folder: str | os.PathLike[str]) -> Path:
     write_wellington(folder)
     write_geopackage(folder / "synthetic-terrain.gpkg", {"terrain": _land.terrain()})
     write_study(folder / "census.toml")
+    write_study(folder / "synthetic-bulletin.json")
+    write_study(folder / "bulletin.toml")
     write_table(folder, "fires", _land.fires())
     write_study(folder / "fire.toml")
     write_study(study)

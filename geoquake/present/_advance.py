@@ -1,12 +1,17 @@
 """What the map of an advance, a layer of outlines by time, has of its own: its frame and its backdrop."""
 
+from typing import TYPE_CHECKING
+
 import geopandas as gpd
 import numpy as np
 import shapely
-from matplotlib.axes import Axes
 
 from geoquake.present import _painting as painting
 from geoquake.present._layers import Layers, advance_of, spatial_layers, spec_of
+
+if TYPE_CHECKING:
+    # It is slow to load, and writing a GeoPackage's styles does not need it.
+    from matplotlib.axes import Axes
 
 # The outlines are shown with some of the town around them, so that a reader can tell where they are.
 _MARGIN_SHARE = 0.08
@@ -40,7 +45,7 @@ def close_up(layers: Layers, name: str, column: str) -> gpd.GeoDataFrame | None:
     return None
 
 
-def paint_backdrop(ax: Axes, backdrop: gpd.GeoDataFrame) -> None:
+def paint_backdrop(ax: "Axes", backdrop: gpd.GeoDataFrame) -> None:
     """Shade the shapes that are in view. They lie over the outlines, which would hide them."""
     shapes = backdrop.geometry.to_numpy()
     west, east = ax.get_xlim()

@@ -62,6 +62,7 @@ DOUBTFUL_MODELS = Words(
 ALL_FIGURES = Words("All figures", "すべての数値")
 HOW_READ = Words("How the files were read", "ファイルの読み取り")
 INPUTS = Words("Inputs", "入力ファイル")
+CREDITS = Words("Data credits", "データの出典")
 
 # The heads of its tables.
 ESTIMATE = Words("Estimate", "推計値")
@@ -71,6 +72,9 @@ ZONE = Words("Zone", "地区")
 MODEL = Words("Model", "モデル")
 STANDING = Words("Standing", "区分")
 SOURCE = Words("Source", "出典")
+DATA = Words("Data", "データ")
+RETRIEVED = Words("Retrieved", "取得日")
+TERMS = Words("Terms", "利用条件")
 FILE = Words("File", "ファイル")
 COLUMNS = Words("Columns, with numbers of rows", "列（かっこ内は行数）")
 
@@ -87,6 +91,7 @@ NO_RANGES = Words(
     "No ranges were worked out, and the real outcome can be several times these. Add [uncertainty].",
     "幅は計算していません。実際の被害はこの数倍になることがあります。[uncertainty] を加えてください。",
 )
+FROM_MIRROR = Words("{day} (from a mirror)", "{day}（ミラー経由）")
 WITH_PROGRAMME = Words("{benefit}, with the programme", "対策による{benefit}")
 NOTHING_LEFT_OUT = Words("Every row of the inputs was assessed.", "入力のすべての行を評価しました。")
 STANDINGS = {

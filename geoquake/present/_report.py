@@ -9,15 +9,17 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from geoquake._notes import Figure, Listed, Words
+from geoquake._notes import Words
 from geoquake._version import __version__
 from geoquake.present import _html as html
 from geoquake.present import _messages as messages
+from geoquake.present._credits import credit_table
 from geoquake.present._headlines import headlines
 from geoquake.present._how_read import by_file, doubts_in
 from geoquake.present._language import Language, Value
 from geoquake.present._layers import Layers, has_values, spatial_layers
 from geoquake.present._maps import labelled_zones, single_courses, single_maps
+from geoquake.present._scenario import scenario
 from geoquake.present._summary import CHANGES_OF_RANGES, OF_ENSEMBLE, OF_RECORD, rows_of_kind
 from geoquake.subjects._core.margin import rows_in_place
 from geoquake.subjects._list import all_quantities
@@ -36,35 +38,6 @@ _PAGE = """<!DOCTYPE html>
 {sections}
 <footer>{footer}</footer></body></html>
 """
-
-
-def _kind_of_source(quake: Mapping[str, Any]) -> Words:
-    if quake.get("fault") or "rupture" in quake:
-        return messages.WITH_FAULT
-    # A result that does not have the key was made when every such earthquake was a point.
-    return messages.AS_POINT if quake.get("point_source", True) else messages.WITH_UNKNOWN_FAULT
-
-
-def _earthquake_in_words(quake: Mapping[str, Any]) -> Listed:
-    scale = "MJ" if quake["scale"] == "jma" else "Mw"
-    parts: list[Figure] = [f"{scale} {quake['magnitude']:g}", Value(quake["kind"])]
-    if "lon" in quake and "lat" in quake:
-        parts.append(messages.EPICENTRE.filled(lon=quake["lon"], lat=quake["lat"]))
-    if "depth_km" in quake:
-        parts.append(messages.DEPTH.filled(depth_km=quake["depth_km"]))
-    parts.append(_kind_of_source(quake))
-    return Listed(tuple(parts))
-
-
-def _scenario(settings: Mapping[str, Any], say: Language) -> str:
-    """The line under the title: the earthquake, or the shaking that was given."""
-    if settings.get("earthquake") is not None:
-        return say(_earthquake_in_words(settings["earthquake"]))
-    shaking = settings.get("shaking")
-    if not shaking:
-        return ""
-    plain = [f"{key} = {value}" for key, value in shaking.items() if isinstance(value, str | int | float)]
-    return say(messages.GIVEN_SHAKING.filled(settings=", ".join(plain)))
 
 
 def _doubts(layers: Layers, translated: pd.DataFrame) -> str:
@@ -145,7 +118,7 @@ def _inputs(provenance: pd.DataFrame, say: Language) -> str:
     return html.table([say(messages.FILE), "SHA-256"], rows, "words")
 
 
-def _sections(layers: Layers, models: pd.DataFrame, say: Language) -> dict[Words, str]:
+def _sections(layers: Layers, settings: Mapping[str, Any], models: pd.DataFrame, say: Language) -> dict[Words, str]:
     """The HTML of each section, by its heading. That of a section with nothing to say is empty."""
     summary = say.summary(layers["summary"])
     totals = rows_of_kind(summary, "total")
@@ -162,19 +135,20 @@ def _sections(layers: Layers, models: pd.DataFrame, say: Language) -> dict[Words
         messages.ALL_FIGURES: _figures(totals[~is_spread], say),
         messages.HOW_READ: _how_read(layers.get("how_read"), say),
         messages.INPUTS: _inputs(layers["provenance"], say),
+        messages.CREDITS: credit_table(settings, say),
     }
 
 
 def report(layers: Layers, settings: Mapping[str, Any], models: pd.DataFrame, language: str) -> str:
     """The page for a result's layers, the ``settings`` and ``models`` that it was run with, and ``en`` or ``ja``."""
     say = Language(language)
-    sections = _sections(layers, models, say)
+    sections = _sections(layers, settings, models, say)
     marked = [f"<section><h2>{say(heading)}</h2>{body}</section>" for heading, body in sections.items() if body]
     return _PAGE.format(
         language=say.code,
         title=escape(settings.get("title") or say(messages.UNTITLED)),
         style=(files("geoquake.present") / "report.css").read_text("utf-8"),
-        scenario=escape(_scenario(settings, say)),
+        scenario=escape(scenario(settings, say)),
         caution=say(messages.CAUTION),
         sections="\n".join(marked),
         footer=say(messages.WRITTEN_BY.filled(version=__version__)),

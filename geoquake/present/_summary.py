@@ -1,5 +1,6 @@
 """A result's summary, and the list of models, as plain text."""
 
+import json
 import textwrap
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -31,6 +32,12 @@ _HEADINGS_OF_STANDINGS = {
 def rows_of_kind(table: pd.DataFrame, kind: str) -> pd.DataFrame:
     """The rows of one ``kind`` in a result's summary or provenance."""
     return table[table["kind"] == kind]
+
+
+def records(provenance: pd.DataFrame, kind: str) -> dict[str, Any]:
+    """The settings or the models that a result's provenance holds, by name."""
+    rows = rows_of_kind(provenance, kind)
+    return {name: json.loads(value) for name, value in zip(rows["name"], rows["value"], strict=True)}
 
 
 def split_ranges(totals: pd.DataFrame) -> tuple[pd.DataFrame, Ranges]:

@@ -4,6 +4,7 @@ The classes ``Sections``, ``WhatIf`` and ``Priorities`` are put together from wh
 """
 
 from collections.abc import Callable, Iterable
+from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
@@ -69,6 +70,30 @@ class OutputSettings(Settings):
     min_count: int = Field(default=10, ge=1)
 
 
+class Credit(Settings):
+    """One of the ``[[credits]]``: where some of the data came from. The report repeats it.
+
+    Parameters
+    ----------
+    data
+        What the data is.
+    credit
+        The words in which its publisher asks to be credited.
+    terms
+        Its licence.
+    retrieved
+        The day on which it was downloaded.
+    from_mirror
+        Whether it came from another server than the publisher's.
+    """
+
+    data: str
+    credit: str
+    terms: str | None = None
+    retrieved: date | None = None
+    from_mirror: bool = False
+
+
 class PrioritySettings(Budget):
     """The ``[priorities]`` section.
 
@@ -117,6 +142,8 @@ class StudySections(BuildingSections):
         Asks for the works that do most within a budget.
     output
         The CRS of the result, more sums, and whether it is for publication.
+    credits
+        Where the data came from.
     """
 
     version: int = STUDY_FILE_VERSION
@@ -130,6 +157,7 @@ class StudySections(BuildingSections):
     what_if: Works | None = None
     priorities: PrioritySettings | None = None
     output: OutputSettings = OutputSettings()
+    credits: tuple[Credit, ...] | None = None
 
     @property
     def has_source(self) -> bool:

@@ -14,6 +14,7 @@ from geoquake.io.formats._epanet.damaged import write_damaged
 from geoquake.io.formats._networkx import write_graph
 from geoquake.study._result_base import PathLike, ResultBase
 from geoquake.subjects._aggregate import aggregate
+from geoquake.subjects._core.margin import IN_MARGIN, has_margin
 from geoquake.subjects.money._portfolio import loss_table
 from geoquake.subjects.streets._detours.detour import Detour, find_detour
 from geoquake.subjects.streets._detours.reopening import rank_reopening
@@ -186,7 +187,11 @@ class Result(ResultBase):
         """
         if "buildings" not in self._layers:
             raise InputError("This result has no buildings layer to sum.")
-        return aggregate(self.buildings, units)
+        # With no margin, a column of that name is the user's own, and must leave no building out.
+        buildings = (
+            self.buildings if has_margin(self._layers) else self.buildings.drop(columns=IN_MARGIN, errors="ignore")
+        )
+        return aggregate(buildings, units)
 
     def animate_fire(self, path: PathLike | None = None, *, language: Literal["en", "ja"] = "en") -> "FuncAnimation":
         """The spread of fire hour by hour: its outlines over the buildings, and the number burned so far.

@@ -3,7 +3,6 @@
 What draws is imported where it is used, so that reading a result's figures does not load matplotlib.
 """
 
-import json
 import os
 import sys
 from collections.abc import Iterable, Mapping
@@ -21,7 +20,7 @@ from geoquake.io._files.atomic import replacing
 from geoquake.io._geopackage.result import read_geopackage, write_geopackage
 from geoquake.io._geopackage.users_work import STYLES
 from geoquake.present._cell import cell
-from geoquake.present._summary import rows_of_kind, summary_text
+from geoquake.present._summary import records, rows_of_kind, summary_text
 from geoquake.study._field_reports import with_reports
 from geoquake.study._publication.publish import for_publication
 from geoquake.subjects._list import all_layers
@@ -52,8 +51,7 @@ class ResultBase:
 
     def _records(self, kind: str) -> dict[str, Any]:
         """The settings or the models that the provenance holds, by name."""
-        rows = rows_of_kind(self.provenance, kind)
-        return {name: json.loads(value) for name, value in zip(rows["name"], rows["value"], strict=True)}
+        return records(self.provenance, kind)
 
     @property
     def _title(self) -> str | None:
@@ -241,7 +239,7 @@ class ResultBase:
             with replacing(path) as draft:
                 draft.write_text(text, encoding="utf-8")
 
-    def to_report(self, path: PathLike, language: Literal["en", "ja"] = "en") -> Path:
+    def to_report(self, path: PathLike, language: Literal["en", "ja"] = "en", *, one_page: bool = False) -> Path:
         """Write one HTML file that needs no network: figures, maps, the worst zones, gaps and assumptions.
 
         Parameters
@@ -250,17 +248,24 @@ class ResultBase:
             Ends in ``.html``.
         language
             ``"en"`` for English, the default, or ``"ja"`` for Japanese.
+        one_page
+            Whether to give only the main figures and the worst areas, as after a real earthquake.
 
         Returns
         -------
         pathlib.Path
             The report.
         """
-        from geoquake.present._report import report
-
         if Path(path).suffix.lower() not in (".html", ".htm"):
             raise OutputError(f"{path}: a report's name must end in .html.")
-        page = report(self._layers, self._records("setting"), self.models, language)
+        if one_page:
+            from geoquake.present._one_page import as_page
+
+            page = as_page(self._layers, language)
+        else:
+            from geoquake.present._report import report
+
+            page = report(self._layers, self._records("setting"), self.models, language)
         with replacing(Path(path), self._inputs) as draft:
             draft.write_text(page, encoding="utf-8")
         return Path(path)

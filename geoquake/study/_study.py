@@ -1,7 +1,7 @@
 """A study: layers and settings, prepared once and shaken as often as you like."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -67,6 +67,8 @@ class Study:
         best_estimate (the default), or cabinet_office for the official method.
     title
         For the summary, the maps and the report.
+    credits
+        Where the data came from, for the report.
     cache
         A folder in which the results of geometry are kept from one run to the next.
     tables, functions
@@ -136,6 +138,7 @@ class Study:
         output: Keys | None = None,
         method: Literal["best_estimate", "cabinet_office"] | None = None,
         title: str | None = None,
+        credits: Sequence[Keys] | None = None,
         cache: PathLike | None = None,
         tables: Keys | None = None,
         functions: Mapping[str, Callable[..., Any]] | None = None,

@@ -1,7 +1,4 @@
-import os
 import re
-import shutil
-import subprocess
 import warnings
 from html.parser import HTMLParser
 
@@ -9,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 import geoquake as gq
-from builders import TOKYO_QUAKE, town
+from builders import TOKYO_QUAKE, printed, town
 from geoquake.cli import app
 from geoquake.present._language import Language
 
@@ -108,17 +105,6 @@ def test_bad_language_or_name_is_refused(result, tmp_path):
 
 
 def test_browser_shows_names_as_text_and_prints_pages(pages):
-    if (browser := shutil.which("chromium")) is None:
-        pytest.skip("Chromium is not installed")
-    quiet = "headless disable-gpu disable-quic no-first-run disable-sync "
-    quiet += "disable-background-networking disable-component-update"
-    flags = [*quiet.split(), "host-resolver-rules=MAP * ~NOTFOUND", f"user-data-dir={pages / 'profile'}"]
-    flags += ["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0) + [
-        "dump-dom",
-        f"print-to-pdf={pages / 'r.pdf'}",
-    ]
-    done = subprocess.run(
-        [browser, *(f"--{flag}" for flag in flags), (pages / "ja.html").as_uri()], capture_output=True, timeout=120
-    )
-    assert "<title>練馬区 &lt;script&gt;" in done.stdout.decode()
-    assert 2 <= len(re.findall(rb"/Type /Page\b", (pages / "r.pdf").read_bytes())) <= 8
+    document, page_count = printed(pages / "ja.html")
+    assert "<title>練馬区 &lt;script&gt;" in document
+    assert 2 <= page_count <= 8
