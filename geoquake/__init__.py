@@ -17,11 +17,14 @@ from typing import TYPE_CHECKING, Any
 
 from geoquake import _loading
 from geoquake._version import __version__
-from geoquake.errors import GeoquakeError, GeoquakeWarning, InputError, OutputError
+from geoquake.errors import DownloadError, GeoquakeError, GeoquakeWarning, InputError, OutputError
 
 if TYPE_CHECKING:
     from geoquake import assess, geo, hazard, inventory, io, models
     from geoquake._ledger import Ledger
+    from geoquake._online.client import Connection
+    from geoquake._online.download import Download, download
+    from geoquake._online.rapid import rapid
     from geoquake.demo._write import write_demo
     from geoquake.hazard._earthquake import Earthquake, Fault
     from geoquake.hazard._given import Shaking
@@ -43,8 +46,11 @@ if TYPE_CHECKING:
 __all__ = [
     "Boreholes",
     "Composite",
+    "Connection",
     "Defaults",
     "Detour",
+    "Download",
+    "DownloadError",
     "Earthquake",
     "Explorer",
     "Fault",
@@ -66,11 +72,13 @@ __all__ = [
     "Study",
     "__version__",
     "assess",
+    "download",
     "geo",
     "hazard",
     "inventory",
     "io",
     "models",
+    "rapid",
     "refit",
     "write_demo",
 ]
@@ -79,8 +87,10 @@ __all__ = [
 _HOMES = {
     "Boreholes": "study._boreholes",
     "Composite": "io._maps.composite",
+    "Connection": "_online.client",
     "Defaults": "subjects._core.defaults",
     "Detour": "subjects.streets._detours.detour",
+    "Download": "_online.download",
     "Earthquake": "hazard._earthquake",
     "Explorer": "present._explorer",
     "Fault": "hazard._earthquake",
@@ -96,6 +106,8 @@ _HOMES = {
     "Shaking": "hazard._given",
     "Stations": "hazard._stations",
     "Study": "study._study",
+    "download": "_online.download",
+    "rapid": "_online.rapid",
     "refit": "study._refit.refit",
     "write_demo": "demo._write",
 }

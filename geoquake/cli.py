@@ -1,19 +1,15 @@
 """The ``geoquake`` command. Heavy libraries load only when a command needs them."""
 
 import gc
-import sys
-import time
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Literal, cast
 
 import typer
 
-from geoquake._console import for_console
+from geoquake._online import commands
+from geoquake._terminal import explained, say, showing_progress
 from geoquake._version import __version__
-from geoquake.errors import GeoquakeError, InputError
+from geoquake.errors import InputError
 
 __all__ = ["app"]
 
@@ -25,65 +21,10 @@ _VehicleWidth = Annotated[float | None, typer.Option(help="The vehicle's width i
 _OnHighways = Annotated[bool, typer.Option("--highways", help="On the highways, not the streets.")]
 _Place = tuple[float, ...] | int | str
 
-# In a log, work that is done sooner than this shows no progress.
-_QUIET_SECONDS = 3.0
-
-
-def _say(text: str, err: bool = False) -> None:
-    stream = sys.stderr if err else sys.stdout
-    typer.echo(for_console(text, stream), err=err)
-
-
-def _show_warning(message: Warning | str, *place: object, **more: object) -> None:
-    """In place of `warnings.showwarning`, whose file and line mean nothing to a user."""
-    _say(f"Warning: {message}", err=True)
-
-
-@contextmanager
-def _explained() -> Iterator[None]:
-    """End on the error's own words and a non-zero exit, with no traceback."""
-    try:
-        with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
-            yield
-    except GeoquakeError as error:
-        problems = error.problems if isinstance(error, InputError) else [str(error)]
-        for problem in problems:
-            _say(f"Error: {problem}", err=True)
-        if len(problems) > 1:
-            _say(f"{len(problems)} problems.", err=True)
-        raise typer.Exit(1) from None
-    except BrokenPipeError:
-        # The reader has gone, as ``head`` does, and typer ends quietly on that.
-        raise
-    except OSError as error:
-        _say(f"Error: {error}", err=True)
-        raise typer.Exit(1) from None
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[str], None]]:
-    """A spinner in a terminal; in a log, a line per step once the work has proved long."""
-    if sys.stderr.isatty():
-        from rich.console import Console
-
-        # The usual spinner is drawn in Braille, which older code pages lack.
-        with Console(stderr=True).status("Starting", spinner="line") as status:
-            yield lambda step: status.update(for_console(step, sys.stderr))
-        return
-    start = time.monotonic()
-
-    def log(step: str) -> None:
-        elapsed = time.monotonic() - start
-        if elapsed > _QUIET_SECONDS:
-            _say(f"[{elapsed:4.0f} s] {step}", err=True)
-
-    yield log
-
 
 def _print_version(asked: bool) -> None:
     if asked:
-        _say(f"geoquake {__version__}")
+        say(f"geoquake {__version__}")
         raise typer.Exit
 
 
@@ -94,6 +35,11 @@ def _main(
     ] = False,
 ) -> None:
     """What an earthquake will do to a city. Start with: geoquake demo demo"""
+
+
+app.command("download")(commands.download)
+app.command("rapid")(commands.rapid)
+app.command("sources")(commands.sources)
 
 
 @app.command("run")
@@ -117,7 +63,7 @@ def _run(
 ) -> None:
     """Run a study, write its GeoPackage and print a summary."""
     output = output or study.with_name("result.gpkg")
-    with _explained(), _progress() as progress:
+    with explained(), showing_progress() as progress:
         from geoquake import Study
         from geoquake.io._geopackage.result import check_geopackage_target
         from geoquake.study._study import runner_of
@@ -156,13 +102,13 @@ def _run(
             progress("Writing GeoTIFFs")
             written += loaded.to_geotiffs(geotiffs)
     files = " and ".join(map(str, written))
-    _say(f"{result}\n\nWrote {files}")
+    say(f"{result}\n\nWrote {files}")
 
 
 @app.command("check")
 def _check(study: _StudyFile) -> None:
     """Say how a study's files are understood, and try it out. Writes no result."""
-    with _explained(), _progress() as progress:
+    with explained(), showing_progress() as progress:
         from geoquake import Study
         from geoquake.present._summary import CHECK_FIRST, bullets, how_read_lines
         from geoquake.study._how_read import unrecognised_layers
@@ -182,7 +128,7 @@ def _check(study: _StudyFile) -> None:
     lines += how_read_lines(how_read)
     lines += bullets("Warnings", other_warnings)
     lines += bullets("Assumptions", runner.ledger.assumptions)
-    _say("\n".join(lines))
+    say("\n".join(lines))
 
 
 @app.command("init")
@@ -191,7 +137,7 @@ def _init(
     output: Annotated[Path, typer.Option("--output", "-o", help="The study file to write.")] = Path("study.toml"),
 ) -> None:
     """Look at your files and write a commented study for them."""
-    with _explained():
+    with explained():
         from geoquake.present._summary import bullets
         from geoquake.study._init import write_study
 
@@ -200,7 +146,7 @@ def _init(
     lines += bullets("Files", notes)
     lines += bullets("To fix before it can run", problems)
     lines += ["", f"Set the earthquake in it, then: geoquake run {output}"]
-    _say("\n".join(lines))
+    say("\n".join(lines))
 
 
 @app.command("report")
@@ -210,22 +156,23 @@ def _report(
         Path | None, typer.Option("--output", "-o", help="The HTML file to write. Default: beside the result.")
     ] = None,
     lang: Annotated[str, typer.Option(metavar="en|ja", help="English or Japanese.")] = "en",
+    one_page: Annotated[bool, typer.Option("--one-page", help="Only the main figures and worst areas.")] = False,
 ) -> None:
     """Write a report that can be opened offline and printed."""
-    with _explained():
+    with explained():
         from geoquake import Result
 
         stored = Result.from_geopackage(result)
         # The report itself refuses any other language, and names those that it has.
         language = cast(Literal["en", "ja"], lang)
-        written = stored.to_report(output or result.with_suffix(".html"), language)
-    _say(f"Wrote {written}")
+        written = stored.to_report(output or result.with_suffix(".html"), language, one_page=one_page)
+    say(f"Wrote {written}")
 
 
 @app.command("demo")
 def _demo(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where to write it.")]) -> None:
     """Write a synthetic district and its study.toml, and run it."""
-    with _explained():
+    with explained():
         from geoquake.demo._write import write_demo
 
         study = write_demo(folder)
@@ -252,13 +199,13 @@ def _update(
     max_distance: Annotated[float, typer.Option(help="How far, in m, a position may be from its road.")] = 30.0,
 ) -> None:
     """Apply field reports, and edits to the column "reported", and redo evacuation."""
-    with _explained():
+    with explained():
         from geoquake import Result
 
         stored = Result.from_geopackage(result)
         updated = stored.with_reports(*(reports or []), max_distance_m=max_distance)
         updated.to_geopackage(output)
-    _say(f"{updated}\n\nWrote {output}")
+    say(f"{updated}\n\nWrote {output}")
 
 
 @app.command("detour")
@@ -274,7 +221,7 @@ def _detour(
     one_way: Annotated[bool, typer.Option(help="Respect one-way streets.")] = True,
 ) -> None:
     """Find a way around closed roads."""
-    with _explained():
+    with explained():
         from geoquake import Result
         from geoquake.io._files.atomic import check_target
 
@@ -290,20 +237,20 @@ def _detour(
         if output is not None:
             check_target(output, [result])
             detour.to_geopackage(output)
-    _say(f"{detour}\n\nWrote {output}" if output else str(detour))
+    say(f"{detour}\n\nWrote {output}" if output else str(detour))
 
 
 @app.command("reopening")
 def _reopening(result: _ResultFile, width: _VehicleWidth = None, highways: _OnHighways = False) -> None:
     """Rank closed links by what reopening each restores, as CSV."""
-    with _explained():
+    with explained():
         from geoquake import Result
 
         stored = Result.from_geopackage(result)
         ranked = stored.reopening(vehicle_width_m=width, network="highways" if highways else None)
     columns = ["rank", "link_id", "closure", "crossings_reconnected", "detour_m"]
     csv = ranked[columns].to_csv(index=False, float_format="%.0f", lineterminator="\n")
-    _say(csv.rstrip())
+    say(csv.rstrip())
 
 
 @app.command("models")
@@ -313,16 +260,16 @@ def _models(
     ] = None,
 ) -> None:
     """List each model with its citation, range and standing."""
-    with _explained():
+    with explained():
         from geoquake._settings import suggestion
         from geoquake.models import catalogue
         from geoquake.present._summary import model_text
 
         models = catalogue()
         if name is None:
-            _say("\n\n".join(map(model_text, models.values())))
+            say("\n\n".join(map(model_text, models.values())))
         elif name not in models:
             raise InputError(f'There is no model "{name}". {suggestion(name, models)}')
         else:
             csv = models[name].table().to_csv(index=False, lineterminator="\n")
-            _say(csv.rstrip())
+            say(csv.rstrip())

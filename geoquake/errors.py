@@ -1,12 +1,12 @@
 """The exceptions and the warning that geoquake raises."""
 
-__all__ = ["GeoquakeError", "GeoquakeWarning", "InputError", "OutputError"]
+__all__ = ["DownloadError", "GeoquakeError", "GeoquakeWarning", "InputError", "OutputError"]
 
 
 class GeoquakeError(Exception):
     """Base of every error whose message is written for the user.
 
-    Catch it to handle `InputError` and `OutputError` alike.
+    Catch it to handle `InputError`, `OutputError` and `DownloadError` alike.
     """
 
 
@@ -43,6 +43,10 @@ class InputError(GeoquakeError, ValueError):
 
 class OutputError(GeoquakeError):
     """A result could not be written. Whatever was at that path before is still whole."""
+
+
+class DownloadError(GeoquakeError):
+    """Data could not be had from its publisher. The message has the address, the cause, and where to get it by hand."""
 
 
 class GeoquakeWarning(UserWarning):

@@ -1,10 +1,18 @@
+import os
+from pathlib import Path
+
 import matplotlib
 import pytest
 from hypothesis import settings
+from loopback_only import sitecustomize
 
 import geoquake as gq
 from builders import SHARED, TOKYO_QUAKE, town
 
+# Importing it has guarded this process. This guards those that the tests start.
+os.environ["PYTHONPATH"] = os.pathsep.join(
+    filter(None, [str(Path(sitecustomize.__file__).parent), os.getenv("PYTHONPATH")])
+)
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

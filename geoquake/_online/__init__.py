@@ -1,0 +1,1 @@
+"""All that touches the network: downloading a place's open data, and a rapid estimate from a bulletin."""

@@ -1,0 +1,82 @@
+"""The folder that a download fills. It remembers what it wrote, so that nothing of the user's is replaced."""
+
+import json
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from geoquake._notes import Words
+from geoquake._online import messages
+from geoquake._online.cache import sha256_of
+from geoquake.errors import OutputError
+from geoquake.io._files.atomic import name_beside, replacing
+
+_RECORD = ".geoquake-download.json"
+
+
+class Folder:
+    """A folder for the data of one place.
+
+    Attributes
+    ----------
+    hashes
+        Of each file that this download or an earlier one wrote, by its name.
+    credits
+        For each source of those files, by its name: the keys of its ``[[credits]]``.
+    notes
+        What the user should be told of files that were left as they are.
+    """
+
+    def __init__(self, path: Path, place: str) -> None:
+        if path.exists() and not path.is_dir():
+            raise OutputError(f"{path} is a file. Give the name of a folder.")
+        self.path = path
+        self.hashes: dict[str, str] = {}
+        self.credits: dict[str, dict[str, Any]] = {}
+        self.notes: list[Words] = []
+        self._place = place
+        self._recall()
+
+    def _recall(self) -> None:
+        try:
+            record = json.loads((self.path / _RECORD).read_bytes())
+            place = record["place"]
+            hashes = dict(record["hashes"])
+            credits = {
+                name: keys | {"retrieved": date.fromisoformat(keys["retrieved"])}
+                for name, keys in record["credits"].items()
+            }
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):
+            # With no record, every file counts as the user's.
+            return
+        if place != self._place:
+            raise OutputError(
+                f"{self.path} holds the download of {place}, and this one is of {self._place}. Choose another folder."
+            )
+        self.hashes = {name: digest for name, digest in hashes.items() if (self.path / name).is_file()}
+        self.credits = credits
+
+    def remember(self) -> None:
+        """Save the record, for the next download into this folder."""
+        record = {"place": self._place, "hashes": self.hashes, "credits": self.credits}
+        with replacing(self.path / _RECORD) as draft:
+            draft.write_text(json.dumps(record, ensure_ascii=False, indent=1, default=str), encoding="utf-8")
+
+    def write(self, name: str, write: Callable[[Path], object]) -> Path:
+        """Have ``write`` make a file, whole or not at all. It goes beside one of that name that is the user's."""
+        path = self.path / name
+        is_users = path.exists() and (not path.is_file() or sha256_of(path) != self.hashes.get(name))
+        if is_users:
+            path = name_beside(path, "new")
+            self.notes.append(messages.LEFT_AS_IT_IS.filled(file=name, new=path.name))
+        with replacing(path) as draft:
+            write(draft)
+        if not is_users:
+            self.hashes[name] = sha256_of(path)
+            self.remember()
+        return path
+
+    def has(self, name: str) -> bool:
+        """Whether a download wrote a file that is still there. The user may have edited it since."""
+        return name in self.hashes
