@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 import geoquake as gq
+from geoquake._online.rapid import conditions_at
 from geoquake.models import fragility, intensity
 
 # The catalogue leaves these blank, and its caveats give them. Kobe's are all deaths less Hyogo's 919 related ones, and
@@ -47,12 +48,6 @@ def terrain(japan: Path) -> dict[str, object]:
     return {"terrain": maps, "fallback_vs30": FALLBACK_VS30}
 
 
-def conditions(time: pd.Timestamp) -> dict[str, object]:
-    """The ``[conditions]`` that are nearest to a time."""
-    period = "noon" if 8 <= time.hour < 16 else "evening" if 16 <= time.hour < 22 or 6 <= time.hour < 8 else "night"
-    return {"year": time.year, "season": "summer" if 5 <= time.month <= 10 else "winter", "time": period}
-
-
 def study_of(event: pd.Series, japan: Path, census: pd.DataFrame) -> gq.Study:
     """From the census, the terrain, the stations and any fault, as a user would make it."""
     source = {name: event[name] for name in ("lon", "lat", "depth_km", "kind")}
@@ -71,7 +66,7 @@ def study_of(event: pd.Series, japan: Path, census: pd.DataFrame) -> gq.Study:
         ground=terrain(japan),
         zones=census[quake.distance_km(census["lon"], census["lat"]) <= REACH_KM],
         building_counts={"from_census": True},
-        conditions=conditions(event["time_jst"]),
+        conditions=conditions_at(event["time_jst"]),
     )
 
 

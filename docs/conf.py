@@ -56,10 +56,10 @@ def pages(names: str) -> list[str]:
 
 # A page that is not named here is a warning, and so fails the build.
 CONTENTS = {
-    "Using geoquake": pages("study-file inputs checking outputs publishing python glossary"),
+    "Using geoquake": pages("download study-file inputs checking outputs publishing python glossary"),
     "Guided tour": [f"notebooks/{path.stem}" for path in NOTEBOOKS],
     "Subjects": pages("shaking ground liquefaction buildings stock fire casualties streets highways water money"),
-    "Ways to run": pages("uncertainty after-the-earthquake scale refitting"),
+    "Ways to run": pages("uncertainty rapid after-the-earthquake scale refitting"),
     "Evidence": pages("validation validating-fire models performance"),
     "Reference": pages("reference/keys reference/api upgrading"),
     "Development": [*(path.stem for path in ROOT.glob("CONTRIBUTING.md")), *pages("architecture")],
