@@ -129,6 +129,10 @@ class Client:
                 raise Refused(f"the environment's proxy or certificates cannot be used: {error}") from None
             return self._session
 
+    def _has_file(self, url: str) -> bool:
+        record = self.cache.find(url)
+        return record is not None and record.sha256 is not None
+
     def _download(self, source: Source, url: str, sha256: str | None) -> Record:
         from geoquake._online.transfer import Interrupted, Transfer, Unreachable
 
@@ -149,6 +153,8 @@ class Client:
                 if isinstance(error, Unreachable):
                     self._why_unreachable[host] = str(error)
                 raise Refused(str(error)) from None
+            if not exists and self._has_file(url):
+                raise Refused("the server no longer has the file (404). The cache keeps its copy")
             if not exists:
                 return self.cache.keep(url, self._mirror, None)
             check_reply(draft, source.kind, max_bytes)
@@ -159,9 +165,8 @@ class Client:
     def _record(self, source: Source, url: str, is_live: bool, sha256: str | None) -> Record:
         is_outdated = is_live or (self._connection.refresh and url not in self._refreshed)
         kept = None if is_outdated else self.cache.find(url)
-        # That one server lacks a file does not show that another does.
-        is_settled = kept is not None and (kept.sha256 is not None or kept.mirror == self._mirror)
-        if kept is not None and (is_settled or self._connection.offline):
+        # What another server answered stands only if this one cannot give the file.
+        if kept is not None and (kept.mirror == self._mirror or self._connection.offline):
             return kept
         if self._connection.offline:
             raise Refused("it needs the network, and this is offline" if is_live else "it is not in the cache")

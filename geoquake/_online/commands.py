@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from geoquake._terminal import explained, say, showing_progress
-from geoquake.errors import InputError
+from geoquake.errors import InputError, OutputError
 
 if TYPE_CHECKING:
     from geoquake._notes import Words
@@ -103,11 +103,14 @@ def rapid(
         gc.freeze()
         language = _language(lang)
         check_geopackage_target(output, [])
+        page = output.with_suffix(".html")
+        if page.is_file() and b"geoquake" not in page.read_bytes():
+            raise OutputError(f"{page} is no report of geoquake's, and would be replaced. Choose another name with -o.")
         settings: dict[str, Any] = {"magnitude": magnitude, "kind": kind, "keep": keep, "language": language}
         settings |= {"mirror": mirror, "cache": cache, "addresses": addresses, "offline": offline, "refresh": refresh}
         result = estimate(source, progress=progress, timeout_s=timeout, **settings)
         progress(f"Writing {output.name}")
-        report = result.to_report(output.with_suffix(".html"), language, one_page=True)
+        report = result.to_report(page, language, one_page=True)
         result.to_geopackage(output)
     say(f"{as_text(result.layers, language)}\n\nWrote {output} and {report}")
 

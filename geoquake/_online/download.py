@@ -13,7 +13,7 @@ from geoquake._online.client import Client, Connection
 from geoquake._online.folder import Folder
 from geoquake._online.parts import Parts
 from geoquake._online.places import PREFECTURE_DIGITS, Place, find_place
-from geoquake._online.study_file import credit_lines, study_text
+from geoquake._online.study_file import DATA_FILES, credit_lines, study_text
 from geoquake._online.territory import find_territory
 from geoquake._settings import parse_settings, suggestion
 from geoquake.errors import DownloadError, GeoquakeWarning, InputError
@@ -126,6 +126,7 @@ def download_place(
         wanted = wanted or _PARTS_OF_REGION
         margin_m = margin_m if {"buildings", "streets"} & set(wanted) else 0
     target = Folder(folder, f"{found} with a margin of {margin_m:g} m")
+    target.refuse_strangers(DATA_FILES)
     parts = Parts(client, find_territory(client, found, margin_m), target)
     _fill(parts, wanted or PARTS, found, confirm_plateau)
     return _finish(parts)

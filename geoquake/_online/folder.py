@@ -1,7 +1,7 @@
 """The folder that a download fills. It remembers what it wrote, so that nothing of the user's is replaced."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -67,15 +67,25 @@ class Folder:
         """Have ``write`` make a file, whole or not at all. It goes beside one of that name that is the user's."""
         path = self.path / name
         is_users = path.exists() and (not path.is_file() or sha256_of(path) != self.hashes.get(name))
-        if is_users:
-            path = name_beside(path, "new")
-            self.notes.append(messages.LEFT_AS_IT_IS.filled(file=name, new=path.name))
-        with replacing(path) as draft:
+        target = name_beside(path, "new") if is_users else path
+        with replacing(target) as draft:
             write(draft)
         if not is_users:
             self.hashes[name] = sha256_of(path)
             self.remember()
-        return path
+        elif sha256_of(target) == self.hashes.get(name):
+            # It is the very file that the user began with, so there is nothing new to offer.
+            target.unlink()
+            return path
+        else:
+            self.notes.append(messages.LEFT_AS_IT_IS.filled(file=name, new=target.name))
+        return target
+
+    def refuse_strangers(self, names: Iterable[str]) -> None:
+        """Refuse a folder in which one of some files is not from a download, since the study would read it."""
+        for name in names:
+            if (self.path / name).exists() and not self.has(name):
+                raise OutputError(f"{self.path / name} is not from a download. Move it, or choose another folder.")
 
     def has(self, name: str) -> bool:
         """Whether a download wrote a file that is still there. The user may have edited it since."""

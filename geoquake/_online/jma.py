@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from geoquake._notes import Note
@@ -41,13 +42,14 @@ def _least_intensity(text: object) -> float:
 
 
 def read_list(path: Path) -> pd.DataFrame:
-    """JMA's list as ``event``, ``time``, ``intensity``, ``file`` and ``kind``, a row to a bulletin, oldest first."""
-    rows = pd.DataFrame(json.loads(path.read_bytes()), columns=["eid", "at", "maxi", "json"]).astype("str")
+    """JMA's list as ``event``, ``time``, ``intensity``, ``magnitude``, ``file`` and ``kind``, oldest first."""
+    rows = pd.DataFrame(json.loads(path.read_bytes()), columns=["eid", "mag", "maxi", "json"]).astype("str")
     table = pd.DataFrame(
         {
             "event": rows["eid"],
             "time": pd.to_datetime(rows["eid"], format="%Y%m%d%H%M%S", errors="coerce"),
             "intensity": rows["maxi"].map(_least_intensity).astype(float),
+            "magnitude": pd.to_numeric(rows["mag"], errors="coerce"),
             "file": rows["json"],
             "kind": rows["json"].str.extract(f"^{_FILE}$")["kind"],
         }
@@ -60,17 +62,23 @@ def read_list(path: Path) -> pd.DataFrame:
 
 
 def choose_latest(listed: pd.DataFrame) -> tuple[str, list[Note]]:
-    """The newest earthquake, unless a stronger and damaging one came in the day before it; and what to say of that."""
-    events = listed.groupby("event", as_index=False).agg(time=("time", "first"), intensity=("intensity", "max"))
-    events = events.sort_values("time", ascending=False).fillna({"intensity": 0})
-    newest = events.iloc[0]
-    stronger = events[(events["intensity"] > newest["intensity"]) & (events["intensity"] >= _DAMAGING)]
+    """The newest earthquake, unless a stronger and damaging one came in the day before it; and what to say of that.
+
+    Of two with one intensity, the larger is the stronger.
+    """
+    events = listed.groupby("event", as_index=False).agg({"time": "first", "intensity": "max", "magnitude": "last"})
+    # The magnitude of a great earthquake is not known at first.
+    events = events.fillna({"intensity": 0, "magnitude": np.inf})
+    events = events.sort_values(["intensity", "magnitude", "time"], ascending=False, ignore_index=True)
+    place_of_newest = int(events["time"].argmax())
+    newest = events.iloc[place_of_newest]
+    stronger = events.iloc[:place_of_newest].query(f"intensity >= {_DAMAGING}")
     if stronger.empty:
         return newest["event"], []
     of_last_day = stronger[stronger["time"] >= newest["time"] - _AFTERSHOCKS]
     if len(of_last_day):
-        return of_last_day.nlargest(1, "intensity")["event"].item(), [messages.NOT_THE_NEWEST(event=newest["event"])]
-    strongest = stronger.nlargest(1, "intensity").iloc[0]
+        return of_last_day["event"].iloc[0], [messages.NOT_THE_NEWEST(event=newest["event"])]
+    strongest = stronger.iloc[0]
     return newest["event"], [messages.STRONGER_IN_LIST(day=f"{strongest['time']:%Y-%m-%d}", event=strongest["event"])]
 
 
@@ -119,12 +127,6 @@ def _station_list(client: Client, folder: Folder) -> str:
     return folder.write(STATIONS_JSON, partial(shutil.copyfile, reply.path)).name
 
 
-def _shaken_prefectures(stations: pd.DataFrame) -> list[str]:
-    """Those with a station of 5-lower or more; or with none, those of the highest class."""
-    intensity = stations["jma_class"].map(_least_intensity).astype(float)
-    return sorted(set(stations["prefecture"][intensity >= min(intensity.max(), _DAMAGING)]))
-
-
 def from_bulletins(client: Client, path: Path, folder: Folder, given: dict[str, Any]) -> Reported:
     """From a file, or a folder of one earthquake's. ``given`` has the user's own keys of ``[earthquake]``."""
     revisions = read_revisions(path)
@@ -140,7 +142,9 @@ def from_bulletins(client: Client, path: Path, folder: Folder, given: dict[str, 
         return reported
 
     stations = revisions.stations.stations
-    reported.shaken = _shaken_prefectures(stations)
+    intensity = stations["jma_class"].map(_least_intensity).astype(float)
+    reported.worst_shaken = sorted(set(stations["prefecture"][intensity == intensity.max()]))
+    reported.shaken = sorted({*reported.worst_shaken, *stations["prefecture"][intensity >= _DAMAGING]})
     has_list_beside = any(revisions.stations.path.with_name(name).exists() for name in (STATIONS_JSON, STATION_LIST))
     if stations["lon"].isna().all() and not has_list_beside:
         sections["stations"] = {"path": in_study, "station_list": _station_list(client, folder)}

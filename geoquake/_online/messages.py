@@ -35,6 +35,10 @@ NO_LIST = Words(
     "{file} lacks the municipalities {codes}, for which GSI has no list.",
     "市区町村 {codes} は国土地理院に一覧がなく、{file} に含まれません。",
 )
+SITES_FROM_TILES = Words(
+    "A list of sites was lacking, so they are from GSI's tiles, which have those for earthquakes and fires. {cause}",
+    "避難場所の一覧を取得できなかったため、地震と大規模な火事の避難場所を地理院タイルから取りました。{cause}",
+)
 MARGIN_WITHOUT_CENSUS = Words(
     "Some of the margin may be in {prefecture}, and then has no census. {cause}",
     "周辺の一部が{prefecture}にある場合、その部分には国勢調査のデータがありません。{cause}",

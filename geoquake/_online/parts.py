@@ -155,27 +155,30 @@ class Parts:
         if codes:
             self.notes.append(messages.NO_LIST.filled(file=name, codes=", ".join(codes)))
 
+    def _site_tiles(self) -> gpd.GeoDataFrame:
+        with self.going_on():
+            return sites.fetch_site_tiles(self.client, self.territory.extent)
+        return gpd.GeoDataFrame(geometry=[])
+
     def _add_sites(self) -> None:
         """From the municipalities' lists; or from the tiles, if a list is lacking and they have more."""
         try:
             listed = self._lists("sites")
-        except DownloadError:
-            if not self._add_site_tiles(more_than=0):
+        except DownloadError as error:
+            from_tiles = self._site_tiles()
+            if from_tiles.empty:
                 raise
+            self.notes.append(messages.SITES_FROM_TILES.filled(cause=str(error)))
+            self._write_layer(files.SITES, from_tiles, "site_tiles", messages.OF_SITES)
             return
-        is_complete = not listed.unlisted and self.territory.zones is not None
-        if is_complete or not self._add_site_tiles(more_than=len(listed.points)):
-            self._write_layer(files.SITES, listed.points, "sites", messages.OF_SITES)
-            self._note_unlisted(files.SITES, listed.unlisted)
-
-    def _add_site_tiles(self, more_than: int) -> bool:
-        """Whether the tiles had enough sites to be written."""
-        with self.going_on():
-            points = sites.fetch_site_tiles(self.client, self.territory.extent)
-            if len(points) > more_than:
-                self._write_layer(files.SITES, points, "site_tiles", messages.OF_SITES)
-                return True
-        return False
+        if listed.unlisted or self.territory.zones is None:
+            from_tiles = self._site_tiles()
+            if len(from_tiles) > len(listed.points):
+                self.notes.append(messages.SITES_FROM_TILES.filled(cause=""))
+                self._write_layer(files.SITES, from_tiles, "site_tiles", messages.OF_SITES)
+                return
+        self._write_layer(files.SITES, listed.points, "sites", messages.OF_SITES)
+        self._note_unlisted(files.SITES, listed.unlisted)
 
     def add_sites_and_shelters(self) -> None:
         """Evacuation sites and shelters."""

@@ -192,4 +192,11 @@ def find_place(place: Any, client: Client) -> Place:
         else:
             listed = _listed_municipalities(client) if listed is None else listed
             codes.append(_code_of_name(word, listed))
+    for code in codes:
+        holders = {code[:PREFECTURE_DIGITS], city_of(code)}.intersection(codes) - {code}
+        if holders:
+            raise InputError(
+                f"{code} is within {min(holders)}, and both are asked for. To name one place by its prefecture or its "
+                "city, write them together, as 熊本県八代市."
+            )
     return Place(tuple(sorted(set(codes))))

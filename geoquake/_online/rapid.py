@@ -2,8 +2,9 @@
 
 import os
 import re
+import shutil
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from functools import partial
@@ -28,7 +29,6 @@ from geoquake._online.tiles import JGD2011
 from geoquake._settings import parse_settings
 from geoquake.errors import DownloadError, InputError
 from geoquake.hazard._earthquake import Earthquake
-from geoquake.io._layers.source import existing
 from geoquake.io.formats._jma_bulletins import is_bulletin
 from geoquake.models.property_loss import damage_radius_km
 from geoquake.models.record import RANGED
@@ -70,7 +70,11 @@ def _find_earthquake(client: Client, source: str | os.PathLike[str], folder: Fol
     of_usgs = re.fullmatch(rf"(https://earthquake\.usgs\.gov/earthquakes/eventpage/)?({usgs.EVENT_ID})(/\w*)?", text)
     if of_usgs and (of_usgs[1] or not (of_usgs[3] or path.exists())):
         return usgs.from_event(client, usgs.fetch_event(client, of_usgs[2]), folder, given)
-    if existing(path).suffix.lower() in (".json", ".geojson") and not is_bulletin(path):
+    if not path.exists():
+        raise InputError(
+            f'{text}: no such file. Give "latest", a bulletin, JMA\'s 14 digits, or the id of a USGS event.'
+        )
+    if path.suffix.lower() in (".json", ".geojson") and not is_bulletin(path):
         reported = usgs.from_event(client, usgs.read_event(path), folder, given)
         reported.inputs.append(path)
         return reported
@@ -103,7 +107,8 @@ def _within_reach(prefecture: Prefecture, quake: Earthquake) -> Prefecture:
     return prefecture._replace(areas=areas[is_kept]) if is_kept.any() else prefecture
 
 
-def _load(client: Client, codes: Sequence[str]) -> tuple[list[Prefecture], dict[str, DownloadError]]:
+def _load(client: Client, reported: Reported) -> tuple[list[Prefecture], dict[str, DownloadError]]:
+    codes = _prefectures_to_assess(reported)
     loaded = []
     errors = {}
     for code in codes:
@@ -111,10 +116,11 @@ def _load(client: Client, codes: Sequence[str]) -> tuple[list[Prefecture], dict[
             loaded.append(region.load_prefecture(client, code))
         except DownloadError as error:
             errors[code] = error
-    if not loaded:
+    needed = [code for code in reported.worst_shaken if code in codes] or codes
+    if all(code in errors for code in needed):
         names = region.names_of(codes).say("en").replace(", ", " ")
         raise DownloadError(
-            f"{next(iter(errors.values()))} . To be ready for a network that is down, run beforehand: "
+            f"{errors[needed[0]]} . To be ready for a network that is down, run beforehand: "
             f"geoquake download {names} -o FOLDER"
         )
     return loaded, errors
@@ -159,15 +165,8 @@ def _add_notes(ledger: Ledger, reported: Reported, loaded: list[Prefecture], err
         ledger.doubt(
             "zones", _AREAS, messages.PREFECTURE_MISSING(prefectures=region.names_of(list(errors)), cause=cause)
         )
-    for note in reported.warnings:
+    for note in [*reported.warnings, *region.gaps_in(loaded)]:
         ledger.warn(note)
-    lacking = {
-        messages.WITHOUT_AGES: [one.code for one in loaded if not one.has_ages],
-        messages.WITHOUT_LANDFORM: [one.code for one in loaded if not one.landform],
-    }
-    for message, codes in lacking.items():
-        if codes:
-            ledger.warn(message(prefectures=region.names_of(codes)))
     ledger.assume(messages.PREFECTURES_ASSESSED(prefectures=region.names_of([one.code for one in loaded])))
     for note in reported.assumptions:
         ledger.assume(note)
@@ -188,7 +187,16 @@ def _study_folder(keep: str | os.PathLike[str] | None) -> Iterator[Folder]:
         path = Path(keep or temporary).absolute()
         if path.is_dir() and any(path.iterdir()):
             raise InputError(f"{keep} is not empty. Give a new folder to keep the study in.")
-        yield Folder(path, "a rapid estimate")
+        try:
+            yield Folder(path, "a rapid estimate")
+        except DownloadError:
+            # All that it holds is from this attempt, and would stand in the way of the next.
+            for entry in path.glob("*"):
+                if entry.is_dir():
+                    shutil.rmtree(entry)
+                else:
+                    entry.unlink()
+            raise
 
 
 def rapid(
@@ -232,7 +240,7 @@ def rapid(
     Raises
     ------
     geoquake.DownloadError
-        If the earthquake, or every prefecture that it shook, could not be downloaded.
+        If the earthquake, or the data of where it was strongest, could not be downloaded.
 
     Examples
     --------
@@ -245,7 +253,7 @@ def rapid(
     given = {name: value for name, value in {"magnitude": magnitude, "kind": kind}.items() if value is not None}
     with Client(parse_settings(Connection, connection, "rapid"), progress) as client, _study_folder(keep) as folder:
         reported = _find_earthquake(client, source, folder, given)
-        loaded, errors = _load(client, _prefectures_to_assess(reported))
+        loaded, errors = _load(client, reported)
         loaded = [_within_reach(prefecture, reported.quake) for prefecture in loaded]
         title = f"{reported.region.say(language)} {reported.time:%Y-%m-%d %H:%M}"
         study = Study(_write_study(client, reported, loaded, folder, title))

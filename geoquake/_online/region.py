@@ -16,11 +16,11 @@ import pandas as pd
 import shapely
 
 from geoquake._ledger import Ledger
-from geoquake._notes import Listed, Words
+from geoquake._notes import Listed, Note, Words
 from geoquake._online import census, messages, terrain
 from geoquake._online.client import Client, Reply
 from geoquake._online.places import prefecture_name
-from geoquake._online.tiles import JGD2011, Tile, around_points, fetch_tiles, require_tiles
+from geoquake._online.tiles import JGD2011, Tile, around_points, require_tiles
 from geoquake.errors import DownloadError
 from geoquake.geo._coordinates.projection import Plane, corners
 from geoquake.io._columns.common import AGE_GROUPS
@@ -92,7 +92,7 @@ def _with_ages(client: Client, code: str, areas: pd.DataFrame) -> pd.DataFrame:
 
 
 def _landform(client: Client, code: str, tiles: Sequence[Tile]) -> terrain.Mosaic:
-    replies = list(fetch_tiles(client, client.sources["landform"], tiles).values())
+    replies = list(require_tiles(client, client.sources["landform"], tiles).values())
 
     def write(draft: Path) -> None:
         mosaic = terrain.landform_mosaic(client, replies, tiles)
@@ -135,14 +135,22 @@ def names_of(codes: Sequence[str]) -> Listed:
     return Listed(tuple(map(prefecture_name, codes)))
 
 
+def gaps_in(loaded: Sequence[Prefecture]) -> list[Note]:
+    """The warnings for those that lack their ages or their landform."""
+    lacking = {
+        messages.WITHOUT_AGES: [one.code for one in loaded if not one.has_ages],
+        messages.WITHOUT_LANDFORM: [one.code for one in loaded if not one.landform],
+    }
+    return [message(prefectures=names_of(codes)) for message, codes in lacking.items() if codes]
+
+
 def prepare_for_offline(client: Client, codes: Sequence[str]) -> list[Words]:
     """Put in the cache all that a rapid estimate of some prefectures needs, and say how that went."""
     notes = []
     ready = []
     for code in codes:
         try:
-            load_prefecture(client, code)
-            ready.append(code)
+            ready.append(load_prefecture(client, code))
         except DownloadError as error:
             notes.append(messages.NOT_READY_OFFLINE.filled(cause=str(error)))
     try:
@@ -150,4 +158,6 @@ def prepare_for_offline(client: Client, codes: Sequence[str]) -> list[Words]:
         client.get(client.sources["jma_stations"])
     except DownloadError as error:
         notes.append(messages.NOT_READY_OFFLINE.filled(cause=str(error)))
-    return [*notes, messages.READY_OFFLINE.filled(prefectures=names_of(ready))] if ready else notes
+    if ready:
+        notes.append(messages.READY_OFFLINE.filled(prefectures=names_of([one.code for one in ready])))
+    return notes + [Words(gap.say("en"), gap.say("ja")) for gap in gaps_in(ready)]

@@ -21,6 +21,8 @@ class Reported:
         The sections of a study that give its shaking, with paths from the study's folder.
     shaken
         The codes of the prefectures that are to be assessed however far away they are.
+    worst_shaken
+        Those with a station of the highest class. An estimate with none of them would mislead.
     sources
         The names of the sources to credit.
     """
@@ -31,6 +33,7 @@ class Reported:
     sections: dict[str, dict[str, Any]]
     sources: list[str]
     shaken: list[str] = field(default_factory=list)
+    worst_shaken: list[str] = field(default_factory=list)
     warnings: list[Note] = field(default_factory=list)
     assumptions: list[Note] = field(default_factory=list)
     inputs: list[Path] = field(default_factory=list)

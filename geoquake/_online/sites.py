@@ -50,6 +50,10 @@ def fetch_lists(client: Client, source: str, municipalities: Iterable[str], exte
     replies = client.find_all([(client.sources[source], {"code": code}) for code in codes])
     tables = client.read_all(list(filter(None, replies)), lambda reply: read_list(reply.path))
     unlisted = [code for code, reply in zip(codes, replies, strict=True) if reply is None]
+    if unlisted == codes:
+        # The address may have changed, so the next run asks again.
+        for code in codes:
+            client.cache.forget(client.sources[source].url.format(code=code))
     return Listed(_within(tables, extent), unlisted)
 
 

@@ -16,6 +16,7 @@ LANDFORM = "landform.tif"
 ELEVATION = "elevation.tif"
 SITES = "sites.gpkg"
 SHELTERS = "shelters.gpkg"
+DATA_FILES = (ZONES, AGES, BUILDINGS, STREETS, LANDFORM, ELEVATION, SITES, SHELTERS)
 
 _HEAD = """# Written by geoquake download. Run it with: geoquake run study.toml
 version = {version}
@@ -95,27 +96,25 @@ def credit_lines(credits: Iterable[Mapping[str, Any]]) -> str:
 
 
 def ground_block(files: Collection[str]) -> str:
-    """The ``[ground]`` section for whichever of the two maps there are; empty with neither."""
+    """The ``[ground]`` section for whichever of the two maps there are."""
     maps = [f'{name.removesuffix(".tif")} = "{name}"' for name in (LANDFORM, ELEVATION) if name in files]
-    if not maps:
-        return ""
     return f"[ground]                    # Vs30 is estimated from the terrain\nterrain = {{ {', '.join(maps)} }}"
 
 
 def _layer_blocks(files: Collection[str]) -> list[str]:
-    is_wanted = {
-        ground_block(files): True,
-        _LIQUEFACTION: LANDFORM in files,
-        _ZONES: ZONES in files,
-        _CENSUS: ZONES in files and AGES in files,
-        _BUILDINGS: BUILDINGS in files,
-        _FROM_CENSUS: ZONES in files and BUILDINGS not in files,
-        _STREETS: STREETS in files,
-        _SITES: STREETS in files and SITES in files,
-        _SHELTERS: SHELTERS in files,
-        _RANGES: BUILDINGS in files,
-    }
-    return [block for block, wanted in is_wanted.items() if block and wanted]
+    blocks = [
+        (ground_block(files), LANDFORM in files or ELEVATION in files),
+        (_LIQUEFACTION, LANDFORM in files),
+        (_ZONES, ZONES in files),
+        (_CENSUS, ZONES in files and AGES in files),
+        (_BUILDINGS, BUILDINGS in files),
+        (_FROM_CENSUS, ZONES in files and BUILDINGS not in files),
+        (_STREETS, STREETS in files),
+        (_SITES, STREETS in files and SITES in files),
+        (_SHELTERS, SHELTERS in files),
+        (_RANGES, BUILDINGS in files),
+    ]
+    return [block for block, is_wanted in blocks if is_wanted]
 
 
 def study_text(

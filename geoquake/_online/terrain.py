@@ -12,7 +12,7 @@ import shapely
 from numpy.typing import NDArray
 
 from geoquake._online.client import Client, Reply
-from geoquake._online.tiles import JGD2011, MERCATOR, Tile, covering, fetch_tiles, require_tiles, side_m
+from geoquake._online.tiles import JGD2011, MERCATOR, Tile, covering, require_tiles, side_m
 from geoquake.errors import InputError
 from geoquake.hazard._relief import REACH_M
 from geoquake.io._maps.terrain import GSI_CODES
@@ -114,11 +114,10 @@ def landform_mosaic(client: Client, replies: Sequence[Reply], tiles: Sequence[Ti
 
 
 def fetch_landform(client: Client, area: shapely.Geometry, scale: Scale) -> Mosaic:
-    """The codes over an area in degrees. It is empty if GSI has mapped none of it."""
-    replies: list[Reply] = []
-    for zoom in scale.landform_zooms:
-        replies += fetch_tiles(client, client.sources["landform"], covering(area, zoom)).values()
-    return landform_mosaic(client, replies, covering(area, scale.zoom))
+    """The codes over an area in degrees."""
+    tiles = [tile for zoom in scale.landform_zooms for tile in covering(area, zoom)]
+    replies = require_tiles(client, client.sources["landform"], tiles)
+    return landform_mosaic(client, list(replies.values()), covering(area, scale.zoom))
 
 
 def write_mosaic(path: Path, mosaic: Mosaic, compress: bool = True) -> None:

@@ -123,9 +123,13 @@ def _title(place: Place, own: gpd.GeoDataFrame) -> str:
     return "・".join(parts[:_MOST_NAMED]) + ("ほか" if len(parts) > _MOST_NAMED else "")
 
 
-def _middle(shape: shapely.Geometry) -> tuple[float, float]:
-    point = shapely.centroid(shape)
-    return point.x, point.y
+def _middle(own: gpd.GeoDataFrame) -> tuple[float, float]:
+    """A point in the area that is nearest to the middle of the people. The middle of the land can be at sea."""
+    points = shapely.get_coordinates(shapely.point_on_surface(own.geometry.to_numpy()))
+    # One more, so that a place where nobody lives has a middle too.
+    of_people = np.average(points, axis=0, weights=own["JINKO"].fillna(0) + 1)
+    lon, lat = points[np.argmin(np.hypot(*(points - of_people).T))]
+    return float(lon), float(lat)
 
 
 def find_territory(client: Client, place: Place, margin_m: float) -> Territory:
@@ -133,21 +137,22 @@ def find_territory(client: Client, place: Place, margin_m: float) -> Territory:
     known = _Census(client)
     for prefecture in sorted({code[:PREFECTURE_DIGITS] for code in place.codes}):
         known.add_own(prefecture, place)
-    boxes = [] if place.box is None else [shapely.box(*place.box)]
+    box = None if place.box is None else shapely.box(*place.box)
     problems: tuple[str, ...] = ()
-    for box in boxes:
+    if box is not None:
         known.cover(box)
         problems = tuple(map(str, known.errors_within(box).values()))
         if problems and not known.areas.intersects(box).any():
-            return Territory(str(place), _middle(box), census.widened(boxes, margin_m), None, problems, ())
+            middle = (box.centroid.x, box.centroid.y)
+            return Territory(str(place), middle, census.widened([box], margin_m), None, problems, ())
 
     areas = known.areas
     own = areas[census.in_place(areas, place)]
     land = shapely.union_all(own.geometry.to_numpy())
-    extent = census.widened([land, *boxes], margin_m)
+    extent = census.widened([land] if box is None else [land, box], margin_m)
     zones = own.assign(in_margin=False)
     without_census = {}
-    if margin_m or boxes:
+    if margin_m or box is not None:
         known.cover(extent)
         without_census = known.errors_within(extent)
         areas = known.areas
@@ -158,4 +163,4 @@ def find_territory(client: Client, place: Place, margin_m: float) -> Territory:
         messages.MARGIN_WITHOUT_CENSUS.filled(prefecture=prefecture_name(prefecture), cause=str(error))
         for prefecture, error in without_census.items()
     ]
-    return Territory(_title(place, own), _middle(land), extent, zones, problems, tuple(notes))
+    return Territory(_title(place, own), _middle(own), extent, zones, problems, tuple(notes))

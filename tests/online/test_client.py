@@ -221,6 +221,21 @@ def test_what_one_mirror_lacks_is_asked_of_another_but_not_of_itself_again(mirro
     assert find(mirror) is not None
 
 
+def test_one_mirrors_file_gives_way_to_anothers_but_serves_if_that_is_down(mirror):
+    with Mirror(lambda path: LARGE) as other:
+        assert fetch(other) == LARGE
+    assert fetch(mirror) == AREAS
+    assert fetch(other) == AREAS
+
+
+def test_a_refresh_that_finds_nothing_leaves_the_cache_whole(mirror):
+    fetch(mirror)
+    mirror.fail("code=13", status(404))
+    with pytest.raises(gq.DownloadError, match="keeps its copy"):
+        fetch(mirror, refresh=True)
+    assert fetch(mirror, offline=True) == AREAS
+
+
 def test_an_address_can_be_replaced(mirror, tmp_path):
     addresses = tmp_path / "addresses.toml"
     addresses.write_text(f'census_ages = "https://{layouts.areas_path("{code}")}"')

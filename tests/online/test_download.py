@@ -148,7 +148,9 @@ def test_a_missing_tile_is_no_failure_but_people_with_no_building_are_counted(do
     assert "300 people live in census areas where the data has no building" in str(done)
 
 
-@pytest.mark.parametrize(("part", "file"), [("bvmap", "buildings.gpkg"), ("dem_png", "elevation.tif")])
+@pytest.mark.parametrize(
+    ("part", "file"), [("bvmap", "buildings.gpkg"), ("dem_png", "elevation.tif"), ("landform", "landform.tif")]
+)
 def test_a_map_with_no_tile_at_all_has_moved_and_is_asked_for_again(download, mirror, part, file):
     mirror.fail(part, status(404))
     with pytest.warns(gq.GeoquakeWarning, match="address may have changed"):
@@ -207,7 +209,9 @@ def test_without_the_census_a_name_has_no_border_but_a_box_gets_the_rest(downloa
 @pytest.mark.parametrize("fault", [status(404), status(500)])
 def test_sites_come_from_the_tiles_if_the_lists_cannot_be_had(download, mirror, fault):
     mirror.fail("_2.csv", fault)
-    sites = layer(download(only="sites"), "sites")
+    done = download(only="sites")
+    assert "they are from GSI's tiles" in str(done)
+    sites = layer(done, "sites")
     assert sites[["施設・場所名", "地震", "大規模な火事"]].to_numpy().tolist() == [["公園", "1", "1"]]
 
 
@@ -215,16 +219,23 @@ def test_a_second_download_keeps_what_the_user_edited(download):
     first = download(only="zones")
     edited = first.study.read_text(encoding="utf-8").replace("7.0", "6.5")
     first.study.write_text(edited, encoding="utf-8")
-    first.study.with_name("landform.tif").write_bytes(b"mine")
+    assert download(only="zones").study == first.study
     second = download(only="ground")
     assert first.study.read_text(encoding="utf-8") == edited
-    assert first.study.with_name("landform.tif").read_bytes() == b"mine"
-    assert "The new one is landform.new-1.tif" in str(second)
+    assert "The new one is study.new-1.toml" in str(second)
     keys = tomllib.loads(second.study.read_text(encoding="utf-8"))
     assert (second.study.name, keys["zones"]["path"]) == ("study.new-1.toml", "zones.gpkg")
     assert {"Census areas", "Elevation"} <= {credit["data"] for credit in keys["credits"]}
     with pytest.raises(gq.OutputError, match="holds the download of 13901"):
         download("乙町")
+    first.study.with_name("streets.gpkg").write_bytes(b"mine")
+    with pytest.raises(gq.OutputError, match=r"streets\.gpkg is not from a download"):
+        download()
+
+
+def test_the_placeholder_lies_under_the_people_and_not_between_two_towns(download):
+    quake = gq.Study(download(["丙町", "乙町"], only="zones")).earthquake
+    assert country.areas()[2:].contains(shapely.Point(quake.lon, quake.lat)).any()
 
 
 @pytest.fixture

@@ -56,6 +56,7 @@ def test_japan_is_all_47_prefectures(find):
         ("府中市", r"2 places.*東京都府中市 \(13206\), 広島県府中市 \(34208\)"),
         ("中央区", r"東京都中央区 \(13102\), 北海道札幌市中央区 \(01101\)"),
         ("札晃市", r"Did you mean 北海道札幌市 \(01100\)"),
+        (["東京都", "甲町"], "13901 is within 13"),
         ("Nakano", "Japanese name or its code"),
         ("131149", "not the code"),
         ("48101", "not the code"),

@@ -62,6 +62,28 @@ def test_a_prefecture_near_the_source_that_cannot_be_had_is_named_first_and_neve
     assert page.index("could not be assessed") < page.index("<table")
 
 
+def test_there_is_no_estimate_without_the_worst_shaken_prefecture_and_a_retry_can_keep_its_study(
+    rapid, mirror, tmp_path
+):
+    mirror.fail("code=13&coordSys", status(403))
+    with pytest.raises(gq.DownloadError, match="code=13&"):
+        rapid(keep=tmp_path / "kept")
+    mirror.faults.clear()
+    assert rapid(keep=tmp_path / "kept").totals["collapsed"] > 0
+
+
+def test_of_two_with_one_intensity_latest_is_the_larger(tmp_path):
+    listed = json.loads(rows(("20310117060800", "6-", "5k"), ("20310117045000", "6-", "5k")))
+    (tmp_path / "list.json").write_text(json.dumps([listed[0] | {"mag": "7.1"}, listed[1] | {"mag": "8.0"}]))
+    assert choose_latest(read_list(tmp_path / "list.json"))[0] == "20310117045000"
+
+
+def test_the_command_leaves_a_page_of_the_users_alone(mirror, bulletin, tmp_path):
+    (tmp_path / "mine.html").write_text("mine")
+    done = CliRunner().invoke(app, ["rapid", str(bulletin), "-o", str(tmp_path / "mine.gpkg"), "--mirror", mirror.url])
+    assert (done.exit_code, (tmp_path / "mine.html").read_text()) == (1, "mine")
+
+
 def test_ages_and_landform_that_fail_are_done_without_and_said_so(rapid, mirror):
     mirror.fail("statsId", status(500))
     mirror.fail("landform", status(403))
