@@ -107,7 +107,7 @@ def _end_of_layer(data: bytes, start: int) -> int:
 
 
 def _check_vector_tile(path: Path) -> None:
-    """GDAL reads as much of a cut tile as there is, so the lengths of its layers are added up here."""
+    """The lengths of its layers must add up to the file's. One that is cut short then never enters the cache."""
     data = path.read_bytes()
     position = 0
     while position < len(data) and data[position] == _LAYER_MARK:

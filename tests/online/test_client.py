@@ -170,6 +170,14 @@ def test_a_redirect_to_a_publisher_goes_to_the_mirror_too(mirror):
     assert fetch(mirror, "census_ages") == AREAS
 
 
+@pytest.mark.parametrize("body", [b"\x1a\x03abc\x1a\x03ab", b"\x1a\x83", b"abc"])
+def test_a_vector_tile_whose_layers_do_not_add_up_is_not_kept(mirror, tmp_path, body):
+    mirror.fail("bvmap", instead(body))
+    with connect(mirror) as client, pytest.raises(gq.DownloadError, match="not a whole vector tile"):
+        client.get(client.sources["map_tiles"], z=16, x=1, y=1)
+    assert cached_files(tmp_path) == []
+
+
 def test_a_stated_hash_is_checked(mirror):
     with connect(mirror) as client:
         source = client.sources["census_areas"]
