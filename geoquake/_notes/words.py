@@ -9,9 +9,18 @@ from pathlib import Path
 from string import Formatter
 from typing import Any, Literal
 
+from geoquake.errors import InputError
+
 LanguageCode = Literal["en", "ja"]
 
 _TERMS: dict[str, str] = {}
+
+
+def language_code(code: str) -> LanguageCode:
+    """The language that a user asked for, if there is wording in it."""
+    if code not in ("en", "ja"):
+        raise InputError(f'The language is "en" or "ja", not "{code}".')
+    return "ja" if code == "ja" else "en"
 
 
 class Sayable(ABC):

@@ -13,16 +13,11 @@ from pathlib import Path
 import platformdirs
 
 from geoquake._version import __version__
+from geoquake.io._files.hashes import hash_path
 
 _NAME_DIGITS = 32
 # A file that nobody has written to for this long was left by a process that was killed.
 _ABANDONED_SECONDS = 24 * 3600
-
-
-def sha256_of(path: Path) -> str:
-    """The hash of a file, in hexadecimal."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _name_of(text: str) -> str:
@@ -86,7 +81,7 @@ class Cache:
             if record.sha256 is None:
                 return record
             path = self.path(url)
-            is_intact = path.stat().st_size == record.size and sha256_of(path) == record.sha256
+            is_intact = path.stat().st_size == record.size and hash_path(path) == record.sha256
         except (OSError, ValueError, TypeError):
             return None
         return record if is_intact else None
@@ -100,7 +95,7 @@ class Cache:
             record = Record(url, mirror, today)
             path.unlink(missing_ok=True)
         else:
-            record = Record(url, mirror, today, draft.stat().st_size, sha256_of(draft))
+            record = Record(url, mirror, today, draft.stat().st_size, hash_path(draft))
             draft.replace(path)
         with self.draft() as record_draft:
             record_draft.write_text(json.dumps(asdict(record)), encoding="utf-8")
@@ -133,12 +128,12 @@ class Cache:
         key = _name_of(repr([__version__, *made_from]))
         folder = self.folder / "derived" / name
         for path in folder.glob(f"{key}-*"):
-            if path.name == f"{key}-{sha256_of(path)}":
+            if path.name == f"{key}-{hash_path(path)}":
                 return path
         with self.draft() as draft:
             write(draft)
             folder.mkdir(parents=True, exist_ok=True)
-            path = folder / f"{key}-{sha256_of(draft)}"
+            path = folder / f"{key}-{hash_path(draft)}"
             draft.replace(path)
         for earlier in folder.iterdir():
             if earlier != path:

@@ -12,7 +12,14 @@ import shapely
 
 from geoquake._ledger import Ledger
 from geoquake._online.client import Client, Reply
-from geoquake._online.places import CITIES_OF_WARDS, PREFECTURE_DIGITS, Place, city_of, prefecture_name
+from geoquake._online.places import (
+    CITIES_OF_WARDS,
+    MUNICIPALITY_DIGITS,
+    PREFECTURE_DIGITS,
+    Place,
+    city_of,
+    prefecture_name,
+)
 from geoquake._online.tiles import JGD2011
 from geoquake.errors import InputError
 from geoquake.geo._coordinates.projection import Plane, corners
@@ -23,7 +30,6 @@ from geoquake.io._layers.vector import read_vector
 from geoquake.subjects._core.zone_columns import ZONES
 
 _WATER = 8154
-_MUNICIPALITY_DIGITS = 5
 _COUNTS = ["JINKO", "SETAI"]
 
 
@@ -40,7 +46,7 @@ def read_areas(path: Path) -> gpd.GeoDataFrame:
         frame = read_vector(shapefile, "the shapefile", Layer(path=shapefile), ZONES, Ledger()).frame
     frame = cast(gpd.GeoDataFrame, frame).to_crs(JGD2011)
     codes = frame["KEY_CODE"].astype("str")
-    municipality = codes.str[:_MUNICIPALITY_DIGITS]
+    municipality = codes.str[:MUNICIPALITY_DIGITS]
     areas = gpd.GeoDataFrame(
         {
             "KEY_CODE": codes,
@@ -53,7 +59,7 @@ def read_areas(path: Path) -> gpd.GeoDataFrame:
     )
     is_empty_water = (pd.to_numeric(frame.get("HCODE", 0)) == _WATER) & (areas["JINKO"] == 0)
     # Land that no municipality has yet has a shorter code.
-    has_municipality = municipality.str.len() == _MUNICIPALITY_DIGITS
+    has_municipality = municipality.str.len() == MUNICIPALITY_DIGITS
     return areas[has_municipality & ~is_empty_water].reset_index(drop=True)
 
 
@@ -127,5 +133,5 @@ def fetch_ages(client: Client, prefecture: str) -> Reply:
 def ages_of(tables: list[pd.DataFrame], municipalities: Collection[str]) -> pd.DataFrame:
     """The rows of some municipalities from their prefectures' tables, under one row of labels."""
     labels = tables[0][tables[0]["KEY_CODE"] == ""].head(1)
-    rows = [table[table["KEY_CODE"].str[:_MUNICIPALITY_DIGITS].isin(municipalities)] for table in tables]
+    rows = [table[table["KEY_CODE"].str[:MUNICIPALITY_DIGITS].isin(municipalities)] for table in tables]
     return pd.concat([labels, *rows], ignore_index=True)

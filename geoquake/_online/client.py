@@ -13,11 +13,12 @@ from urllib.parse import urlsplit
 
 from shapely.errors import ShapelyError
 
-from geoquake._online.cache import Cache, Record, sha256_of
+from geoquake._online.cache import Cache, Record
 from geoquake._online.replies import Refused, check_reply
 from geoquake._online.sources import BYTES_PER_MB, Source, is_web_address, read_sources
 from geoquake._settings import PathOrData, Positive, Settings
 from geoquake.errors import DownloadError, InputError, OutputError
+from geoquake.io._files.hashes import hash_path
 from geoquake.subjects._core.inputs import Progress
 
 if TYPE_CHECKING:
@@ -158,7 +159,7 @@ class Client:
             if not exists:
                 return self.cache.keep(url, self._mirror, None)
             check_reply(draft, source.kind, max_bytes)
-            if sha256 is not None and sha256_of(draft) != sha256:
+            if sha256 is not None and hash_path(draft) != sha256:
                 raise Refused("the file does not have the SHA-256 that its publisher states")
             return self.cache.keep(url, self._mirror, draft)
 

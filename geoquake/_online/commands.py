@@ -3,12 +3,12 @@
 import gc
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from geoquake._terminal import explained, say, showing_progress
-from geoquake.errors import InputError, OutputError
+from geoquake.errors import OutputError
 
 if TYPE_CHECKING:
     from geoquake._notes import Words
@@ -20,12 +20,6 @@ _Offline = Annotated[bool, typer.Option("--offline", help="Use the cache alone."
 _Refresh = Annotated[bool, typer.Option("--refresh", help="Ask again for what the cache has.")]
 _Timeout = Annotated[float, typer.Option(metavar="SECONDS", help="How long a server may be silent.")]
 _Language = Annotated[str, typer.Option(metavar="en|ja", help="English or Japanese.")]
-
-
-def _language(code: str) -> Literal["en", "ja"]:
-    if code not in ("en", "ja"):
-        raise InputError(f'The language is "en" or "ja", not "{code}".')
-    return "ja" if code == "ja" else "en"
 
 
 def download(
@@ -56,10 +50,11 @@ def download(
 
     # A spinner would draw over the question.
     with explained(), showing_progress(spins=yes or not plateau) as progress:
+        from geoquake._notes.words import language_code
         from geoquake._online.client import Client, Connection
         from geoquake._online.download import download_place
 
-        language = _language(lang)
+        language = language_code(lang)
         connection = Connection(
             mirror=mirror, cache=cache, addresses=addresses, offline=offline, refresh=refresh, timeout_s=timeout
         )
@@ -96,12 +91,13 @@ def rapid(
     """Estimate what an earthquake has just done, by municipality."""
     with explained(), showing_progress() as progress:
         from geoquake import rapid as estimate
+        from geoquake._notes.words import language_code
         from geoquake.io._geopackage.result import check_geopackage_target
         from geoquake.present._one_page import as_text
 
         # What has been imported stays until the process ends, so the collector need never look at it again.
         gc.freeze()
-        language = _language(lang)
+        language = language_code(lang)
         check_geopackage_target(output, [])
         page = output.with_suffix(".html")
         if page.is_file() and b"geoquake" not in page.read_bytes():

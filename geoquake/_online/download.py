@@ -18,6 +18,7 @@ from geoquake._online.territory import find_territory
 from geoquake._settings import parse_settings, suggestion
 from geoquake.errors import DownloadError, GeoquakeWarning, InputError
 from geoquake.subjects._core.inputs import Progress, silent
+from geoquake.subjects._core.margin import IN_MARGIN
 
 PARTS = ("zones", "buildings", "streets", "ground", "sites")
 _PARTS_OF_REGION = ("zones", "ground")
@@ -81,7 +82,7 @@ def _fill(parts: Parts, wanted: tuple[str, ...], place: Place, confirm_plateau: 
         parts.add_sites_and_shelters()
     zones = parts.territory.zones
     if set(wanted) == set(_PARTS_OF_REGION) and zones is not None:
-        prefectures = sorted(set(zones["municipality"][~zones["in_margin"]].str[:PREFECTURE_DIGITS]))
+        prefectures = sorted(set(zones["municipality"][~zones[IN_MARGIN]].str[:PREFECTURE_DIGITS]))
         parts.notes += region.prepare_for_offline(parts.client, prefectures)
 
 

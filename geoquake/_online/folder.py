@@ -8,9 +8,9 @@ from typing import Any
 
 from geoquake._notes import Words
 from geoquake._online import messages
-from geoquake._online.cache import sha256_of
 from geoquake.errors import OutputError
 from geoquake.io._files.atomic import name_beside, replacing
+from geoquake.io._files.hashes import hash_path
 
 _RECORD = ".geoquake-download.json"
 
@@ -66,14 +66,14 @@ class Folder:
     def write(self, name: str, write: Callable[[Path], object]) -> Path:
         """Have ``write`` make a file, whole or not at all. It goes beside one of that name that is the user's."""
         path = self.path / name
-        is_users = path.exists() and (not path.is_file() or sha256_of(path) != self.hashes.get(name))
+        is_users = path.exists() and (not path.is_file() or hash_path(path) != self.hashes.get(name))
         target = name_beside(path, "new") if is_users else path
         with replacing(target) as draft:
             write(draft)
         if not is_users:
-            self.hashes[name] = sha256_of(path)
+            self.hashes[name] = hash_path(path)
             self.remember()
-        elif sha256_of(target) == self.hashes.get(name):
+        elif hash_path(target) == self.hashes.get(name):
             # It is the very file that the user began with, so there is nothing new to offer.
             target.unlink()
             return path

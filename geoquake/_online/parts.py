@@ -21,6 +21,7 @@ from geoquake._online.tiles import Tile, covering, require_tiles
 from geoquake.errors import DownloadError
 from geoquake.io._geopackage.layer import write_layer
 from geoquake.io._geopackage.result import storable
+from geoquake.subjects._core.margin import IN_MARGIN
 
 MOST_MAP_TILES = 20_000
 """About 5,000 km². The largest municipality needs half of that."""
@@ -70,7 +71,7 @@ class Parts:
         zones = self.territory.zones
         if zones is None:
             return
-        own = zones[~zones["in_margin"]]
+        own = zones[~zones[IN_MARGIN]]
         holds = messages.OF_ZONES.filled(areas=len(own), people=own["JINKO"].sum(), margin=len(zones) - len(own))
         self._write_layer(files.ZONES, zones, "census_areas", holds)
 

@@ -31,7 +31,7 @@ CITIES_OF_WARDS = {
     "33100": "岡山市", "34100": "広島市", "40100": "北九州市", "40130": "福岡市", "43100": "熊本市",
 }  # fmt: skip
 PREFECTURE_DIGITS = 2
-_MUNICIPALITY_DIGITS = 5
+MUNICIPALITY_DIGITS = 5
 _ALL_JAPAN = ("日本", "全国", "japan")
 _JAPAN = (122, 20, 154, 46)
 _LISTED = re.compile(r"'\d+,(?P<prefecture>[^,']+),(?P<code>\d{4,5}),(?P<name>[^,']+)'")
@@ -94,7 +94,7 @@ def read_municipalities(path: Path) -> pd.DataFrame:
     if not rows:
         raise InputError("it lists no municipality")
     table = pd.DataFrame(rows)
-    return table.assign(code=table["code"].str.zfill(_MUNICIPALITY_DIGITS)).drop_duplicates("code")
+    return table.assign(code=table["code"].str.zfill(MUNICIPALITY_DIGITS)).drop_duplicates("code")
 
 
 def _listed_municipalities(client: Client) -> pd.DataFrame:
@@ -135,11 +135,11 @@ def _has_check_digit(digits: str) -> bool:
 
 def _code_of_digits(digits: str) -> str:
     """A spreadsheet drops the leading zero of a code."""
-    code = digits.zfill(PREFECTURE_DIGITS if len(digits) <= PREFECTURE_DIGITS else _MUNICIPALITY_DIGITS)
-    if len(digits) == _MUNICIPALITY_DIGITS + 1 and _has_check_digit(digits):
+    code = digits.zfill(PREFECTURE_DIGITS if len(digits) <= PREFECTURE_DIGITS else MUNICIPALITY_DIGITS)
+    if len(digits) == MUNICIPALITY_DIGITS + 1 and _has_check_digit(digits):
         code = digits[:-1]
     is_known_prefecture = code[:PREFECTURE_DIGITS] in set(prefectures()["code"])
-    if len(code) > _MUNICIPALITY_DIGITS or not is_known_prefecture:
+    if len(code) > MUNICIPALITY_DIGITS or not is_known_prefecture:
         raise InputError(f"{digits} is not the code of a municipality or a prefecture, such as 13114 or 13.")
     return code[:PREFECTURE_DIGITS] if code.endswith("000") else code
 

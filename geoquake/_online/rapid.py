@@ -18,6 +18,7 @@ import shapely
 
 from geoquake._ledger import Ledger
 from geoquake._notes import LanguageCode
+from geoquake._notes.words import language_code
 from geoquake._online import jma, messages, region, terrain, usgs
 from geoquake._online.client import Client, Connection
 from geoquake._online.folder import Folder
@@ -37,6 +38,7 @@ from geoquake.study._result import Result
 from geoquake.study._study import Study, runner_of
 from geoquake.subjects._core.inputs import Progress, silent
 
+_USGS_PAGE = rf"https://earthquake\.usgs\.gov/earthquakes/eventpage/(?P<id>{usgs.EVENT_ID})(/\w*)?"
 _AREAS = "areas.parquet"
 # As in the studies of past earthquakes that the curves were fitted to.
 _FURTHEST_KM = 200
@@ -66,10 +68,11 @@ def _find_earthquake(client: Client, source: str | os.PathLike[str], folder: Fol
     path = Path(text).absolute()
     if text == "latest" or (re.fullmatch(jma.EVENT_ID, text) and not path.exists()):
         return jma.from_list(client, text, folder, given)
-    # The address of an event's page will do for its id.
-    of_usgs = re.fullmatch(rf"(https://earthquake\.usgs\.gov/earthquakes/eventpage/)?({usgs.EVENT_ID})(/\w*)?", text)
-    if of_usgs and (of_usgs[1] or not (of_usgs[3] or path.exists())):
-        return usgs.from_event(client, usgs.fetch_event(client, of_usgs[2]), folder, given)
+    event_page = re.fullmatch(_USGS_PAGE, text)
+    if event_page:
+        return usgs.from_event(client, usgs.fetch_event(client, event_page["id"]), folder, given)
+    if re.fullmatch(usgs.EVENT_ID, text) and not path.exists():
+        return usgs.from_event(client, usgs.fetch_event(client, text), folder, given)
     if not path.exists():
         raise InputError(
             f'{text}: no such file. Give "latest", a bulletin, JMA\'s 14 digits, or the id of a USGS event.'
@@ -248,8 +251,7 @@ def rapid(
     >>> gq.rapid("latest").to_report("rapid.html", "ja", one_page=True)  # doctest: +SKIP
     """
     progress = progress or silent
-    if language not in ("en", "ja"):
-        raise InputError(f'The language is "en" or "ja", not "{language}".')
+    language = language_code(language)
     given = {name: value for name, value in {"magnitude": magnitude, "kind": kind}.items() if value is not None}
     with Client(parse_settings(Connection, connection, "rapid"), progress) as client, _study_folder(keep) as folder:
         reported = _find_earthquake(client, source, folder, given)

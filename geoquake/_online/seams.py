@@ -12,6 +12,7 @@ import shapely
 
 from geoquake._arrays import BoolArray, FloatArray, IntArray, ObjectArray, bools, floats, ints
 from geoquake._online.tiles import side_m
+from geoquake.geo._overlay.joins import components
 
 # A vertex this near a seam is on it, but for rounding.
 _ON_SEAM_M = 1e-3
@@ -38,12 +39,6 @@ def snapped(shapes: ObjectArray, zoom: int) -> ObjectArray:
     return np.asarray(shapely.transform(shapes, snap))
 
 
-def _groups(count: int, one: IntArray, other: IntArray) -> IntArray:
-    """A number for each of ``count`` pieces, which is the same for all that some pairs link together."""
-    links = scipy.sparse.coo_array((np.ones(len(one)), (one, other)), shape=(count, count))
-    return ints(scipy.sparse.csgraph.connected_components(links, directed=False)[1])
-
-
 def _cut_edges(polygons: ObjectArray, zoom: int) -> tuple[ObjectArray, IntArray]:
     """The edges that lie along a seam, and the polygon that each belongs to."""
     xy, owner = shapely.get_coordinates(shapely.get_exterior_ring(polygons), return_index=True)
@@ -66,7 +61,7 @@ def join_polygons(pieces: ObjectArray, tile: IntArray, kind: IntArray, zoom: int
     one = owner[one]
     other = owner[other]
     is_match = (overlap_m > shorter_m / 2) & (tile[one] != tile[other]) & (kind[one] == kind[other])
-    group = _groups(len(pieces), one[is_match], other[is_match])
+    group = components(len(pieces), one[is_match], other[is_match])
 
     _, first = np.unique(group, return_index=True)
     whole = pieces[first]
@@ -91,33 +86,49 @@ def _mutual_nearest(xy: FloatArray, tile: IntArray, reach_m: float) -> tuple[Int
     return ints(one[is_mutual]), ints(other[is_mutual])
 
 
+def _brought_together(end_xy: FloatArray, tile: IntArray, zoom: int) -> FloatArray:
+    """Where ends on a seam lie once each that missed its counterpart in another tile has been moved onto it."""
+    spots = pd.DataFrame({"x": end_xy[:, 0], "y": end_xy[:, 1], "tile": tile}).groupby(["x", "y"])["tile"]
+    has_met = spots.transform("nunique").to_numpy() > 1
+    is_alone = spots.transform("size").to_numpy() == 1
+
+    loose = np.flatnonzero(~has_met)
+    reach_m = _MISS_PIXELS * side_m(zoom) / _PIXELS
+    one, other = _mutual_nearest(end_xy[loose], tile[loose], reach_m)
+    one = loose[one]
+    other = loose[other]
+
+    # An end at a junction stays where it is.
+    one_moves = is_alone[one]
+    other_moves = is_alone[other] & ~one_moves
+    moved_xy = end_xy.copy()
+    moved_xy[one[one_moves]] = end_xy[other[one_moves]]
+    moved_xy[other[other_moves]] = end_xy[one[other_moves]]
+    return moved_xy
+
+
+def _meeting_in_twos(end_xy: FloatArray, line: IntArray) -> tuple[IntArray, IntArray]:
+    """The two lines at each spot where just two ends meet. ``line`` has the line of each end."""
+    spots = pd.DataFrame({"x": end_xy[:, 0], "y": end_xy[:, 1], "line": line}).groupby(["x", "y"])["line"]
+    pairs = spots.agg(["first", "last", "size"]).query("size == 2")
+    return ints(pairs["first"]), ints(pairs["last"])
+
+
 def join_lines(pieces: ObjectArray, tile: IntArray, kind: IntArray, zoom: int) -> tuple[ObjectArray, IntArray]:
     """Whole streets, and a piece of each. Ends that meet at a seam are made to, and are joined if they are alike."""
     xy, line = shapely.get_coordinates(pieces, return_index=True)
     first_vertex = np.searchsorted(line, np.arange(len(pieces)))
-    ends = np.append(first_vertex, np.append(first_vertex[1:], len(xy)) - 1)
+    last_vertex = np.append(first_vertex[1:], len(xy)) - 1
+    ends = np.append(first_vertex, last_vertex)
     ends = ends[_is_on_seam(xy[ends], zoom).any(axis=1)]
-
-    # 1. An end that shares its spot with one from another tile has met it. Any other is moved to its counterpart.
-    spots = pd.DataFrame({"x": xy[ends, 0], "y": xy[ends, 1], "tile": tile[line[ends]]}).groupby(["x", "y"])["tile"]
-    has_met = spots.transform("nunique").to_numpy() > 1
-    is_alone = spots.transform("size").to_numpy() == 1
-    loose = ends[~has_met]
-    one, other = _mutual_nearest(xy[loose], tile[line[loose]], _MISS_PIXELS * side_m(zoom) / _PIXELS)
-    # An end at a junction stays where it is.
-    one_moves = is_alone[~has_met][one]
-    other_moves = is_alone[~has_met][other] & ~one_moves
-    xy[loose[one[one_moves]]] = xy[loose[other[one_moves]]]
-    xy[loose[other[other_moves]]] = xy[loose[one[other_moves]]]
+    xy[ends] = _brought_together(xy[ends], tile[line[ends]], zoom)
     moved = np.asarray(shapely.linestrings(xy, indices=line))
 
-    # 2. Where just two ends meet, and their pieces are alike, the tile's edge is all that parts them.
-    meetings = pd.DataFrame({"x": xy[ends, 0], "y": xy[ends, 1], "line": line[ends]}).groupby(["x", "y"])["line"]
-    pairs = meetings.agg(["first", "last", "size"]).query("size == 2")
-    one = ints(pairs["first"])
-    other = ints(pairs["last"])
+    # Where just two ends meet, and their pieces are alike, the tile's edge is all that parts them.
+    one, other = _meeting_in_twos(xy[ends], line[ends])
     is_match = (tile[one] != tile[other]) & (kind[one] == kind[other])
-    group = _groups(len(pieces), one[is_match], other[is_match])
+    group = components(len(pieces), one[is_match], other[is_match])
+
     order = np.argsort(group, kind="stable")
     merged = shapely.line_merge(shapely.multilinestrings(moved[order], indices=group[order]))
     whole, its_group = shapely.get_parts(merged, return_index=True)

@@ -14,6 +14,7 @@ from geoquake._online import census, messages
 from geoquake._online.client import Client
 from geoquake._online.places import CITIES_OF_WARDS, PREFECTURE_DIGITS, Place, prefecture_name, prefectures_near
 from geoquake.errors import DownloadError
+from geoquake.subjects._core.margin import IN_MARGIN
 
 _MOST_NAMED = 3
 # About 10 m.
@@ -49,7 +50,7 @@ class Territory:
         """The people of the place's census areas that hold none of some points."""
         if self.zones is None:
             return 0
-        own = self.zones[~self.zones["in_margin"]]
+        own = self.zones[~self.zones[IN_MARGIN]]
         holding, _ = shapely.STRtree(points).query(own.geometry.to_numpy(), predicate="contains")
         return int(own["JINKO"][~own["KEY_CODE"].isin(own["KEY_CODE"].iloc[np.unique(holding)])].sum())
 

@@ -8,8 +8,7 @@ import pandas as pd
 
 from geoquake._notes import LanguageCode, Words, term
 from geoquake._notes.storage import from_json
-from geoquake._notes.words import Sayable
-from geoquake.errors import InputError
+from geoquake._notes.words import Sayable, language_code
 from geoquake.present import _messages as messages
 from geoquake.present._first_release import japanese_label, japanese_note
 
@@ -73,9 +72,7 @@ class Language:
         # Imported here, so that a command that only lists the models does not load the subjects.
         from geoquake.subjects._list import all_quantities
 
-        if code not in ("en", "ja"):
-            raise InputError(f'The language is "en" or "ja", not "{code}".')
-        self.code: LanguageCode = "ja" if code == "ja" else "en"
+        self.code = language_code(code)
         self._counted = {quantity.unit for quantity in all_quantities().values() if quantity.counts}
 
     def __call__(self, words: Sayable) -> str:

@@ -62,10 +62,11 @@ def _rounded(value: float, say: Language) -> str:
 def _totals(layers: Layers, say: Language) -> _Table:
     totals, ranges = split_ranges(rows_of_kind(layers["summary"], "total"))
     values = dict(zip(totals["name"], totals["value"], strict=True))
+    shown = [name for name in (*RANGED, *_BESIDE) if name in values]
     rows = []
-    for name in (name for name in (*RANGED, *_BESIDE) if name in values):
+    for name in shown:
         low, high = (_rounded(end, say) for end in ranges.get(name, (math.nan, math.nan)))
-        span = say(words.SPAN.filled(low=low, high=high)) if name in ranges else ""
+        span = say(messages.BETWEEN.filled(low=low, high=high, unit="")) if name in ranges else ""
         rows.append([say(all_quantities()[name].label_alone), _rounded(values[name], say), span])
     return _Table(["", say(messages.ESTIMATE), say(words.RANGE)], rows)
 

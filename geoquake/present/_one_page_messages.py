@@ -9,7 +9,6 @@ CAUTION = Words(
 )
 RANGE = Words("Range", "幅")
 WITH_RANGE = Words("{value} ({low} to {high})", "{value}（{low}～{high}）")
-SPAN = Words("{low} to {high}", "{low}～{high}")
 PEOPLE_BY_INTENSITY = Words("People by estimated intensity", "震度別の人口（推計）")
 WORST = Words("The worst municipalities", "被害の大きい市区町村")
 MUNICIPALITY = Words("Municipality", "市区町村")

@@ -1,4 +1,4 @@
-"""A small map of areas as SVG. It needs no matplotlib, which takes longer to load than a rapid estimate does to run."""
+"""A small map of areas as SVG. It is drawn without matplotlib, to spare a rapid estimate the time of loading it."""
 
 from html import escape
 

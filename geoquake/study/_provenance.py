@@ -17,20 +17,12 @@ from pydantic import BaseModel
 
 from geoquake._ledger import Ledger
 from geoquake._version import __version__
+from geoquake.io._files.hashes import hash_path
 from geoquake.io._geopackage.result import FORMAT_VERSION
 from geoquake.io.formats._networkx import is_graph, read_graph
 from geoquake.study._file import StudySections
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "geopandas", "shapely", "pyproj", "pyogrio", "rasterio", "networkx")
-
-
-def hash_path(path: Path) -> str:
-    """SHA-256 of a file. That of a folder is made from those of its members, in the order of their names."""
-    if path.is_dir():
-        of_members = [hash_path(member) for member in sorted(path.iterdir())]
-        return hashlib.sha256(" ".join(of_members).encode()).hexdigest()
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _hash_frame(frame: pd.DataFrame) -> str:

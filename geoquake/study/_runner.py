@@ -15,6 +15,7 @@ from geoquake.geo._cache import caching
 from geoquake.geo._coordinates.projection import LONLAT, wrap
 from geoquake.hazard._earthquake import Earthquake
 from geoquake.hazard._given import Shaking, open_shaking
+from geoquake.io._files.hashes import hash_path
 from geoquake.io._files.toml import read_toml
 from geoquake.study import _messages as messages
 from geoquake.study._event import Source
@@ -22,7 +23,7 @@ from geoquake.study._file import OutputSettings, StudySections, sections_class, 
 from geoquake.study._how_read import how_read_table
 from geoquake.study._inputs import read_inputs
 from geoquake.study._preparation import prepare_city
-from geoquake.study._provenance import hash_path, input_hashes, provenance
+from geoquake.study._provenance import input_hashes, provenance
 from geoquake.study._result import Result
 from geoquake.study._run import run_study
 from geoquake.study._summary import summary_table
